@@ -1,0 +1,52 @@
+package geodesy
+
+// ShiftMethod is the formula of a datum shift.
+type ShiftMethod uint8
+
+// The formulas.
+const (
+	// Helmert is geocentric, with the small-angle matrix that registries publish for.
+	Helmert ShiftMethod = iota
+	// Similarity is geocentric, with exact rotations: about X, then Y, then Z,
+	// as PROJ's +exact +convention=coordinate_frame has them.
+	Similarity
+	// MolodenskyStandard and MolodenskyAbridged work on latitude, longitude and
+	// height, with the translations and the two ellipsoids alone.
+	MolodenskyStandard
+	MolodenskyAbridged
+)
+
+// Shift is a datum shift of up to ten parameters:
+// X' = T + P + (1 + ppm/1e6) R (X - P), where the axes point to Greenwich.
+type Shift struct {
+	Method       ShiftMethod
+	TranslationM [3]float64
+	// RotationArcsec is signed as published.
+	RotationArcsec [3]float64
+	// PositionVector transposes R, which otherwise is the coordinate-frame matrix.
+	PositionVector bool
+	ScalePPM       float64
+	PivotM         [3]float64
+	// Reversed is true when the parameters were published for the opposite
+	// direction, so that the shift is their exact inverse.
+	Reversed bool
+}
+
+// Operation is a shift between two datums, in the direction in which it is applied.
+type Operation struct {
+	// Code is the EPSG code, or 0.
+	Code     int
+	Name     string
+	From, To Datum
+	Shift    Shift
+	// AccuracyM is negative where it is unknown.
+	AccuracyM float64
+	Area      *Area
+}
+
+// Reverse returns the operation that undoes o.
+func (o Operation) Reverse() Operation {
+	o.From, o.To = o.To, o.From
+	o.Shift.Reversed = !o.Shift.Reversed
+	return o
+}

@@ -1,0 +1,124 @@
+package formats
+
+import (
+	"context"
+	"fmt"
+	"slices"
+)
+
+// Axes tells a format what the numbers are, without any geodesy.
+type Axes struct {
+	Kind AxesKind
+	// MetresPerUnit is the unit of Grid and Cartesian coordinates; 0 if unknown.
+	MetresPerUnit float64
+	// DegreesPerUnit is the unit of Geographic coordinates in a batch; 0 means 1.
+	DegreesPerUnit float64
+}
+
+// AxesKind is the kind of a coordinate system.
+type AxesKind uint8
+
+// The kinds of axes.
+const (
+	// AnyAxes leaves it to the file, as source: file does.
+	AnyAxes AxesKind = iota
+	// Grid is easting, northing and height: projected, topocentric or local.
+	Grid
+	// Geographic is longitude, latitude and height.
+	Geographic
+	// Cartesian is geocentric x, y and z.
+	Cartesian
+)
+
+// Env is what the pipeline lends to a reader or a writer.
+type Env struct {
+	// Context ends when the work is to be given up. Nil means never.
+	Context context.Context
+	// ScratchDir takes temporary files, which their maker removes on Close.
+	// Empty means the system's temporary folder.
+	ScratchDir string
+	// Notes takes what the report should say. It may be nil.
+	Notes *Notes
+}
+
+// ReadOptions are a job's read settings.
+type ReadOptions struct {
+	Env
+	Axes    Axes
+	Columns Columns
+	// Encoding names the code page, for a file that does not tell.
+	Encoding string
+	// Angles is dd, dms, packed, rad or gon, for a spelling that does not tell.
+	Angles string
+	// Delimiter and Decimal settle a text file's separators where it is ambiguous.
+	Delimiter, Decimal string
+	// Sheet names a workbook's sheet; empty means the first.
+	Sheet string
+	// Prefix is "source" or "target" to read that side of a control table,
+	// whose coordinate headers start with the word.
+	Prefix string
+	// Weights asks for the weight and sigma columns of control points.
+	Weights bool
+}
+
+// Columns says which columns hold what. The zero value goes by the header.
+type Columns struct {
+	// Order is a letter for each column, as in PNEZD.
+	Order string
+	// X, Y, Z and Name are each a header or a number counted from 1.
+	X, Y, Z, Name string
+}
+
+// WriteOptions are a job's write settings.
+type WriteOptions struct {
+	Env
+	// Name is the delivery's name, for formats that name a layer or a sheet.
+	Name string
+	// From and Axes describe the coordinates before and after the transformation.
+	From, Axes Axes
+	// WKT is the target system in ESRI's spelling; empty if it has none.
+	WKT string
+	// SameZ is true when heights are unchanged, so RoleZ cells may be copied.
+	SameZ bool
+	// Decimals is the number of decimals of x and y; nil means the default for
+	// their unit.
+	Decimals *int
+	// Angles is dd, dms, packed, rad or gon; empty means the system's own unit.
+	Angles string
+	// Delimiter, Decimal and Encoding shape text output. Empty means a comma, a
+	// point and UTF-8.
+	Delimiter, Decimal, Encoding string
+	// Sigmas is how many of Batch.Sigmas to add to each point, as the columns
+	// sigma_x, sigma_y and sigma_z.
+	Sigmas int
+}
+
+// Notes collects what a reader or writer has to tell. It is not for concurrent
+// use: Decode and Encode must leave it alone. A nil *Notes discards all.
+type Notes struct {
+	// Warnings make the report's status "warning".
+	Warnings []string
+	// Ignored counts records that are not features, such as observations.
+	Ignored map[string]int64
+}
+
+// Warnf adds a warning, unless it is there already.
+func (n *Notes) Warnf(format string, args ...any) {
+	if n == nil {
+		return
+	}
+	if text := fmt.Sprintf(format, args...); !slices.Contains(n.Warnings, text) {
+		n.Warnings = append(n.Warnings, text)
+	}
+}
+
+// Ignore counts records of one kind, named in the plural, as not converted.
+func (n *Notes) Ignore(kind string, count int64) {
+	if n == nil || count == 0 {
+		return
+	}
+	if n.Ignored == nil {
+		n.Ignored = map[string]int64{}
+	}
+	n.Ignored[kind] += count
+}
