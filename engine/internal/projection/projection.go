@@ -1,0 +1,142 @@
+// Package projection holds the map projections, forward and inverse.
+//
+// They work on blocks of points, one short loop per part of a formula, so that
+// the processor can overlap neighbouring points. A point that a projection does
+// not cover comes out as NaN. The symbols are those of IOGP's Guidance Note 7-2
+// unless another source is named: φ is latitude, and λ longitude from the origin.
+package projection
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"geowatchd/engine/internal/geodesy"
+	"geowatchd/engine/internal/trig"
+)
+
+// MaxPoints is the most points that one call takes. So many stay in the
+// first-level cache from one step to the next.
+const MaxPoints = 256
+
+// maxFlattening keeps every series within its range. The Earth has half as much.
+const maxFlattening = 1. / 150
+
+// edgeRad is how far past the edge of a map, about 6 mm, a rounded coordinate
+// may lie and still count as on it.
+const edgeRad = 1e-9
+
+// Projection is an immutable map projection.
+type Projection struct {
+	kernel                        kernel
+	lon0                          trig.Angle
+	falseEastingM, falseNorthingM float64
+}
+
+// kernel is a projection without its central meridian and its false origin.
+// Either method may overwrite its input.
+type kernel interface {
+	forward(lon, lat []trig.Angle, x, y []float64)
+	inverse(x, y []float64, lon, lat []trig.Angle)
+}
+
+// ParameterError is a parameter with which a projection cannot be made.
+type ParameterError struct {
+	// Key is the parameter's name in a config.
+	Key     string
+	Problem string
+}
+
+func (e *ParameterError) Error() string { return e.Key + " " + e.Problem }
+
+// New checks the parameters and returns the projection. A fault in one of them
+// is a *ParameterError.
+func New(ellipsoid geodesy.Ellipsoid, c geodesy.Conversion) (Projection, error) {
+	method, ok := methodOf(c.Method)
+	if !ok {
+		return Projection{}, fmt.Errorf("projection method %d is not supported", c.Method)
+	}
+	if err := errors.Join(checkEllipsoid(ellipsoid), checkRanges(c)); err != nil {
+		return Projection{}, err
+	}
+	k, err := method.build(newFigure(ellipsoid), c)
+	if err != nil {
+		return Projection{}, err
+	}
+	return Projection{k, trig.Degrees(c.Lon0Deg), c.FalseEastingM, c.FalseNorthingM}, nil
+}
+
+func checkEllipsoid(e geodesy.Ellipsoid) error {
+	if !(e.AM > 0) || math.IsInf(e.AM, 0) {
+		return &ParameterError{"ellipsoid", fmt.Sprintf("has a semi-major axis of %g; it must be a positive length", e.AM)}
+	}
+	if !(e.F >= 0 && e.F <= maxFlattening) {
+		return &ParameterError{"ellipsoid", fmt.Sprintf(
+			"has a flattening of 1/%.6g; projections take a sphere, or at most 1/%.0f", 1/e.F, 1/maxFlattening)}
+	}
+	return nil
+}
+
+func checkRanges(c geodesy.Conversion) error {
+	for _, p := range []struct {
+		key          string
+		value, limit float64
+	}{
+		{"lat0", c.Lat0Deg, 90}, {"lat1", c.Lat1Deg, 90}, {"lat2", c.Lat2Deg, 90},
+		{"lon0", c.Lon0Deg, 360}, {"azimuth", c.AzimuthDeg, 360}, {"skew", c.SkewDeg, 360},
+		{"false_easting", c.FalseEastingM, 1e10}, {"false_northing", c.FalseNorthingM, 1e10},
+	} {
+		if !(math.Abs(p.value) <= p.limit) {
+			return &ParameterError{p.key, fmt.Sprintf("is %g; it must lie between %g and %g", p.value, -p.limit, p.limit)}
+		}
+	}
+	if !(c.K0 > 0) || math.IsInf(c.K0, 0) {
+		return &ParameterError{"k0", fmt.Sprintf("is %g; a scale factor is positive, and usually close to 1", c.K0)}
+	}
+	return nil
+}
+
+// Forward projects at most MaxPoints points to metres. It overwrites lon and lat.
+func (p Projection) Forward(lon, lat []trig.Angle, x, y []float64) {
+	for i, λ := range lon {
+		lon[i] = λ.Sub(p.lon0)
+	}
+	p.kernel.forward(lon, lat, x, y)
+	shift(x, y, p.falseEastingM, p.falseNorthingM)
+}
+
+// Inverse undoes Forward. It overwrites x and y.
+func (p Projection) Inverse(x, y []float64, lon, lat []trig.Angle) {
+	shift(x, y, -p.falseEastingM, -p.falseNorthingM)
+	p.kernel.inverse(x, y, lon, lat)
+	for i, λ := range lon {
+		lon[i] = λ.Add(p.lon0)
+	}
+}
+
+func shift(x, y []float64, dx, dy float64) {
+	y = y[:len(x)]
+	for i := range x {
+		x[i] += dx
+		y[i] += dy
+	}
+}
+
+func undefined() (x, y float64) { return math.NaN(), math.NaN() }
+
+// within returns the angle, or NaN where it lies past the edge of the map at ±limit.
+func within(rad, limit float64) trig.Angle {
+	switch size := math.Abs(rad); {
+	case size <= limit:
+		return trig.Radians(rad)
+	case size <= limit+edgeRad:
+		return trig.Radians(math.Copysign(limit, rad))
+	}
+	return trig.NaN()
+}
+
+// direction returns the longitude and latitude of a unit vector.
+func direction(x, y, z float64) (λ, φ trig.Angle) {
+	λ = trig.Toward(y, x)
+	return λ, trig.Angle{Sin: z, Cos: x*λ.Cos + y*λ.Sin}
+}
