@@ -61,6 +61,16 @@ func (a *affine) apply(b *block) {
 	}
 }
 
+// scale applies the diagonal alone, so that a missing z does not spread to x and y.
+func (a *affine) scale(b *block) {
+	x, y, z := b.xyz()
+	for i := range x {
+		x[i] *= a.m[0][0]
+		y[i] *= a.m[1][1]
+		z[i] *= a.m[2][2]
+	}
+}
+
 func (a affine) proj() string {
 	text, identity := "+proj=affine", scaling(1, 1, 1)
 	for i, axis := range "xyz" {

@@ -1,7 +1,6 @@
 package chain
 
 import (
-	"math"
 	"slices"
 	"strings"
 
@@ -33,6 +32,9 @@ type Builder struct {
 // CarryingZ starts a chain that takes z through every step.
 func CarryingZ() *Builder { return &Builder{chain: Chain{carriesZ: true, zScale: 1}} }
 
+// ReadingZ starts a chain whose steps see z, but which leaves the caller's z as it is.
+func ReadingZ() *Builder { return &Builder{chain: Chain{carriesZ: true, keepsZ: true, zScale: 1}} }
+
 // ScalingZ starts a chain that moves x and y at height 0, and multiplies z by a factor.
 func ScalingZ(factor float64) *Builder { return &Builder{chain: Chain{zScale: factor}} }
 
@@ -63,7 +65,11 @@ func (b *Builder) add(s step, proj ...string) {
 }
 
 func (b *Builder) addAffine(a affine) {
-	if a != scaling(1, 1, 1) {
+	switch a {
+	case scaling(1, 1, 1):
+	case scaling(a.m[0][0], a.m[1][1], a.m[2][2]):
+		b.add(a.scale, a.proj())
+	default:
 		b.add(a.apply, a.proj())
 	}
 }
@@ -128,28 +134,32 @@ func (b *Builder) Check(area *geodesy.Area, check Check) {
 // CheckPlain tests plain points against the area of the system that they are in.
 func (b *Builder) CheckPlain(s geodesy.System, check Check) {
 	if bounds(s.Area) {
-		b.readAside(s, check, check)
+		side := b.readAside(s)
+		side.Check(s.Area, check)
+		b.add(aside(side.chain.steps, check))
 	}
 }
 
 // Pass leaves the points of a system as they are, but for those that it does not
-// define, and tests them against its area as both source and target.
-func (b *Builder) Pass(s geodesy.System) {
-	if s.Kind != geodesy.Local {
-		b.readAside(s, SourceArea|TargetArea, 0)
+// define, and tests them against its own area and the target's.
+func (b *Builder) Pass(s geodesy.System, target *geodesy.Area) {
+	if s.Kind == geodesy.Local {
+		return
 	}
+	side := b.readAside(s)
+	side.Check(s.Area, SourceArea)
+	side.Check(target, TargetArea)
+	b.chain.missingZ = side.chain.missingZ
+	b.add(aside(side.chain.steps, 0))
 }
 
-func (b *Builder) readAside(s geodesy.System, check, lost Check) {
-	side := Builder{chain: Chain{carriesZ: b.chain.carriesZ}}
+// readAside starts a second chain, which takes a system's points to latitude and longitude.
+func (b *Builder) readAside(s geodesy.System) *Builder {
+	side := &Builder{chain: Chain{carriesZ: b.chain.carriesZ}}
 	side.Read(s)
 	side.become(geographic, s.Datum.Ellipsoid)
-	side.Check(s.Area, check)
 	if b.err == nil {
 		b.err = side.err
 	}
-	if math.IsNaN(side.chain.missingZ) {
-		b.chain.missingZ = math.NaN()
-	}
-	b.add(aside(side.chain.steps, lost))
+	return side
 }

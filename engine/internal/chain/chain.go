@@ -37,6 +37,8 @@ type Chain struct {
 	// height 0, and z is only multiplied by zScale.
 	carriesZ bool
 	zScale   float64
+	// keepsZ is true where the steps only read z.
+	keepsZ bool
 	// missingZ stands in for a z that is not given. fillsZ is true where the
 	// result has a z even so.
 	missingZ float64
@@ -53,7 +55,7 @@ type Tally struct {
 func (c *Chain) PROJ() string { return c.proj }
 
 // SameZ reports whether Run leaves z alone.
-func (c *Chain) SameZ() bool { return !c.carriesZ && c.zScale == 1 }
+func (c *Chain) SameZ() bool { return c.keepsZ || !c.carriesZ && c.zScale == 1 }
 
 // Run transforms the points in place. z may be empty.
 func (c *Chain) Run(x, y, z []float64) (tally Tally) {
@@ -95,7 +97,7 @@ func (c *Chain) store(b *block, x, y, z []float64, tally *Tally) {
 	bx, by, bz := b.xyz()
 	for i := range bx {
 		// A product with 0 is NaN for NaN and for infinity, and 0 for the rest.
-		if bx[i]*0+by[i]*0+bz[i]*0 != 0 {
+		if bx[i]*0+by[i]*0 != 0 || !c.keepsZ && bz[i]*0 != 0 {
 			bx[i], by[i], bz[i] = math.NaN(), math.NaN(), math.NaN()
 			tally.Undefined++
 		}
@@ -108,13 +110,14 @@ func (c *Chain) store(b *block, x, y, z []float64, tally *Tally) {
 	copy(x, bx)
 	copy(y, by)
 	switch {
+	case c.SameZ():
 	case c.carriesZ:
 		for i := range z {
 			if c.fillsZ || !math.IsNaN(z[i]) {
 				z[i] = bz[i]
 			}
 		}
-	case c.zScale != 1:
+	default:
 		for i := range z {
 			z[i] *= c.zScale
 		}

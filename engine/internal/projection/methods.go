@@ -51,6 +51,26 @@ func parameter(c geodesy.Conversion, name string) (value float64, words string) 
 	panic("projection: no parameter " + name)
 }
 
+// Trim clears the latitudes that the method does not take. It refuses a scale
+// factor that the method would ignore.
+func Trim(c geodesy.Conversion) (geodesy.Conversion, error) {
+	m, _ := methodOf(c.Method)
+	takes := func(name string) bool { return strings.Contains(m.parameters, name) }
+	if !takes("lat_0") {
+		c.Lat0Deg = 0
+	}
+	if !takes("lat_1") && !takes("lat_ts") {
+		c.Lat1Deg = 0
+	}
+	if !takes("lat_2") {
+		c.Lat2Deg = 0
+	}
+	if !takes("k_0") && c.K0 != 1 {
+		return c, &ParameterError{"k0", fmt.Sprintf("is %g, but %s has no scale factor", c.K0, c.Method)}
+	}
+	return c, nil
+}
+
 // Describe returns a projection's name and parameters in words.
 func Describe(c geodesy.Conversion) string {
 	m, _ := methodOf(c.Method)
