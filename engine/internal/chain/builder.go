@@ -45,7 +45,7 @@ func (b *Builder) Chain() (*Chain, error) {
 	}
 	c, steps := b.chain, b.proj
 	if b.shifted && !c.carriesZ {
-		steps = slices.Concat([]string{"+proj=push +v_3"}, steps, []string{"+proj=pop +v_3"})
+		steps = slices.Concat([]string{"+proj=push +v_3", "+proj=set +v_3=0"}, steps, []string{"+proj=pop +v_3"})
 	}
 	if c.zScale != 1 {
 		steps = append(steps, scaling(1, 1, c.zScale).proj())
@@ -89,12 +89,9 @@ func (b *Builder) become(f form, e geodesy.Ellipsoid) {
 
 // Shift moves the points from one datum to the next, and tests them against the
 // operation's area, which may be nil. Plain points count as geocentric.
+// The height that one shift gives goes on into the next, as it does in PROJ,
+// even in a chain that will not return it.
 func (b *Builder) Shift(s geodesy.Shift, from, to geodesy.Ellipsoid, area *geodesy.Area) {
-	if !b.chain.carriesZ {
-		// Each shift of a list starts from height 0, as each of PROJ's 2D operations does.
-		b.become(geographic, from)
-		b.add(func(b *block) { clear(b.z[:b.n]) }, "+proj=set +v_3=0")
-	}
 	b.Check(area, OperationArea)
 	b.shifted = true
 	if s.Method == geodesy.MolodenskyStandard || s.Method == geodesy.MolodenskyAbridged {
