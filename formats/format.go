@@ -35,6 +35,23 @@ type Format struct {
 	Create func(Sink, Schema, WriteOptions) (Writer, error)
 }
 
+// DefaultOutput returns the name of the format written when a job names none.
+func (f Format) DefaultOutput() string {
+	if f.Output == "" {
+		return "csv"
+	}
+	return f.Output
+}
+
+// written returns the extensions that an output may be given: a text file may
+// have any of its format's.
+func (f Format) written() []string {
+	if f.Text {
+		return f.Extensions
+	}
+	return f.Extensions[:1]
+}
+
 // SniffBytes is how much of a file Format.Sniff is shown.
 const SniffBytes = 4096
 

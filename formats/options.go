@@ -59,6 +59,9 @@ type ReadOptions struct {
 	Prefix string
 	// Weights asks for the weight and sigma columns of control points.
 	Weights bool
+	// NativeFor names the format that will write these features. A reader of that
+	// format which sets Schema.Native may then leave Batch.Cells empty.
+	NativeFor string
 }
 
 // Columns says which columns hold what. The zero value goes by the header.

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path"
 	"slices"
 	"strings"
 	"sync"
@@ -86,7 +85,7 @@ func (r *Registry) IsSidecar(fileName string) bool {
 
 // WriterFor finds the format that writes a main file of this name.
 func (r *Registry) WriterFor(fileName string) (Format, bool) {
-	return r.find(func(f Format) bool { return f.Create != nil && hasExt(f.Extensions, fileName) })
+	return r.find(func(f Format) bool { return f.Create != nil && hasExt(f.written(), fileName) })
 }
 
 // Detect chooses the reader of a main file, by extension and content. Plain text
@@ -133,5 +132,6 @@ func (r *Registry) readers(fileName string) []Format {
 }
 
 func hasExt(exts []string, fileName string) bool {
-	return slices.Contains(exts, strings.ToLower(path.Ext(fileName)))
+	fileName = strings.ToLower(fileName)
+	return slices.ContainsFunc(exts, func(ext string) bool { return strings.HasSuffix(fileName, ext) })
 }

@@ -33,6 +33,8 @@ type Native struct {
 	Format string
 	// Parts holds such things as a table's header, by names of the format's choice.
 	Parts map[string][]byte
+	// Files are to be copied with the records. They are open until the reader is closed.
+	Files []File
 }
 
 // Geometry is the kind of shape that all features of a delivery have.
