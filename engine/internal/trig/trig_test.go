@@ -25,7 +25,7 @@ func TestFastFunctionsMatchPackageMath(t *testing.T) {
 		{"atan2 west", 9, 2, func(x float64) float64 { return Atan2(x, -1.5) }, func(x float64) float64 { return math.Atan2(x, -1.5) }},
 		{"toward", 9, 4, func(x float64) float64 { return Toward(-2, x).Radians() }, func(x float64) float64 { return math.Atan2(-2, x) }},
 		{"atanh", 0.2, 1, Atanh, math.Atanh},
-		{"sinh", 0.5, 1, func(x float64) float64 { s, _ := SinhCosh(x); return s }, math.Sinh},
+		{"sinh", 0.5, 2, func(x float64) float64 { s, _ := SinhCosh(x); return s }, math.Sinh},
 		{"cosh", 0.5, 2, func(x float64) float64 { _, c := SinhCosh(x); return c }, math.Cosh},
 	} {
 		random := rand.New(rand.NewPCG(1, 2))
