@@ -1,0 +1,154 @@
+package pipeline
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"geowatchd/engine"
+	"geowatchd/formats"
+)
+
+// tally is what was found in one batch, or in all so far.
+type tally struct {
+	written, skipped int64
+	// blank counts the rows of a point list that have no coordinates, and
+	// heightless the vertices that have no height.
+	blank, heightless int64
+	vertices          int64
+	areas             engine.Tally
+	beyondHull        int64
+	farthest          float64
+	source, target    bounds
+}
+
+func (t *tally) add(o tally) {
+	t.written += o.written
+	t.skipped += o.skipped
+	t.blank += o.blank
+	t.heightless += o.heightless
+	t.vertices += o.vertices
+	addAreas(&t.areas, o.areas)
+	t.beyondHull += o.beyondHull
+	t.farthest = max(t.farthest, o.farthest)
+	t.source.add(o.source)
+	t.target.add(o.target)
+}
+
+// stream is the main pass.
+func (r *run) stream(in formats.Reader, out formats.Writer, rejects *rejectLog) error {
+	encoder, _ := out.(formats.Encoder)
+	process := func(w *work) error {
+		r.transform(w)
+		if encoder == nil {
+			return nil
+		}
+		return encoder.Encode(&w.Batch)
+	}
+	commit := func(w *work) error {
+		r.total.add(w.tally)
+		if err := r.refuseBadRows(&w.Batch); err != nil {
+			return err
+		}
+		if err := rejects.add(w.Rejects); err != nil {
+			return err
+		}
+		return out.Write(&w.Batch)
+	}
+	return convey(r.env.Context, in, process, commit)
+}
+
+// transform moves one batch to the target system, and turns the features that
+// cannot be moved into rejects.
+func (r *run) transform(w *work) {
+	b, t := &w.Batch, tally{}
+	if r.plan.transformer.Heights() == engine.HeightsEllipsoidal {
+		r.settleHeights(b, &t)
+	}
+	t.vertices = int64(len(b.X))
+	t.source, _ = boundsOf(b.X, b.Y)
+	if fit := r.plan.fit; fit != nil {
+		outside, farthest := fit.Coverage(b.X, b.Y, b.Z)
+		t.beyondHull, t.farthest = int64(outside), farthest
+		if r.sigmas > 0 {
+			for i := range r.sigmas {
+				b.Sigmas[i] = slices.Grow(b.Sigmas[i][:0], len(b.X))[:len(b.X)]
+			}
+			fit.Sigmas(b.X, b.Y, b.Z, b.Sigmas)
+		}
+	}
+	t.areas = r.plan.transformer.Transform(b.X, b.Y, b.Z)
+	var finite bool
+	if t.target, finite = boundsOf(b.X, b.Y); !finite {
+		reason := fmt.Sprintf("the point lies where the conversion from %s to %s is undefined; check its coordinates and the job's source", r.source, r.job.Target)
+		r.reject(b, reason, func(i int32) bool { return !isFinite(b.X[i]) || !isFinite(b.Y[i]) })
+	}
+	if r.schema.Geometry == formats.Point && r.schema.FieldWith(formats.RoleX) >= 0 {
+		for i := range b.Features {
+			if b.Features[i].Vertices.Len() == 0 {
+				t.blank++
+			}
+		}
+	}
+	t.written, t.skipped = int64(len(b.Features)), int64(len(b.Rejects))
+	w.tally = t
+}
+
+// settleHeights deals with missing heights where the result depends on them.
+func (r *run) settleHeights(b *formats.Batch, t *tally) {
+	if kind := r.source.Kind(); kind == engine.Geocentric || kind == engine.Spherical {
+		r.reject(b, fmt.Sprintf("the third coordinate is missing, which %s needs", r.source), func(i int32) bool { return math.IsNaN(b.Z[i]) })
+		return
+	}
+	if !r.schema.HasZ {
+		t.heightless = int64(len(b.X))
+		if needsZ(r.job.Target) {
+			b.Z = append(b.Z[:0], make([]float64, len(b.X))...)
+		}
+		return
+	}
+	for _, z := range b.Z {
+		if math.IsNaN(z) {
+			t.heightless++
+		}
+	}
+}
+
+// reject moves each feature with a bad vertex to the batch's rejects.
+func (r *run) reject(b *formats.Batch, reason string, bad func(vertex int32) bool) {
+	b.Features = slices.DeleteFunc(b.Features, func(f formats.Feature) bool {
+		for i := f.Vertices.Start; i < f.Vertices.End; i++ {
+			if bad(i) {
+				b.Rejects = append(b.Rejects, formats.RowError{Place: f.Place, Reason: reason, Row: rowText(r.schema, b, &f)})
+				return true
+			}
+		}
+		return false
+	})
+	slices.SortStableFunc(b.Rejects, func(p, q formats.RowError) int { return cmp.Compare(p.Place, q.Place) })
+}
+
+// rowText spells a feature's cells as a line of CSV.
+func rowText(schema formats.Schema, b *formats.Batch, f *formats.Feature) string {
+	if len(b.Cells) == 0 {
+		return ""
+	}
+	cells := make([]string, len(schema.Fields))
+	for i := range cells {
+		cells[i] = cellText(schema, b, f, i)
+		if strings.ContainsAny(cells[i], ",\"\r\n") {
+			cells[i] = `"` + strings.ReplaceAll(cells[i], `"`, `""`) + `"`
+		}
+	}
+	return strings.Join(cells, ",")
+}
+
+func cellText(schema formats.Schema, b *formats.Batch, f *formats.Feature, field int) string {
+	cell := b.Cell(f, field)
+	if schema.AppendText != nil {
+		cell = schema.AppendText(nil, cell)
+	}
+	return string(cell)
+}

@@ -1,0 +1,51 @@
+package pipeline
+
+import "math"
+
+// bounds is a box that may be empty, as its zero value is.
+type bounds struct {
+	Box
+	filled bool
+}
+
+// boundsOf returns the box of the finite coordinates, and whether all are finite.
+func boundsOf(x, y []float64) (b bounds, finite bool) {
+	var finiteX, finiteY bool
+	b.MinX, b.MaxX, finiteX = rangeOf(x)
+	b.MinY, b.MaxY, finiteY = rangeOf(y)
+	b.filled = b.MinX <= b.MaxX && b.MinY <= b.MaxY
+	return b, finiteX && finiteY
+}
+
+func rangeOf(values []float64) (low, high float64, finite bool) {
+	low, high, finite = math.Inf(1), math.Inf(-1), true
+	for _, v := range values {
+		if v >= low && v <= high {
+			continue
+		}
+		if !isFinite(v) {
+			finite = false
+			continue
+		}
+		low, high = min(low, v), max(high, v)
+	}
+	return low, high, finite
+}
+
+func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+func (b *bounds) add(o bounds) {
+	switch {
+	case !b.filled:
+		*b = o
+	case o.filled:
+		b.Box = Box{min(b.MinX, o.MinX), min(b.MinY, o.MinY), max(b.MaxX, o.MaxX), max(b.MaxY, o.MaxY)}
+	}
+}
+
+func (b bounds) orNil() *Box {
+	if !b.filled {
+		return nil
+	}
+	return &b.Box
+}

@@ -1,0 +1,96 @@
+package pipeline
+
+import (
+	"fmt"
+
+	"geowatchd/engine"
+	"geowatchd/formats"
+)
+
+// checkAxes follows the main pass. Points outside the area of use are only
+// warned of, unless swapping x and y puts every point inside.
+func (r *run) checkAxes(passErr error) error {
+	a := r.total.areas
+	if a.Undefined+a.OutsideSource+a.OutsideTarget == 0 {
+		return passErr
+	}
+	return r.unlessSwapped(passErr, r.plan.transformer)
+}
+
+// unlessSwapped returns the error of swapped axes if that is what is wrong with
+// the delivery, and else the given error.
+func (r *run) unlessSwapped(otherwise error, t *engine.Transformer) error {
+	if r.job.Read.IgnoreSwap || r.source.Kind() == engine.Geocentric {
+		return otherwise
+	}
+	var asGiven, swapped engine.Tally
+	var x, y, z []float64
+	err := r.rescan(func(_ formats.Schema, b *formats.Batch) error {
+		x, y, z = append(x[:0], b.X...), append(y[:0], b.Y...), append(z[:0], b.Z...)
+		addAreas(&asGiven, t.Transform(x, y, z))
+		addAreas(&swapped, t.Transform(b.Y, b.X, b.Z))
+		if swapped.Undefined+swapped.OutsideSource > 0 {
+			return errEnough
+		}
+		return nil
+	})
+	if otherwise != nil && err != nil {
+		return otherwise
+	} else if err != nil {
+		return err
+	}
+	// The source's own area is evidence enough. A source that spans the world
+	// has none to give, and the target's area speaks for it.
+	area := r.source
+	switch {
+	case swapped.Undefined+swapped.OutsideSource > 0:
+		return otherwise
+	case asGiven.OutsideSource > 0:
+	case asGiven.Undefined+asGiven.OutsideTarget > 0 && swapped.OutsideTarget == 0 && r.job.Target.Kind() != engine.Local:
+		area = r.job.Target
+	default:
+		return otherwise
+	}
+	return fmt.Errorf("%s seems to have x and y swapped: as read, points lie outside the area of use of %s, and swapped they all lie inside it\n"+
+		"x is the easting or longitude, and y the northing or latitude. Mend the headers or set read.columns; if the points really are there, set read.swap: ignore",
+		r.mainName(), area)
+}
+
+func addAreas(sum *engine.Tally, t engine.Tally) {
+	sum.Undefined += t.Undefined
+	sum.OutsideSource += t.OutsideSource
+	sum.OutsideTarget += t.OutsideTarget
+	sum.OutsideOperation += t.OutsideOperation
+}
+
+// dataWarnings words what the main pass counted.
+func (r *run) dataWarnings() []string {
+	var warnings []string
+	t := r.total
+	warnOf := func(count, of int64, format string, args ...any) {
+		if count > 0 {
+			warnings = append(warnings, fmt.Sprintf("%d of %d ", count, of)+fmt.Sprintf(format, args...))
+		}
+	}
+	rows := t.written + t.skipped
+	warnOf(t.skipped, rows, "rows could not be converted and were skipped; the .rejected.csv file lists them")
+	warnOf(t.blank, rows, "rows have no coordinates and were passed through without any")
+	if r.schema.HasZ || needsZ(r.job.Target) || needsZ(r.source) || r.job.Heights == engine.HeightsEllipsoidal {
+		warnOf(t.heightless, t.vertices, "points have no height and were transformed at height 0")
+	}
+	warnOf(int64(t.areas.OutsideSource), t.vertices, "points lie outside the area of use of %s; check that the file is in that system", r.source)
+	if !r.source.Equal(r.job.Target) {
+		warnOf(int64(t.areas.OutsideTarget), t.vertices, "points lie outside the area of use of %s; check that it is the right target for them", r.job.Target)
+	}
+	warnOf(int64(t.areas.OutsideOperation), t.vertices, "points lie outside the area for which the datum shift was made; its accuracy does not hold there")
+	if t.beyondHull > 0 {
+		warnings = append(warnings, r.plan.fit.CoverageWarning(t.beyondHull, t.farthest))
+	}
+	if r.schema.HasZ {
+		warnings = append(warnings, r.plan.transformer.HeightWarnings()...)
+	}
+	if rows == 0 {
+		warnings = append(warnings, r.mainName()+" holds no features")
+	}
+	return warnings
+}

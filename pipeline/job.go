@@ -1,0 +1,178 @@
+// Package pipeline takes one delivery through one job: it reads, transforms and
+// writes the features, and gives the report. It knows no format by name, and no
+// folder.
+package pipeline
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"geowatchd/engine"
+	"geowatchd/formats"
+)
+
+// Job says how deliveries are converted. Once it is in use it must not be
+// changed or copied, and is safe for concurrent use.
+type Job struct {
+	Name string
+	// Formats is formats.Default() when nil.
+	Formats *formats.Registry
+	// Source is nil where each delivery declares its own system.
+	Source, Target *engine.CRS
+
+	// At most one of Datum, Model, Saved and Control is set. Datum is as in
+	// engine.Options.
+	Datum   []string
+	Model   *engine.Model
+	Saved   *engine.Adjustment
+	Control *Control
+	// ModelFiles are the files that Model or Saved came from, for the report.
+	ModelFiles []File
+
+	Heights engine.Heights
+	Read    Read
+	Write   Write
+
+	memo memo
+}
+
+// Read is how a job reads.
+type Read struct {
+	// Format names the reader; empty means by extension and content.
+	Format string
+	// Options are passed to the reader, with Env and Axes filled in.
+	Options formats.ReadOptions
+	// SkipBadRows sends bad rows to NAME.rejected.csv instead of failing.
+	SkipBadRows bool
+	// IgnoreDeclared disregards the system that a delivery declares.
+	IgnoreDeclared bool
+	// IgnoreSwap accepts points that would all fit the area of use with x and y swapped.
+	IgnoreSwap bool
+}
+
+// Write is how a job writes.
+type Write struct {
+	// Format names the writer; empty means the one that the reader suggests.
+	Format string
+	// Options are passed to the writer, with all that depends on the delivery filled in.
+	Options formats.WriteOptions
+	// Sigma adds each point's standard deviations, propagated from the fit.
+	Sigma bool
+}
+
+// Control is the control points of a job, with the model to fit to them. Either
+// Table is set, or Source and Target, or Target alone: each delivery is then
+// fitted by itself, on the points that it shares by name with Target.
+type Control struct {
+	Table, Source, Target Opener
+	Fit                   engine.FitOptions
+	// Read is passed to the readers of these files. Its Columns serve only a
+	// file whose header does not tell.
+	Read formats.ReadOptions
+	// Inverse is true when the control's source side is in the job's target system.
+	Inverse bool
+}
+
+// Opener opens a file with its side files. It is called for every delivery, so
+// that a changed file is used from the next one on.
+type Opener func() (formats.Delivery, io.Closer, error)
+
+func (j *Job) registry() *formats.Registry {
+	if j.Formats == nil {
+		return formats.Default()
+	}
+	return j.Formats
+}
+
+// Validate reports settings that contradict each other. It reads no file.
+func (j *Job) Validate() error {
+	ways := 0
+	for _, set := range []bool{len(j.Datum) > 0, j.Model != nil, j.Saved != nil, j.Control != nil} {
+		if set {
+			ways++
+		}
+	}
+	c := j.Control
+	switch {
+	case j.Target == nil:
+		return errors.New("the job has no target system")
+	case ways > 1:
+		return errors.New("the job has more than one of Datum, Model, Saved and Control")
+	case c != nil && (c.Table == nil) == (c.Target == nil), c != nil && c.Table != nil && c.Source != nil:
+		return errors.New("control is a table, a source and a target file, or a target file alone")
+	case c != nil && c.perDelivery() && c.Inverse:
+		return errors.New("a fit for each delivery always starts from the delivery; remove inverse")
+	case c != nil && !c.perDelivery() && j.Source == nil:
+		return errors.New("control points are in one system, and source: file allows any; name the source system")
+	case j.Source == nil && j.Read.IgnoreDeclared:
+		return errors.New("source: file needs the declared system that read.prj: ignore disregards; remove one of them")
+	case j.Write.Sigma && c == nil && j.Saved == nil:
+		return errors.New("write.sigma propagates the precision of a fit, and this job has none; give datum.control or a saved fit, or remove write.sigma")
+	}
+	return nil
+}
+
+// Complete returns an error wrapping formats.ErrIncomplete while a delivery
+// visibly lacks a part. Any other fault is left for Run to find, but for an
+// error in reading.
+func (j *Job) Complete(in formats.Delivery) error {
+	format, err := j.reader(in)
+	if err != nil || format.Complete == nil {
+		return nil //nolint:nilerr // Run reports a delivery that has no reader.
+	}
+	if err := format.Complete(in, j.readOptions(formats.Env{})); err != nil {
+		return err
+	}
+	// An archive, under another extension, holds its side files itself.
+	expectsPRJ := in[0].Ext() == format.Extensions[0] && slices.Contains(format.Sidecars, ".prj")
+	if _, ok := in.Find(".prj"); !ok && j.Source == nil && expectsPRJ {
+		return fmt.Errorf("%s is %w: it has no .prj, which source: file needs", in[0].Name, formats.ErrIncomplete)
+	}
+	return nil
+}
+
+func (j *Job) reader(in formats.Delivery) (formats.Format, error) {
+	if len(in) == 0 {
+		return formats.Format{}, errors.New("the delivery has no file")
+	}
+	if j.Read.Format == "" {
+		return j.registry().Detect(in[0])
+	}
+	if f, ok := j.registry().Lookup(j.Read.Format); ok && f.Open != nil {
+		return f, nil
+	}
+	return formats.Format{}, fmt.Errorf("no format %q can be read; 'geowatchd formats' lists those for read.format", j.Read.Format)
+}
+
+func (j *Job) writer(reader formats.Format) (formats.Format, error) {
+	name := j.Write.Format
+	if name == "" {
+		name = reader.DefaultOutput()
+	}
+	if f, ok := j.registry().Lookup(name); ok && f.Create != nil {
+		return f, nil
+	}
+	return formats.Format{}, fmt.Errorf("no format %q can be written; 'geowatchd formats' lists those for write.format", name)
+}
+
+func (j *Job) readOptions(env formats.Env) formats.ReadOptions {
+	o := j.Read.Options
+	o.Env, o.Axes = env, axesOf(j.Source)
+	return o
+}
+
+func axesOf(crs *engine.CRS) formats.Axes {
+	if crs == nil {
+		return formats.Axes{}
+	}
+	axes := formats.Axes{Kind: formats.Grid, MetresPerUnit: crs.Unit().Metres, DegreesPerUnit: crs.DegreesPerUnit()}
+	switch crs.Kind() {
+	case engine.Geographic, engine.Spherical:
+		axes.Kind = formats.Geographic
+	case engine.Geocentric:
+		axes.Kind = formats.Cartesian
+	}
+	return axes
+}

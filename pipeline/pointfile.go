@@ -1,0 +1,227 @@
+package pipeline
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"geowatchd/engine"
+	"geowatchd/formats"
+)
+
+// maxControlPoints bounds the one kind of file that is held in memory.
+const maxControlPoints = 2_000_000
+
+// namedPoint is one side of a control point.
+type namedPoint struct {
+	name  string
+	place int64
+	// xyz is NaN where the file gives none.
+	xyz           [3]float64
+	weight, sigma float64
+	// weighted is true where the file has a weight or a sigma column.
+	weighted bool
+}
+
+func (p namedPoint) isBlank() bool { return math.IsNaN(p.xyz[0]) }
+
+// pointFile is the points of one control file, or of one side of a table.
+type pointFile struct {
+	name     string
+	files    []File
+	points   []namedPoint
+	byName   map[string][]int
+	warnings []string
+}
+
+// readPointFile reads control points that are in the given system.
+func (j *Job) readPointFile(env formats.Env, in formats.Delivery, crs *engine.CRS, prefix string) (*pointFile, error) {
+	format, err := j.registry().Detect(in[0])
+	if err != nil {
+		return nil, err
+	}
+	read := func(columns formats.Columns) (*pointFile, error) {
+		var notes formats.Notes
+		o := j.Control.Read
+		o.Env, o.Axes, o.Prefix, o.Weights, o.Columns = env, axesOf(crs), prefix, true, columns
+		o.Notes = &notes
+		file := &pointFile{name: in[0].Name}
+		err := scan(format, in, o, func(schema formats.Schema, b *formats.Batch) error {
+			if _, err := j.systemOf(crs, schema.Declared, file.name); err != nil {
+				return err
+			}
+			if len(b.Rejects) > 0 {
+				return errors.New(b.Rejects[0].Describe(schema.Place))
+			}
+			return file.collect(schema, b, prefix == "", nil)
+		})
+		for _, w := range notes.Warnings {
+			file.warnings = append(file.warnings, "control file "+file.name+": "+w)
+		}
+		return file, err
+	}
+	file, err := read(formats.Columns{})
+	if columns := j.Control.Read.Columns; err != nil && prefix == "" && columns != (formats.Columns{}) {
+		file, err = read(columns)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("control file %s: %w", in[0].Name, err)
+	}
+	file.index()
+	return file, nil
+}
+
+// collect adds the points of a batch: all of them, or those named in a register.
+func (p *pointFile) collect(schema formats.Schema, b *formats.Batch, needsNames bool, register *pointFile) error {
+	nameField := schema.FieldWith(formats.RoleName)
+	if schema.Geometry != formats.Point {
+		return fmt.Errorf("%s holds other shapes than points, so it cannot give control points", p.name)
+	}
+	if nameField < 0 && needsNames {
+		return fmt.Errorf("%s has no column of point names to join by; head it \"name\", or set name in read.columns", p.name)
+	}
+	weightField, sigmaField := schema.FieldWith(formats.RoleWeight), schema.FieldWith(formats.RoleSigma)
+	for i := range b.Features {
+		f := &b.Features[i]
+		cell := func(field int) string {
+			if field < 0 {
+				return ""
+			}
+			return strings.TrimSpace(cellText(schema, b, f, field))
+		}
+		point := namedPoint{name: cell(nameField), place: f.Place, weighted: weightField >= 0 || sigmaField >= 0}
+		if register != nil && register.byName[foldName(point.name)] == nil {
+			continue
+		}
+		if point.name == "" && !needsNames {
+			point.name = fmt.Sprintf("%s %d", schema.Place, f.Place)
+		}
+		point.xyz = position(b, f)
+		if err := point.setWeight(cell(weightField), cell(sigmaField)); err != nil {
+			return fmt.Errorf("%s %d, point %q: %w", schema.Place, f.Place, point.name, err)
+		}
+		if p.points = append(p.points, point); len(p.points) > maxControlPoints {
+			return fmt.Errorf("%s has more than %d control points, which is the limit", p.name, maxControlPoints)
+		}
+	}
+	return nil
+}
+
+func position(b *formats.Batch, f *formats.Feature) [3]float64 {
+	xyz := [3]float64{math.NaN(), math.NaN(), math.NaN()}
+	if i := f.Vertices.Start; f.Vertices.Len() > 0 {
+		xyz[0], xyz[1] = b.X[i], b.Y[i]
+		if len(b.Z) > 0 {
+			xyz[2] = b.Z[i]
+		}
+	}
+	return xyz
+}
+
+func (p *namedPoint) setWeight(weight, sigma string) (err error) {
+	if p.weight, err = strconv.ParseFloat(cmp.Or(weight, "1"), 64); err != nil {
+		return fmt.Errorf("the weight %q is not a number", weight)
+	}
+	if sigma == "" {
+		return nil
+	}
+	if p.sigma, err = strconv.ParseFloat(sigma, 64); err != nil || !(p.sigma > 0) {
+		return fmt.Errorf("the sigma %q is not a number above 0; for a check point, give weight 0", sigma)
+	}
+	return nil
+}
+
+// foldName finds names that differ in letter case alone, so that they can be warned of.
+func foldName(name string) string { return strings.ToLower(name) }
+
+func (p *pointFile) index() {
+	p.byName = make(map[string][]int, len(p.points))
+	for i, point := range p.points {
+		if point.name != "" && !point.isBlank() {
+			p.byName[foldName(point.name)] = append(p.byName[foldName(point.name)], i)
+		}
+	}
+}
+
+func (p *pointFile) describeAsRegister(model string) string {
+	return fmt.Sprintf("Each delivery is fitted by itself (%s), on the points that it shares by name with the %d in %s.", model, len(p.points), p.name)
+}
+
+// controlPoint pairs two sides. The target's weight counts, or else the source's.
+func controlPoint(source, target namedPoint) engine.ControlPoint {
+	weights := target
+	if !target.weighted {
+		weights = source
+	}
+	return engine.ControlPoint{Name: source.name, Source: source.xyz, Target: target.xyz, Weight: weights.weight, Sigma: weights.sigma}
+}
+
+// pairRows pairs the two sides of one table.
+func pairRows(source, target *pointFile) (points []engine.ControlPoint, warnings []string, err error) {
+	targets := make(map[int64]namedPoint, len(target.points))
+	for _, t := range target.points {
+		targets[t.place] = t
+	}
+	var lacking []string
+	for _, s := range source.points {
+		if t, ok := targets[s.place]; ok && !s.isBlank() && !t.isBlank() {
+			points = append(points, controlPoint(s, t))
+		} else {
+			lacking = append(lacking, s.name)
+		}
+	}
+	if len(lacking) > 0 {
+		warnings = append(warnings, fmt.Sprintf("control file %s: not used for want of coordinates on one side: %s", source.name, listNames(lacking)))
+	}
+	return points, warnings, nil
+}
+
+// joinByName pairs the points that two files share, in the source's order.
+func joinByName(source, target *pointFile) (points []engine.ControlPoint, warnings []string, err error) {
+	var unlike []string
+	seen := map[string]bool{}
+	for _, s := range source.points {
+		if s.isBlank() {
+			continue
+		}
+		candidates, matches := target.byName[foldName(s.name)], 0
+		for _, i := range candidates {
+			if t := target.points[i]; t.name == s.name {
+				points = append(points, controlPoint(s, t))
+				matches++
+			}
+		}
+		if matches > 1 || matches == 1 && seen[s.name] {
+			twice := source.name
+			if matches > 1 {
+				twice = target.name
+			}
+			return nil, nil, fmt.Errorf("the control point %q stands twice in %s (a duplicate name); remove or rename one", s.name, twice)
+		}
+		seen[s.name] = true
+		if matches == 0 && len(candidates) > 0 {
+			unlike = append(unlike, s.name+" and "+target.points[candidates[0]].name)
+		}
+	}
+	hint := ""
+	if len(unlike) > 0 {
+		warnings = append(warnings, "names that differ in letter case were not taken for one point: "+listNames(unlike))
+		hint = "; " + warnings[0]
+	}
+	if len(points) == 0 {
+		return nil, nil, fmt.Errorf("%s shares no point name with %s, so there are too few control points; give the common points the same names in both%s",
+			source.name, target.name, hint)
+	}
+	return points, warnings, nil
+}
+
+func listNames(names []string) string {
+	const most = 10
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	}
+	return strings.Join(names, ", ")
+}

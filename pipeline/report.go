@@ -1,0 +1,103 @@
+package pipeline
+
+import (
+	"slices"
+	"time"
+
+	"geowatchd/engine"
+	"geowatchd/internal/buildinfo"
+)
+
+// ReportVersion is the version of the report's JSON form. Fields are added to
+// it, but never removed or given another meaning.
+const ReportVersion = 1
+
+// The values of Report.Status.
+const (
+	StatusOK      = "ok"
+	StatusWarning = "warning"
+)
+
+// Report says how a delivery was converted and how far to trust the result.
+type Report struct {
+	Version int    `json:"version"`
+	Status  string `json:"status"`
+	Job     string `json:"job"`
+	// Program is the name and version of the converter.
+	Program string    `json:"program"`
+	Time    time.Time `json:"time"`
+	Inputs  []File    `json:"inputs"`
+	// Control lists the files that the datum model came from.
+	Control     []File   `json:"control,omitempty"`
+	ReadFormat  string   `json:"read_format"`
+	WriteFormat string   `json:"write_format"`
+	Source      string   `json:"source"`
+	Target      string   `json:"target"`
+	Heights     string   `json:"heights"`
+	Steps       []string `json:"steps"`
+	// AccuracyM is that of the datum change; nil where it is unknown.
+	AccuracyM *float64 `json:"accuracy"`
+	// PROJ is the same chain for PROJ's cct, where it has one.
+	PROJ     string   `json:"proj,omitempty"`
+	Features Features `json:"features"`
+	// Ignored counts, by kind, the records that are not features.
+	Ignored map[string]int64 `json:"ignored,omitempty"`
+	// SourceExtent and TargetExtent are nil where no point was converted.
+	SourceExtent *Box `json:"source_extent,omitempty"`
+	TargetExtent *Box `json:"target_extent,omitempty"`
+	// Warnings includes those of the fit.
+	Warnings []string           `json:"warnings"`
+	Fit      *engine.Adjustment `json:"fit,omitempty"`
+}
+
+// File identifies one file that was read.
+type File struct {
+	Name      string `json:"name"`
+	SizeBytes int64  `json:"bytes"`
+	SHA256    string `json:"sha256"`
+}
+
+// Features counts the features of a delivery: Read is Written plus Skipped.
+type Features struct {
+	Read    int64 `json:"read"`
+	Written int64 `json:"written"`
+	Skipped int64 `json:"skipped"`
+}
+
+// Box is the range of x and y in a system's own unit.
+type Box struct {
+	MinX float64 `json:"min_x"`
+	MinY float64 `json:"min_y"`
+	MaxX float64 `json:"max_x"`
+	MaxY float64 `json:"max_y"`
+}
+
+func (j *Job) newReport() *Report {
+	report := &Report{
+		Version: ReportVersion, Status: StatusOK, Job: j.Name,
+		Program: "geowatchd " + buildinfo.Version(), Time: time.Now().Truncate(time.Second),
+		Source: "file", Target: j.Target.String(), Inputs: []File{}, Steps: []string{}, Warnings: []string{},
+	}
+	if j.Source != nil {
+		report.Source = j.Source.String()
+	}
+	return report
+}
+
+func (r *Report) describe(p *plan) {
+	t := p.transformer
+	r.Steps, r.PROJ, r.Heights = append(r.Steps, t.Steps()...), t.PROJ(), string(t.Heights())
+	r.Control, r.Fit = p.files, p.fit
+	if accuracyM, ok := t.AccuracyM(); ok {
+		r.AccuracyM = &accuracyM
+	}
+	r.warn(p.warnings...)
+}
+
+func (r *Report) warn(warnings ...string) {
+	for _, w := range warnings {
+		if !slices.Contains(r.Warnings, w) {
+			r.Status, r.Warnings = StatusWarning, append(r.Warnings, w)
+		}
+	}
+}
