@@ -1,0 +1,74 @@
+// Package config reads and checks the YAML file of jobs.
+package config
+
+import (
+	"fmt"
+	"path"
+	"strings"
+	"time"
+
+	"geowatchd/engine"
+	"geowatchd/formats"
+	"geowatchd/pipeline"
+)
+
+// Config is a checked config file. Its paths are absolute.
+type Config struct {
+	Path     string
+	StateDir string
+	// Listen is the address of the status page; empty means none.
+	Listen string
+	// Workers bounds the deliveries that one job converts at once; 0 leaves it to the daemon.
+	Workers int
+	// History is how many finished deliveries the status keeps.
+	History int
+	// Formats holds the linked formats and the config's plugins.
+	Formats *formats.Registry
+	Jobs    []*Job
+
+	// systems holds those under crs, by their names in lower case.
+	systems map[string]*engine.CRS
+}
+
+// Job returns the job of this name. An empty name stands for the only job.
+func (c *Config) Job(name string) (*Job, error) {
+	var names []string
+	for _, job := range c.Jobs {
+		if strings.EqualFold(job.Name, name) || name == "" && len(c.Jobs) == 1 {
+			return job, nil
+		}
+		names = append(names, job.Name)
+	}
+	return nil, &Error{Path: c.Path, Err: fmt.Errorf("there is no job %q; give --job one of %s", name, strings.Join(names, ", "))}
+}
+
+// Job is one inbox with its conversion.
+type Job struct {
+	Name          string
+	Inbox, Outbox string
+	// Match holds patterns in lower case; empty means whatever a reader claims.
+	Match []string
+	// Settle is how long a delivery must stay unchanged, Patience how long an
+	// incomplete one is waited for, and Scan the time between looks at the inbox.
+	Settle, Patience, Scan time.Duration
+	// Leave keeps inputs in the inbox, which may be read-only.
+	Leave bool
+	// Replace overwrites an output of the same name.
+	Replace  bool
+	Pipeline *pipeline.Job
+}
+
+// Selects reports whether the job takes a main file of this name, given without its folder.
+func (j *Job) Selects(fileName string) bool {
+	registry := j.Pipeline.Formats
+	if len(j.Match) == 0 {
+		return registry.Claims(fileName)
+	}
+	for _, pattern := range j.Match {
+		// The patterns were checked when the config was read.
+		if ok, _ := path.Match(pattern, strings.ToLower(fileName)); ok {
+			return registry.Claims(fileName) || !registry.IsSidecar(fileName)
+		}
+	}
+	return false
+}

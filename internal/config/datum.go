@@ -1,0 +1,187 @@
+package config
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"slices"
+	"strings"
+
+	"geowatchd/engine"
+	"geowatchd/formats"
+	"geowatchd/pipeline"
+)
+
+const maxSavedFitBytes = 256 << 20
+
+var (
+	// fitKeys mean something only beside control, and shapeKeys beside control or parameters.
+	fitKeys   = []string{"blunders", "alpha", "sigma", "rejection", "tolerance", "read"}
+	shapeKeys = []string{"degree", "conformal_cassini", "convention"}
+)
+
+// readDatum sets the job's datum change, and returns the files that it names.
+func readDatum(v value, job *pipeline.Job) []place {
+	if !v.isMapping() {
+		job.Datum = v.texts()
+		if len(job.Datum) == 1 && slices.Contains(engine.ModelNames(), strings.ToLower(job.Datum[0])) {
+			v.failf("the model %[1]s needs numbers; write {model: %[1]s, control: FILE} (--control on the command line), or give it parameters", job.Datum[0])
+		}
+		return nil
+	}
+	v.allow(slices.Concat([]string{"model", "control", "parameters", "file", "inverse"}, shapeKeys, fitKeys)...)
+	control, parameters, file := v.at("control"), v.at("parameters"), v.at("file")
+	switch {
+	case control.present():
+		refuseBeside(v, "control", "parameters", "file")
+		return readControl(v, job)
+	case parameters.present():
+		refuseBeside(v, "parameters", append(fitKeys, "file")...)
+		readParameters(v, job)
+		return nil
+	case file.present():
+		refuseBeside(v, "file", slices.Concat(shapeKeys, fitKeys)...)
+		readModelFile(v, job)
+		return []place{{file, resolve(file.path())}}
+	}
+	v.failf("a model needs its numbers; add control (points to fit it to), parameters, or file (a saved fit or a calibration)")
+	return nil
+}
+
+func refuseBeside(v value, chosen string, others ...string) {
+	for _, other := range others {
+		if v.at(other).present() {
+			v.at(other).failf("this key has no effect beside %s; remove one of them", chosen)
+		}
+	}
+}
+
+func modelName(v value) string { return v.need("model", "conformal").choice(engine.ModelNames()...) }
+
+// maxDegree only keeps out absurd numbers; each model knows its own range.
+const maxDegree = 99
+
+func readParameters(v value, job *pipeline.Job) {
+	spec := engine.ModelSpec{
+		Name: modelName(v), Parameters: map[string]float64{}, Degree: v.at("degree").integer(1, maxDegree, 0),
+		ConformalCassini: v.at("conformal_cassini").boolean(), Convention: v.at("convention").text(),
+	}
+	for _, e := range v.at("parameters").entries() {
+		switch {
+		// The convention belongs to the rotations, and is often written among them.
+		case e.name == "convention" && spec.Convention == "":
+			spec.Convention = e.text()
+		case !e.present():
+			e.failf("this parameter has no value; give it a number")
+		default:
+			spec.Parameters[e.name] = e.number()
+		}
+	}
+	if job.Source == nil {
+		v.at("parameters").failf("parameters hold for one source system, and source: file allows any; name the source system")
+	}
+	model, err := engine.NewModel(spec)
+	if v.check(err); !v.ok() {
+		return
+	}
+	if job.Model = model; v.at("inverse").boolean() {
+		job.Model = model.Inverse()
+	}
+}
+
+func readControl(v value, job *pipeline.Job) []place {
+	job.Control = &pipeline.Control{
+		Inverse: v.at("inverse").boolean(),
+		Read:    job.Read.Options,
+		Fit: engine.FitOptions{
+			Model:            modelName(v),
+			Degree:           v.at("degree").integer(1, maxDegree, 0),
+			ConformalCassini: v.at("conformal_cassini").boolean(),
+			Convention:       v.at("convention").text(),
+			Blunders:         v.at("blunders").choice("reject", "fail", "keep"),
+			Alpha:            v.at("alpha").positive(),
+			Sigma:            v.at("sigma").positive(),
+			Rejection:        v.at("rejection").positive(),
+			Tolerance:        v.at("tolerance").positive(),
+		},
+	}
+	// A delivery's sheet and separators say nothing of the office's control file.
+	job.Control.Read.Sheet, job.Control.Read.Delimiter, job.Control.Read.Decimal = "", "", ""
+	if read := v.at("read"); read.present() {
+		read.allow(readOptionKeys...)
+		job.Control.Read = readOptions(read)
+	}
+	v.check(job.Control.Fit.Validate())
+
+	var files []place
+	opener := func(file value) pipeline.Opener {
+		if !file.present() {
+			return nil
+		}
+		path := file.path()
+		open := func() (formats.Delivery, io.Closer, error) { return OpenDelivery(path, job.Formats) }
+		if _, closer, err := open(); err != nil {
+			file.failf("%w; check the path, which starts from %s", err, file.doc.dir)
+		} else {
+			file.check(closer.Close())
+		}
+		files = append(files, place{file, resolve(path)})
+		return open
+	}
+	if control := v.at("control"); control.isMapping() {
+		control.allow("source", "target")
+		job.Control.Source, job.Control.Target = opener(control.at("source")), opener(control.need("target", "register.csv"))
+	} else {
+		job.Control.Table = opener(control)
+	}
+	return files
+}
+
+// readModelFile reads a saved fit or a site calibration.
+func readModelFile(v value, job *pipeline.Job) {
+	file := v.at("file")
+	stated := v.at("model").choice(engine.ModelNames()...)
+	in, closer, err := OpenDelivery(file.path(), job.Formats)
+	if file.check(err); !v.ok() {
+		return
+	}
+	found, err := loadModel(in, job, v.at("inverse").boolean())
+	if err = errors.Join(err, closer.Close()); err != nil {
+		file.failf("%s: %w", file.text(), err)
+	} else if stated != "" && stated != found {
+		v.at("model").failf("%s holds the model %s, not %s; correct or remove this key", file.text(), found, stated)
+	}
+}
+
+// loadModel sets the job's model from a file, and returns the model's name.
+func loadModel(in formats.Delivery, job *pipeline.Job, inverse bool) (name string, err error) {
+	if in[0].SizeBytes > maxSavedFitBytes {
+		return "", errors.New("the file is too large for a saved fit or a calibration; check the path")
+	}
+	data, err := io.ReadAll(in[0].Section())
+	if err != nil {
+		return "", err
+	}
+	in = formats.Delivery{{Name: in[0].Name, SizeBytes: int64(len(data)), Data: bytes.NewReader(data)}}
+	if job.ModelFiles, err = pipeline.Identify(context.Background(), in); err != nil {
+		return "", err
+	}
+	if bytes.HasPrefix(bytes.TrimLeft(data, "\uFEFF \t\r\n"), []byte("{")) {
+		if job.Saved, err = engine.LoadFit(bytes.TrimPrefix(data, []byte("\uFEFF"))); err != nil {
+			return "", err
+		}
+		if name = job.Saved.Model; inverse {
+			job.Saved = job.Saved.Inverse()
+		}
+		return name, nil
+	}
+	site, err := pipeline.ReadSite(job.Formats, in)
+	if err != nil {
+		return "", err
+	}
+	if job.Model = engine.Calibration(site); inverse {
+		job.Model = job.Model.Inverse()
+	}
+	return "calibration", nil
+}

@@ -1,0 +1,196 @@
+package config
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"net"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+	"gopkg.in/yaml.v3"
+
+	"geowatchd/formats"
+)
+
+// SystemPath is the config of an installed daemon.
+const SystemPath = "/etc/geowatchd/geowatchd.yaml"
+
+const (
+	localPath      = "geowatchd.yaml"
+	formatVersion  = 1
+	maxConfigBytes = 4 << 20
+	defaultHistory = 1000
+)
+
+// Load reads and checks a config. An empty path stands for geowatchd.yaml in the
+// working folder, or else SystemPath. Every error is an *Error.
+func Load(path string) (*Config, error) {
+	if path == "" {
+		for _, candidate := range []string{SystemPath, localPath} {
+			if _, err := os.Stat(candidate); !errors.Is(err, fs.ErrNotExist) {
+				path = candidate
+			}
+		}
+	}
+	if path == "" {
+		return nil, &Error{Err: fmt.Errorf("there is no %s here and no %s; name a config with -c FILE, or get one from 'geowatchd demo'", localPath, SystemPath)}
+	}
+	absolute, err := filepath.Abs(path)
+	if err != nil {
+		return nil, &Error{Path: path, Err: err}
+	}
+	node, fault := parseFile(absolute)
+	if fault != nil {
+		fault.Path = path
+		return nil, fault
+	}
+	doc := &document{path: path, dir: filepath.Dir(absolute)}
+	c := readConfig(value{doc: doc}.child(node, "", node.Line))
+	if doc.err != nil {
+		return nil, doc.err
+	}
+	c.Path = absolute
+	return c, nil
+}
+
+func readConfig(root value) *Config {
+	if version := root.at("version"); version.present() && version.text() != strconv.Itoa(formatVersion) {
+		version.failf("version %s is not known to this geowatchd, which reads version %d; correct it, or upgrade geowatchd", version.text(), formatVersion)
+	}
+	root.allow("version", "state", "listen", "workers", "history", "crs", "jobs")
+	c := &Config{
+		StateDir: stateDir(root.at("state")),
+		Listen:   listenAddress(root.at("listen")),
+		Workers:  root.at("workers").integer(1, 256, 0),
+		History:  root.at("history").integer(1, 1_000_000, defaultHistory),
+		Formats:  formats.Default(),
+	}
+	c.readSystems(root.at("crs"))
+	jobs := root.at("jobs")
+	if !jobs.isList() || len(jobs.node.Content) == 0 {
+		jobs.failf("a list of jobs is needed, each starting with \"- name: ...\" and having inbox, outbox, source and target")
+	}
+	var places []jobPlaces
+	for _, item := range jobs.items() {
+		if !root.ok() {
+			break
+		}
+		job, where := c.readJob(item)
+		c.Jobs, places = append(c.Jobs, job), append(places, where)
+	}
+	if root.ok() {
+		checkFolders(places, place{root.at("state"), resolve(c.StateDir)})
+	}
+	return c
+}
+
+func stateDir(v value) string {
+	if v.present() {
+		return v.path()
+	}
+	// systemd joins several directories with colons.
+	if dirs := filepath.SplitList(os.Getenv("STATE_DIRECTORY")); len(dirs) > 0 && filepath.IsAbs(dirs[0]) {
+		return dirs[0]
+	}
+	return filepath.Join(v.doc.dir, ".geowatchd")
+}
+
+func listenAddress(v value) string {
+	if v.text() == "" {
+		return ""
+	}
+	_, port, err := net.SplitHostPort(v.text())
+	if _, portErr := strconv.ParseUint(port, 10, 16); err != nil || portErr != nil {
+		v.failf("%q is not an address with a port; write one such as 127.0.0.1:8734", v.text())
+	}
+	return v.text()
+}
+
+// readSmallFile refuses a file that is too large to be what it was named as.
+func readSmallFile(path string, maxBytes int64) ([]byte, error) {
+	file, _, err := openRegular(path)
+	if err != nil {
+		return nil, err
+	}
+	data, err := io.ReadAll(io.LimitReader(file, maxBytes+1))
+	if int64(len(data)) > maxBytes {
+		err = fmt.Errorf("%s is larger than %d MB, the limit for this kind of file; check the path", path, maxBytes>>20)
+	}
+	return data, errors.Join(err, file.Close())
+}
+
+func parseFile(path string) (*yaml.Node, *Error) {
+	data, err := readSmallFile(path, maxConfigBytes)
+	if err != nil {
+		return nil, &Error{Err: fmt.Errorf("the config cannot be read: %w", err)}
+	}
+	if data, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), data); err != nil {
+		return nil, &Error{Err: err}
+	}
+	data, fault := cleanText(data)
+	if fault != nil {
+		return nil, fault
+	}
+	node, err := parseYAML(data)
+	if err != nil {
+		return nil, syntaxError(data, err)
+	}
+	return node, nil
+}
+
+// cleanText mends what editors and web pages do to a text, and refuses what
+// would have to be guessed.
+func cleanText(data []byte) ([]byte, *Error) {
+	data = bytes.TrimRight(data, "\x1a")
+	for i, line := range bytes.Split(data, []byte("\n")) {
+		if !utf8.Valid(line) || bytes.IndexByte(line, 0) >= 0 {
+			return nil, &Error{Line: i + 1, Err: errors.New("this line is not in UTF-8; save the config with the encoding UTF-8")}
+		}
+	}
+	return bytes.ReplaceAll(data, []byte("\u00a0"), []byte(" ")), nil
+}
+
+func parseYAML(data []byte) (*yaml.Node, error) {
+	decoder := yaml.NewDecoder(bytes.NewReader(data))
+	var first, second yaml.Node
+	if err := decoder.Decode(&first); errors.Is(err, io.EOF) {
+		return &yaml.Node{Kind: yaml.MappingNode, Line: 1}, nil
+	} else if err != nil {
+		return nil, err
+	}
+	if err := decoder.Decode(&second); err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	} else if err == nil && second.Content[0].Tag != "!!null" {
+		return nil, fmt.Errorf("line %d: a second document starts after \"---\"; put all jobs in one list", second.Line)
+	}
+	return first.Content[0], nil
+}
+
+// syntaxError adds the likely cause to the YAML library's words.
+func syntaxError(data []byte, err error) *Error {
+	text := strings.TrimPrefix(err.Error(), "yaml: ")
+	fault := &Error{}
+	if _, scanErr := fmt.Sscanf(text, "line %d:", &fault.Line); scanErr == nil {
+		_, text, _ = strings.Cut(text, ": ")
+	}
+	hint := "check the indentation here and on the line above, and put quotes around a value that starts with * or holds \": \""
+	if strings.Contains(text, "escape") || strings.Contains(text, "hexdecimal") {
+		hint = "a backslash has a meaning inside double quotes; write / between folders, or use single quotes"
+	}
+	for i, line := range strings.Split(string(data), "\n") {
+		if rest := strings.TrimLeft(line, " "); strings.HasPrefix(rest, "\t") && strings.TrimSpace(rest) != "" {
+			fault.Line, hint = i+1, "this line is indented with a tab; YAML needs spaces"
+			break
+		}
+	}
+	fault.Err = fmt.Errorf("not valid YAML (%s); %s", text, hint)
+	return fault
+}
