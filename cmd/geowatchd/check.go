@@ -1,0 +1,65 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"geowatchd/internal/config"
+	"geowatchd/pipeline"
+)
+
+func newCheckCommand() *cobra.Command {
+	var configPath string
+	cmd := &cobra.Command{
+		Use:     "check",
+		Short:   "Validate the config, fit its models and print each job's steps",
+		Long:    "Validates the config, fits the models and prints each job's chain of steps. Changes nothing.",
+		Example: "  geowatchd check -c geowatchd.yaml",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			cfg, err := config.Load(configPath)
+			if err != nil {
+				return err
+			}
+			var failures []error
+			for _, job := range cfg.Jobs {
+				chain, err := job.Pipeline.Check(cmd.Context())
+				if err != nil {
+					failures = append(failures, fmt.Errorf("job %s: %w", job.Name, err))
+					continue
+				}
+				printJob(cmd.OutOrStdout(), job, chain)
+			}
+			if len(failures) == 0 {
+				fmt.Fprintf(cmd.OutOrStdout(), "%s is valid.\n", cfg.Path)
+			}
+			return errors.Join(failures...)
+		},
+	}
+	addConfigFlag(cmd, &configPath)
+	return cmd
+}
+
+func printJob(w io.Writer, job *config.Job, chain *pipeline.Report) {
+	line := func(label, format string, args ...any) {
+		fmt.Fprintf(w, "  %-9s %s\n", label, fmt.Sprintf(format, args...))
+	}
+	fmt.Fprintln(w, "job", job.Name)
+	line("inbox", "%s", job.Inbox)
+	line("outbox", "%s", job.Outbox)
+	line("source", "%s", chain.Source)
+	line("target", "%s", chain.Target)
+	for i, step := range chain.Steps {
+		line(fmt.Sprint("step ", i+1), "%s", step)
+	}
+	if chain.AccuracyM != nil {
+		line("accuracy", "%.3g m", *chain.AccuracyM)
+	}
+	for _, warning := range chain.Warnings {
+		line("warning", "%s", warning)
+	}
+	fmt.Fprintln(w)
+}
