@@ -3,6 +3,7 @@ package engine
 import (
 	"fmt"
 
+	"geowatchd/engine/internal/catalog"
 	"geowatchd/engine/internal/geodesy"
 	"geowatchd/engine/unit"
 )
@@ -11,6 +12,8 @@ import (
 // easting or longitude and y the northing or latitude, in the system's own unit.
 type CRS struct {
 	system geodesy.System
+	// vertical is the system of heights that a compound definition added, or nil.
+	vertical *geodesy.Vertical
 }
 
 // Kind is the kind of a coordinate system.
@@ -43,4 +46,45 @@ func (c *CRS) String() string {
 		return c.system.Name
 	}
 	return fmt.Sprintf("EPSG:%d (%s)", c.system.Code, c.system.Name)
+}
+
+// systemWarnings returns what a user should know of the two systems themselves:
+// in general, and where the data has heights, which are treated as given.
+func systemWarnings(source, target *CRS, heights Heights) (general, ofHeights []string) {
+	for i, c := range []*CRS{source, target} {
+		if i == 1 && c.system.Code == source.system.Code {
+			break
+		}
+		if note := c.deprecation(); note != "" {
+			general = append(general, note)
+		}
+	}
+	from, to := source.vertical, target.vertical
+	if to != nil && (from == nil || geodesy.Fold(from.Name) != geodesy.Fold(to.Name)) {
+		ofHeights = append(ofHeights, fmt.Sprintf("heights are not converted to %s; only the horizontal part of the target is used", to.Name))
+	}
+	if from != nil && heights == HeightsEllipsoidal {
+		ofHeights = append(ofHeights, fmt.Sprintf("the heights are declared as %s, but are taken as heights above the ellipsoid; no geoid is applied", from.Name))
+	}
+	for _, c := range []*CRS{source, target} {
+		if v := c.vertical; v != nil && v.Unit != c.Unit() && heights != HeightsKeep {
+			ofHeights = append(ofHeights, fmt.Sprintf("%s is in the unit %s, but z is taken to be in the unit of %s, the %s; heights: keep leaves z alone",
+				v.Name, v.Unit.Name, c, c.Unit().Name))
+		}
+	}
+	return general, ofHeights
+}
+
+// deprecation says that EPSG has withdrawn the system's code, or is "".
+func (c *CRS) deprecation() string {
+	entry, _ := catalog.Find(c.system.Code)
+	code, deprecated := entry.Deprecated()
+	if !deprecated {
+		return ""
+	}
+	note := fmt.Sprintf("%s is deprecated, which often means that its definition had a mistake", c)
+	if successor, ok := catalog.Find(code); ok {
+		note += fmt.Sprintf("; EPSG replaced it with EPSG:%d (%s)", code, successor.Name())
+	}
+	return note
 }

@@ -71,3 +71,37 @@ type Conversion struct {
 	// H0M is the ellipsoidal height of a topocentric origin.
 	H0M float64
 }
+
+// Supported reports whether the method is one of Methods.
+func (m Method) Supported() bool { return m.Key() != "" }
+
+// Key returns the method's name in a config.
+func (m Method) Key() string {
+	for _, known := range Methods {
+		if known.Method == m {
+			return known.Key
+		}
+	}
+	return ""
+}
+
+// Parameters returns the config keys of what the method takes besides its
+// central meridian, false easting and false northing, which all methods have.
+func (m Method) Parameters() []string {
+	switch m {
+	case Cassini, LambertAzimuthal:
+		return []string{"lat0"}
+	case LambertConic2SP, Albers:
+		return []string{"lat0", "lat1", "lat2"}
+	case MercatorA:
+		return []string{"k0"}
+	case MercatorB, PolarStereographicB:
+		return []string{"lat1"}
+	case PseudoMercator:
+		return nil
+	case HotineA, HotineB:
+		return []string{"lat0", "k0", "azimuth", "skew"}
+	default:
+		return []string{"lat0", "k0"}
+	}
+}

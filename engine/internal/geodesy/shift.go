@@ -50,3 +50,22 @@ func (o Operation) Reverse() Operation {
 	o.Shift.Reversed = !o.Shift.Reversed
 	return o
 }
+
+// Seven returns the shift as TOWGS84 lists one: metres, position-vector
+// arc-seconds and ppm. It fails for a shift that those would not describe exactly.
+func (s Shift) Seven() (p [7]float64, ok bool) {
+	copy(p[:], s.TranslationM[:])
+	for i, arcsec := range s.RotationArcsec {
+		if p[3+i] = arcsec; !s.PositionVector {
+			p[3+i] = 0 - arcsec
+		}
+	}
+	p[6] = s.ScalePPM
+	if translation := [4]float64(p[3:]) == [4]float64{}; translation && s.Method <= Similarity {
+		if s.Reversed {
+			p[0], p[1], p[2] = 0-p[0], 0-p[1], 0-p[2]
+		}
+		return p, true
+	}
+	return p, s.Method == Helmert && !s.Reversed && s.PivotM == [3]float64{}
+}

@@ -3,7 +3,11 @@
 // the projections and the chain of steps compute with them.
 package geodesy
 
-import "geowatchd/engine/unit"
+import (
+	"fmt"
+
+	"geowatchd/engine/unit"
+)
 
 // Ellipsoid is a figure of the Earth. A sphere has F = 0.
 type Ellipsoid struct {
@@ -20,6 +24,18 @@ func (e Ellipsoid) E2() float64 { return e.F * (2 - e.F) }
 
 // BM returns the semi-minor axis.
 func (e Ellipsoid) BM() float64 { return e.AM * (1 - e.F) }
+
+// Validate refuses what is no figure of the Earth: most often an axis in feet or
+// kilometres, or a flattening in place of its inverse.
+func (e Ellipsoid) Validate() error {
+	if !(e.AM >= 6e6 && e.AM <= 7e6) {
+		return fmt.Errorf("a semi-major axis of %.12g m is not the Earth's, which is about 6378000 m", e.AM)
+	}
+	if !(e.F >= 0 && e.F <= 0.01) {
+		return fmt.Errorf("an inverse flattening of %.12g is not the Earth's, which is about 298", 1/e.F)
+	}
+	return nil
+}
 
 // Datum is a geodetic datum.
 type Datum struct {
@@ -71,6 +87,12 @@ type System struct {
 	Site *SiteAdjustment
 }
 
+// Vertical is the system of heights that came with a horizontal one.
+type Vertical struct {
+	Name string
+	Unit unit.Length
+}
+
 // Area is a box in degrees from Greenwich. West exceeds East across the 180th meridian.
 type Area struct {
 	Name                                 string
@@ -97,4 +119,9 @@ type SiteAdjustment struct {
 	HeightShiftM, SlopeEast, SlopeNorth float64
 	// Geoid names a geoid model that the elevations need and we lack.
 	Geoid string
+}
+
+// MovesPlane reports whether there is an adjustment, and it changes x or y.
+func (s *SiteAdjustment) MovesPlane() bool {
+	return s != nil && (s.ShiftEastM != 0 || s.ShiftNorthM != 0 || s.RotationDeg != 0 || s.Scale != 1 && s.Scale != 0)
 }

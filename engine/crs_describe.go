@@ -1,0 +1,138 @@
+package engine
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"geowatchd/engine/internal/catalog"
+	"geowatchd/engine/internal/geodesy"
+)
+
+// Describe returns a page of text with the system's definition, its area of use
+// and the shifts from its datum.
+func (c *CRS) Describe() string {
+	var page strings.Builder
+	line := func(label, format string, args ...any) {
+		fmt.Fprintf(&page, "  %-16s%s\n", label, fmt.Sprintf(format, args...))
+	}
+	s := c.system
+	fmt.Fprintln(&page, c)
+	if name := builtInName(s.Code); name != "" {
+		line("also named", "%s", name)
+	}
+	if note := c.deprecation(); note != "" {
+		line("warning", "%s", note)
+	}
+	line("coordinates", "%s", c.axes())
+	if s.Kind == geodesy.Local {
+		return page.String()
+	}
+	if c.vertical != nil {
+		line("heights", "%s, in %s; never converted to another system of heights", c.vertical.Name, c.vertical.Unit.Name)
+	}
+	line("datum", "%s", s.Datum.Name)
+	if e := s.Datum.Ellipsoid; e.F == 0 {
+		line("ellipsoid", "%s: a sphere of radius %.12g m", e.Name, e.AM)
+	} else {
+		line("ellipsoid", "%s: a = %.12g m, 1/f = %.12g", e.Name, e.AM, 1/e.F)
+	}
+	if name, deg, _ := catalog.Meridian(s.Datum.MeridianDeg); deg != 0 {
+		line("prime meridian", "%s", strings.TrimSpace(fmt.Sprintf("%s %.12g° east of Greenwich", name, deg)))
+	}
+	v := s.Conversion
+	var keys []string
+	switch s.Kind {
+	case geodesy.Projected:
+		line("projection", "%s (%s)", v.Method, v.Method.Key())
+		keys = append(v.Method.Parameters(), "lon0", "false_easting", "false_northing")
+	case geodesy.Topocentric:
+		keys = []string{"lat0", "lon0", "h0"}
+	}
+	for _, p := range []struct {
+		key, unit string
+		value     float64
+	}{
+		{"lat0", "°", v.Lat0Deg}, {"lon0", "°", v.Lon0Deg}, {"lat1", "°", v.Lat1Deg}, {"lat2", "°", v.Lat2Deg},
+		{"azimuth", "°", v.AzimuthDeg}, {"skew", "°", v.SkewDeg}, {"k0", "", v.K0}, {"h0", " metre", v.H0M},
+		{"false_easting", " " + s.Unit.Name, v.FalseEastingM / s.Unit.Metres}, {"false_northing", " " + s.Unit.Name, v.FalseNorthingM / s.Unit.Metres},
+	} {
+		if slices.Contains(keys, p.key) {
+			line(p.key, "%.13g%s", p.value, p.unit)
+		}
+	}
+	if a := s.Area; a != nil {
+		line("area of use", "%s: longitude %.6g to %.6g, latitude %.6g to %.6g", a.Name, a.WestDeg, a.EastDeg, a.SouthDeg, a.NorthDeg)
+	}
+	page.WriteString(c.describeShifts())
+	if s.Datum.Code != 0 {
+		fmt.Fprintf(&page, "\nFrom the EPSG Geodetic Parameter Dataset %s, owned by IOGP.\n", catalog.Version())
+	}
+	return page.String()
+}
+
+func (c *CRS) axes() string {
+	s := c.system
+	switch s.Kind {
+	case geodesy.Geographic:
+		angle := map[float64]string{1: "degrees", 0.9: "grads"}[s.DegreesPerUnit]
+		if angle == "" {
+			angle = fmt.Sprintf("units of %g degrees", s.DegreesPerUnit)
+		}
+		return "x longitude, y latitude, in " + angle
+	case geodesy.Geocentric:
+		return "geocentric x, y, z, in " + s.Unit.Name
+	case geodesy.Topocentric:
+		return "x east, y north, z up from the origin, in " + s.Unit.Name
+	case geodesy.Spherical:
+		return "x longitude, y geocentric latitude, in degrees; z distance from the centre, in " + s.Unit.Name
+	case geodesy.Projected:
+		x, y, turned := "easting", "northing", s.Conversion.Method == geodesy.TransverseMercatorSouth
+		if s.West || turned {
+			x = "westing"
+		}
+		if s.South || turned {
+			y = "southing"
+		}
+		return fmt.Sprintf("x %s, y %s, in %s", x, y, s.Unit.Name)
+	}
+	return "plain Cartesian numbers, with no datum and no unit"
+}
+
+// describeShifts lists the shifts from the system's datum that reach its area.
+func (c *CRS) describeShifts() string {
+	d := c.system.Datum
+	if d.Code == catalog.WGS84 {
+		return "\nDatum shifts: nearly every datum has one to WGS 84; see the page of the other system.\n"
+	}
+	var ways []path
+	for _, o := range current(d.Code, 0) {
+		if way := (path{o}); c.system.Area == nil || way.coverage(*c.system.Area) >= 0 {
+			ways = append(ways, way)
+		}
+	}
+	if own, ok := ownShift(d); ok && own.Code == 0 {
+		ways = append(ways, path{own})
+	}
+	if d.Code == palestine1923 {
+		tgo := tgoShift()
+		ways = append(ways, path{tgo})
+	}
+	slices.SortStableFunc(ways, compareMerit)
+	var usable, others string
+	for _, way := range ways {
+		if needs := way.needs(); needs == "" {
+			usable += fmt.Sprintf("  %s\n", way)
+		} else {
+			others += fmt.Sprintf("  %s; needs %s\n", way, needs)
+		}
+	}
+	text := "\nDatum shifts: none that can be run; fit a model to control points.\n"
+	if usable != "" {
+		text = "\nDatum shifts, each usable in both directions:\n" + usable
+	}
+	if others != "" {
+		text += "\nRegistered, but not supported:\n" + others
+	}
+	return text
+}

@@ -1,0 +1,190 @@
+package engine
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+
+	"geowatchd/engine/internal/catalog"
+	"geowatchd/engine/internal/geodesy"
+)
+
+// Hit is a system that a search found.
+type Hit struct {
+	// Name is what LookupCRS takes.
+	Name        string
+	Title, Area string
+}
+
+// SearchCRS finds systems by code or built-in name, or else by words that all
+// occur in the name or the area of use. The best matches come first. Deprecated
+// and compound systems are listed only where no other matches.
+func SearchCRS(query string) []Hit {
+	key := strings.ToLower(strings.TrimSpace(query))
+	if code, ok := codeOfName(key); ok {
+		if entry, ok := catalog.Find(code); ok {
+			return []Hit{hitOf(entry)}
+		}
+	}
+	if key == "local" {
+		return []Hit{{Name: "local", Title: "plain Cartesian numbers"}}
+	}
+	type match struct {
+		entry catalog.Entry
+		rank  int
+	}
+	var current, others []match
+	wanted := words(key)
+	if len(wanted) == 0 {
+		return nil
+	}
+	for entry := range catalog.Entries() {
+		rank, ok := rankMatch(entry, wanted)
+		_, deprecated := entry.Deprecated()
+		switch {
+		case !ok || entry.Kind() == catalog.Vertical:
+		case deprecated || entry.Kind() == catalog.Compound:
+			others = append(others, match{entry, rank})
+		default:
+			current = append(current, match{entry, rank})
+		}
+	}
+	if len(current) == 0 {
+		current = others
+	}
+	slices.SortStableFunc(current, func(a, b match) int { return cmp.Compare(a.rank, b.rank) })
+	var hits []Hit
+	for _, m := range current {
+		hits = append(hits, hitOf(m.entry))
+	}
+	return hits
+}
+
+// words splits text into runs of letters and runs of digits, so that "wgs84"
+// finds "WGS 84".
+func words(text string) (found []string) {
+	for _, field := range strings.FieldsFunc(strings.ToLower(text), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }) {
+		for field != "" {
+			digits := isDigit(rune(field[0]))
+			end := strings.IndexFunc(field, func(r rune) bool { return isDigit(r) != digits })
+			if end < 0 {
+				end = len(field)
+			}
+			found, field = append(found, field[:end]), field[end:]
+		}
+	}
+	return found
+}
+
+func isDigit(r rune) bool { return r >= '0' && r <= '9' }
+
+// rankMatch counts the words of the name that were not asked for, and counts much
+// more for each word that only ESRI's name or the area has.
+func rankMatch(entry catalog.Entry, wanted []string) (rank int, ok bool) {
+	const elsewhere = 100
+	name := words(entry.Name())
+	rank = len(name)
+	for _, word := range wanted {
+		// A number or a hemisphere's letter must match whole: zone 3 is not zone 36.
+		matches := func(w string) bool {
+			return w == word || len(word) > 2 && !isDigit(rune(word[0])) && strings.HasPrefix(w, word)
+		}
+		if slices.ContainsFunc(name, matches) {
+			continue
+		}
+		rank += elsewhere
+		if !slices.ContainsFunc(words(entry.ESRI()), matches) &&
+			(len(word) <= 2 || !slices.ContainsFunc(words(areaName(entry.Area())), matches)) {
+			return 0, false
+		}
+	}
+	return rank, true
+}
+
+func areaName(a *geodesy.Area) string {
+	if a == nil {
+		return ""
+	}
+	return a.Name
+}
+
+func hitOf(entry catalog.Entry) Hit {
+	h := Hit{Name: fmt.Sprintf("EPSG:%d", entry.Code()), Title: entry.Name(), Area: areaName(entry.Area())}
+	switch entry.Kind() {
+	case catalog.Geographic3D:
+		h.Title += " (3D)"
+	case catalog.Geocentric:
+		h.Title += " (geocentric)"
+	}
+	if _, deprecated := entry.Deprecated(); deprecated {
+		h.Title += " (deprecated)"
+	}
+	if _, err := entry.System(); err != nil {
+		h.Title += " (not supported)"
+	}
+	return h
+}
+
+// suggestCRS ends the error for a name that is not known.
+func suggestCRS(key string) string {
+	const shown = 4
+	names := []string{"local"}
+	for _, b := range builtIn {
+		names = append(names, b.name)
+	}
+	if near := nearest(key, names); near != "" {
+		return "did you mean " + near + "?"
+	}
+	if zone := "utm-" + strings.TrimPrefix(strings.TrimPrefix(geodesy.Fold(key), "utm"), "zone"); strings.HasPrefix(key, "utm") {
+		if _, ok := codeOfName(zone); ok {
+			return "did you mean " + zone + "?"
+		}
+		return "the zones of WGS 84 are utm-1n to utm-60n in the northern hemisphere, and utm-1s to utm-60s in the southern"
+	}
+	var found []string
+	for _, h := range SearchCRS(key) {
+		if len(found) < shown {
+			found = append(found, fmt.Sprintf("%s (%s)", h.Name, h.Title))
+		}
+	}
+	if len(found) > 0 {
+		return "did you mean " + strings.Join(found, ", or ") + "?"
+	}
+	return "write EPSG:n, a built-in name or a .prj file; `geowatchd crs WORDS` searches"
+}
+
+// nearest returns the name that key is most likely a slip for, or "".
+func nearest(key string, names []string) (best string) {
+	key = geodesy.Fold(key)
+	if len(key) > 100 {
+		return ""
+	}
+	least := 2 + len(key)/6
+	for _, name := range names {
+		if d := editDistance(key, geodesy.Fold(name)); d < least {
+			best, least = name, d
+		}
+	}
+	return best
+}
+
+// editDistance is Levenshtein's, in bytes.
+func editDistance(a, b string) int {
+	row := make([]int, len(b)+1)
+	for j := range row {
+		row[j] = j
+	}
+	for i := range len(a) {
+		diagonal := row[0]
+		row[0]++
+		for j := range len(b) {
+			if a[i] != b[j] {
+				diagonal++
+			}
+			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
+		}
+	}
+	return row[len(b)]
+}

@@ -1,0 +1,177 @@
+package engine
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"geowatchd/engine/internal/catalog"
+	"geowatchd/engine/internal/geodesy"
+)
+
+const (
+	palestine1923 = 6281
+	// tgoName is a shift that is applied only when asked for by name.
+	tgoName = "palestine-1923-tgo"
+)
+
+// tgoShift is that of Trimble Geomatics Office, as Radwan (Geo Transform 2.0, 2016,
+// equation 3.30) gives it: from WGS 84 to Palestine 1923. At Hebron it lands 4.8 m
+// from EPSG:1074.
+func tgoShift() catalog.Operation {
+	wgs84, _ := catalog.Datum(catalog.WGS84)
+	palestine, _ := catalog.Datum(palestine1923)
+	return oneStep(geodesy.Operation{
+		Name: tgoName, From: wgs84, To: palestine, AccuracyM: -1, Area: catalog.Geographic(palestine1923).Area(),
+		Shift: geodesy.Shift{TranslationM: [3]float64{230, 71, -273}},
+	})
+}
+
+func oneStep(step geodesy.Operation) catalog.Operation {
+	return catalog.Operation{
+		Code: step.Code, Name: step.Name, From: step.From.Code, To: step.To.Code,
+		AccuracyM: step.AccuracyM, Area: step.Area, Steps: []geodesy.Operation{step},
+	}
+}
+
+// resolveDatum returns the shifts that the names stand for between two systems.
+// An error is a *KeyError.
+func resolveDatum(source, target *CRS, names []string, extent *Extent) (route, error) {
+	j := junction{source, target}
+	r, err := j.resolve(names, extent)
+	if err != nil {
+		return route{}, &KeyError{Key: "datum", Err: err}
+	}
+	return r, nil
+}
+
+// junction is two systems whose datums are to be joined.
+type junction struct{ source, target *CRS }
+
+func (j junction) from() geodesy.Datum { return j.source.system.Datum }
+func (j junction) to() geodesy.Datum   { return j.target.system.Datum }
+
+func (j junction) resolve(names []string, extent *Extent) (route, error) {
+	same := sameDatum(j.from(), j.to())
+	var only string
+	if len(names) == 1 {
+		only = strings.ToLower(strings.TrimSpace(names[0]))
+	}
+	switch {
+	case only == "none":
+		return route{unshifted: !same}, nil
+	case same && (only == "auto" || len(names) == 0):
+		return route{}, nil
+	case only == "auto":
+		return j.auto(extent)
+	case len(names) == 0:
+		return route{}, fmt.Errorf("%s and %s are on different datums, and datum does not say how to get from one to the other. %s",
+			j.source, j.target, j.choices())
+	}
+	return j.named(names)
+}
+
+// named turns each operation to start on the datum where the last one ended.
+func (j junction) named(names []string) (route, error) {
+	var (
+		way      path
+		warnings []string
+	)
+	at := j.from()
+	for i, name := range names {
+		o, err := lookupOperation(name)
+		if err != nil {
+			return route{}, fmt.Errorf("%w. %s", err, j.choices())
+		}
+		if !startsOn(o, at) {
+			// A system with a shift of its own gets to WGS 84 by that.
+			if own, ok := ownShift(at); ok && i == 0 && at.Code == 0 {
+				way, at = append(way, own), own.Steps[0].To
+			}
+		}
+		if !startsOn(o, at) {
+			o = o.Reverse()
+		}
+		if !startsOn(o, at) {
+			return route{}, fmt.Errorf("%s does not start or end on the datum %s. %s", title(o), at.Name, j.choices())
+		}
+		way, at = append(way, o), o.Steps[len(o.Steps)-1].To
+		if o.Deprecated {
+			warnings = append(warnings, title(o)+" is deprecated, which often means that its parameters had a mistake")
+		} else if successor, ok := catalog.FindOperation(o.SupersededBy); ok {
+			warnings = append(warnings, fmt.Sprintf("EPSG has superseded %s with %s", title(o), title(successor)))
+		}
+	}
+	if own, ok := ownShift(j.to()); ok && j.to().Code == 0 && at.Code == catalog.WGS84 {
+		way, at = append(way, own.Reverse()), j.to()
+	}
+	if !sameDatum(at, j.to()) {
+		return route{}, fmt.Errorf("%s leads to the datum %s, but %s is on %s. %s", way.setting(), at.Name, j.target, j.to().Name, j.choices())
+	}
+	return way.route(warnings), nil
+}
+
+func startsOn(o catalog.Operation, d geodesy.Datum) bool { return sameDatum(o.Steps[0].From, d) }
+
+// lookupOperation returns an operation that can be run.
+func lookupOperation(name string) (catalog.Operation, error) {
+	key := strings.ToLower(strings.TrimSpace(name))
+	code, isCode := parseCode(key)
+	o, found := catalog.FindOperation(code)
+	switch {
+	case key == tgoName:
+		return tgoShift(), nil
+	case key == "none" || key == "auto":
+		return o, fmt.Errorf("%s must stand alone, not in a list", key)
+	case slices.Contains(ModelNames(), key):
+		return o, fmt.Errorf("%s is a model, and needs control points or parameters: write {model: %[1]s, control: FILE}", key)
+	case !isCode:
+		if near := nearest(key, []string{"none", "auto", tgoName}); near != "" {
+			return o, fmt.Errorf("unknown datum shift %q (the nearest name is %s)", name, near)
+		}
+		return o, fmt.Errorf("unknown datum shift %q", name)
+	case !found:
+		if entry, ok := catalog.Find(code); ok {
+			return o, fmt.Errorf("EPSG:%d (%s) is a coordinate system, not a datum shift", code, entry.Name())
+		}
+		return o, fmt.Errorf("there is no datum shift EPSG:%d in EPSG %s", code, catalog.Version())
+	case o.Needs != "":
+		return o, fmt.Errorf("%s needs %s, which is not supported", title(o), o.Needs)
+	}
+	return o, nil
+}
+
+// ownShift returns the way to WGS 84 that a definition brought with it, as the
+// registered operation where it is one.
+func ownShift(d geodesy.Datum) (catalog.Operation, bool) {
+	if d.ToWGS84 == nil {
+		return catalog.Operation{}, false
+	}
+	if d.Code != 0 {
+		var registered []path
+		for _, o := range catalog.Between(d.Code, catalog.WGS84) {
+			if len(o.Steps) == 1 && !o.Deprecated && sameShift(o.Steps[0].Shift, *d.ToWGS84) {
+				registered = append(registered, path{o})
+			}
+		}
+		if len(registered) > 0 {
+			// Many regions may share one set of parameters; the largest claims least.
+			return slices.MaxFunc(registered, compareSize)[0], true
+		}
+		// Writers put zeros where they know no shift.
+		if d.Code == catalog.WGS84 || sameShift(*d.ToWGS84, geodesy.Shift{}) {
+			return catalog.Operation{}, false
+		}
+	}
+	wgs84, _ := catalog.Datum(catalog.WGS84)
+	return oneStep(geodesy.Operation{
+		Name: d.Name + " to WGS 84, as its definition gives it", From: d, To: wgs84, Shift: *d.ToWGS84, AccuracyM: -1,
+	}), true
+}
+
+func title(o catalog.Operation) string {
+	if o.Code == 0 {
+		return o.Name
+	}
+	return fmt.Sprintf("EPSG:%d (%s)", o.Code, o.Name)
+}

@@ -1,0 +1,251 @@
+package engine
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"geowatchd/engine/internal/catalog"
+	"geowatchd/engine/internal/geodesy"
+)
+
+// path is one or more operations, each starting where the last one ended.
+type path []catalog.Operation
+
+// accuracyM is the sum of the parts, and infinite where one is unknown.
+func (p path) accuracyM() (sum float64) {
+	for _, o := range p {
+		if o.AccuracyM < 0 {
+			return math.Inf(1)
+		}
+		sum += o.AccuracyM
+	}
+	return math.Round(sum*1e6) / 1e6
+}
+
+// area returns where all the parts apply, if anywhere.
+func (p path) area() (shared geodesy.Area, ok bool) {
+	shared, ok = geodesy.World, true
+	for _, o := range p {
+		if o.Area != nil && ok {
+			shared, ok = o.Area.Intersect(shared)
+		}
+	}
+	return shared, ok
+}
+
+// needs says what keeps the path from being run, or is "".
+func (p path) needs() (what string) {
+	for _, o := range p {
+		if o.Needs != "" && (what == "" || what == catalog.NeedsGrid) {
+			what = o.Needs
+		}
+	}
+	return what
+}
+
+// offshore reports whether a part is meant for the sea alone. The box around a
+// sea often holds the land beside it.
+func (p path) offshore() bool {
+	return slices.ContainsFunc(p, func(o catalog.Operation) bool {
+		name := areaName(o.Area)
+		return strings.Contains(name, "offshore") && !strings.Contains(name, "onshore")
+	})
+}
+
+// setting returns what to write under datum to get the path.
+func (p path) setting() string {
+	var names []string
+	for _, o := range p {
+		switch {
+		case o.Code != 0:
+			names = append(names, fmt.Sprintf("EPSG:%d", o.Code))
+		case o.Name == tgoName:
+			names = append(names, tgoName)
+		case o.From != 0 && o.To != 0:
+			return "auto"
+		}
+	}
+	if len(names) > 1 {
+		return "[" + strings.Join(names, ", ") + "]"
+	}
+	return cmp.Or(strings.Join(names, ""), "auto")
+}
+
+// String gives the setting, accuracy, names and area on one line.
+func (p path) String() string {
+	accuracy := "accuracy unknown"
+	if m := p.accuracyM(); !math.IsInf(m, 0) {
+		accuracy = fmt.Sprintf("%g m", m)
+	}
+	var names []string
+	for _, o := range p {
+		names = append(names, o.Name)
+	}
+	area, _ := p.area()
+	return fmt.Sprintf("%s: %s; %s; %s", p.setting(), accuracy, strings.Join(names, ", then "), area.Name)
+}
+
+func (p path) route(warnings []string) route {
+	r := route{warnings: warnings}
+	for _, o := range p {
+		for _, step := range o.Steps {
+			if len(o.Steps) > 1 {
+				step.Name, step.Area = step.Name+", a step of "+title(o), o.Area
+			}
+			r.operations = append(r.operations, step)
+		}
+	}
+	return r
+}
+
+func compareSize(a, b path) int {
+	areaA, _ := a.area()
+	areaB, _ := b.area()
+	return cmp.Compare(areaA.SizeDeg2(), areaB.SizeDeg2())
+}
+
+// compareMerit puts the more accurate path first; then the one of fewer
+// operations, the one made for the smaller area, and the one registered later.
+func compareMerit(a, b path) int {
+	return cmp.Or(cmp.Compare(a.accuracyM(), b.accuracyM()), cmp.Compare(len(a), len(b)), compareSize(a, b),
+		slices.CompareFunc(b, a, func(x, y catalog.Operation) int { return cmp.Compare(x.Code, y.Code) }))
+}
+
+// current returns the operations between two datums that EPSG still recommends.
+func current(from, to int) []catalog.Operation {
+	if from == 0 {
+		return nil
+	}
+	return slices.DeleteFunc(catalog.Between(from, to), func(o catalog.Operation) bool { return o.Deprecated || o.SupersededBy != 0 })
+}
+
+// toWGS84 returns the ways from a datum to WGS 84, which for WGS 84 is the empty one.
+func toWGS84(d geodesy.Datum, useOwn bool) []path {
+	if d.Code == catalog.WGS84 {
+		return []path{nil}
+	}
+	if own, ok := ownShift(d); ok && (useOwn || d.Code == 0) {
+		return []path{{own}}
+	}
+	var ways []path
+	for _, o := range current(d.Code, catalog.WGS84) {
+		ways = append(ways, path{o})
+	}
+	return ways
+}
+
+// paths returns the ways between the datums, direct and through WGS 84, the best
+// first. With useOwn, a shift that a definition brought replaces the registry's.
+func (j junction) paths(useOwn bool) []path {
+	from, to := j.from(), j.to()
+	var ways []path
+	if !useOwn && to.Code != 0 && from.Code != catalog.WGS84 && to.Code != catalog.WGS84 {
+		for _, o := range current(from.Code, to.Code) {
+			ways = append(ways, path{o})
+		}
+	}
+	seconds := toWGS84(to, useOwn)
+	for _, first := range toWGS84(from, useOwn) {
+		for _, second := range seconds {
+			way := slices.Clone(first)
+			for _, o := range second {
+				way = append(way, o.Reverse())
+			}
+			if _, ok := way.area(); ok && len(way) > 0 {
+				ways = append(ways, way)
+			}
+		}
+	}
+	slices.SortStableFunc(ways, compareMerit)
+	return ways
+}
+
+// hasOwnShift reports whether either definition brought a shift.
+func (j junction) hasOwnShift() bool {
+	_, from := ownShift(j.from())
+	_, to := ownShift(j.to())
+	return from || to
+}
+
+// sharedArea returns where both systems may be used, or else the source's area.
+func (j junction) sharedArea() geodesy.Area {
+	shared := geodesy.World
+	for _, c := range []*CRS{j.source, j.target} {
+		if c.system.Area != nil {
+			if narrower, ok := c.system.Area.Intersect(shared); ok {
+				shared = narrower
+			}
+		}
+	}
+	return shared
+}
+
+// coverage returns the share of an area in which a path applies, or -1 if they do not meet.
+func (p path) coverage(of geodesy.Area) float64 {
+	area, _ := p.area()
+	shared, ok := area.Intersect(of)
+	if !ok {
+		return -1
+	}
+	return shared.SizeDeg2() / max(of.SizeDeg2(), 1e-12)
+}
+
+func runnable(ways []path) []path {
+	return slices.DeleteFunc(slices.Clone(ways), func(p path) bool { return p.needs() != "" })
+}
+
+// choices ends a refusal with what datum could be instead.
+func (j junction) choices() string {
+	const shown = 12
+	if sameDatum(j.from(), j.to()) {
+		return fmt.Sprintf("Both systems are on the datum %s: leave datum out.", j.from().Name)
+	}
+	all := j.paths(false)
+	ways, shared := runnable(all), j.sharedArea()
+	if near := slices.DeleteFunc(slices.Clone(ways), func(p path) bool { return p.coverage(shared) < 0 }); len(near) > 0 {
+		ways = near
+	}
+	var lines []string
+	for _, way := range ways[:min(len(ways), shown)] {
+		lines = append(lines, way.String())
+	}
+	if len(ways) > shown {
+		lines = append(lines, fmt.Sprintf("(and %d less accurate ones, which `geowatchd crs` shows)", len(ways)-shown))
+	}
+	if tgo := tgoShift(); startsOn(tgo, j.from()) && j.to().Code == palestine1923 || startsOn(tgo, j.to()) && j.from().Code == palestine1923 {
+		lines = append(lines, tgoName+": accuracy unknown; the shift of Trimble Geomatics Office")
+	}
+	intro := "Set datum to one of:"
+	if len(ways) > 0 || j.hasOwnShift() && len(runnable(j.paths(true))) > 0 {
+		lines = append(lines, "auto: "+j.autoMeans())
+	} else {
+		intro = j.whyNoPath(all) + " " + intro
+	}
+	lines = append(lines, "{model: ..., control: FILE}: a fit to your own control points",
+		"none: latitudes and longitudes are taken over unchanged, which can be hundreds of metres wrong")
+	return intro + "\n  " + strings.Join(lines, "\n  ")
+}
+
+func (j junction) autoMeans() string {
+	if j.hasOwnShift() {
+		return "by the shift to WGS 84 that the definition brought"
+	}
+	return "the most accurate of these whose area holds the data"
+}
+
+// whyNoPath explains why none of the ways, if there are any, can be run.
+func (j junction) whyNoPath(ways []path) string {
+	for _, c := range []*CRS{j.source, j.target} {
+		if d := c.system.Datum; d.Code == 0 && d.ToWGS84 == nil {
+			return fmt.Sprintf("The datum of %s (%s) is not a registered one, so no shift is known; "+
+				"a system of your own takes a registered datum from base.", c, d.Name)
+		}
+	}
+	if len(ways) > 0 {
+		return fmt.Sprintf("The registered shifts cannot be run: the best, %s, needs %s.", ways[0].setting(), ways[0].needs())
+	}
+	return fmt.Sprintf("EPSG has no shift from %s to %s, direct or through WGS 84.", j.from().Name, j.to().Name)
+}

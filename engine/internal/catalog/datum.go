@@ -1,0 +1,151 @@
+package catalog
+
+import (
+	"cmp"
+	"iter"
+	"math"
+	"strings"
+
+	"geowatchd/engine/internal/geodesy"
+)
+
+// WGS84 is the code of the datum through which others are joined.
+const WGS84 = 6326
+
+// The columns of the datums table. The twin is the same datum with longitudes from Greenwich.
+const (
+	datumCode = iota
+	datumEllipsoid
+	datumMeridian
+	datumTwin
+	datumGeographic
+	datumDeprecated
+	datumName
+	datumESRI
+	datumAliases
+)
+
+// Datum returns the datum with this code.
+func Datum(code int) (geodesy.Datum, bool) {
+	r := datums.find(code)
+	return geodesy.Datum{
+		Code:        r.code(datumCode),
+		Name:        strings.TrimSuffix(r.text(datumName), " ensemble"),
+		Ellipsoid:   ellipsoid(ellipsoids.find(r.code(datumEllipsoid))).Ellipsoid,
+		MeridianDeg: meridians.find(r.code(datumMeridian)).number(1),
+	}, r != ""
+}
+
+// Frame returns one code for all datums that differ in the prime meridian alone,
+// as NTF and NTF (Paris) do.
+func Frame(datum int) int { return cmp.Or(datums.find(datum).code(datumTwin), datum) }
+
+// Geographic returns the usual geographic system on a datum.
+func Geographic(datum int) Entry {
+	return Entry{systems.find(datums.find(datum).code(datumGeographic))}
+}
+
+// ESRIDatum returns ESRI's name for a datum, or "".
+func ESRIDatum(code int) string { return datums.find(code).text(datumESRI) }
+
+// DatumsNamed returns the datums that go by a name, in ranks: first those whose
+// own or ESRI name it is, then by an alias, then the deprecated ones likewise.
+func DatumsNamed(name string) (ranks [4][]int) {
+	key := geodesy.FoldDatum(name)
+	if key == "" {
+		return ranks
+	}
+	for r := range datums.rows() {
+		rank := 2 * r.code(datumDeprecated)
+		found := key == geodesy.FoldDatum(r.text(datumName)) || key == geodesy.FoldDatum(r.text(datumESRI))
+		if !found {
+			rank++
+			for alias := range strings.SplitSeq(r.text(datumAliases), "|") {
+				found = found || key == geodesy.FoldDatum(alias)
+			}
+		}
+		if found {
+			ranks[rank] = append(ranks[rank], r.code(datumCode))
+		}
+	}
+	return ranks
+}
+
+// Twins returns the datums that share a frame.
+func Twins(frame int) []int {
+	twins := []int{frame}
+	for r := range datums.rows() {
+		if r.code(datumTwin) == frame {
+			twins = append(twins, r.code(datumCode))
+		}
+	}
+	return twins
+}
+
+// Ellipsoid is a registered ellipsoid.
+type Ellipsoid struct {
+	geodesy.Ellipsoid
+	Code       int
+	ESRI       string
+	Deprecated bool
+}
+
+// ellipsoid reads code, a, 1/f or else b, name, ESRI name, deprecated.
+func ellipsoid(r row) Ellipsoid {
+	e := geodesy.Ellipsoid{Name: r.text(4), AM: r.number(1)}
+	if inverseF := r.number(2); inverseF != 0 {
+		e.F = 1 / inverseF
+	} else if r != "" {
+		e.F = (e.AM - r.number(3)) / e.AM
+	}
+	return Ellipsoid{Ellipsoid: e, Code: r.code(0), ESRI: r.text(5), Deprecated: r.code(6) != 0}
+}
+
+// Ellipsoids yields every ellipsoid, by code.
+func Ellipsoids() iter.Seq[Ellipsoid] {
+	return func(yield func(Ellipsoid) bool) {
+		for r := range ellipsoids.rows() {
+			if !yield(ellipsoid(r)) {
+				return
+			}
+		}
+	}
+}
+
+// Meridian returns the name and longitude of the registered prime meridian that
+// a printed longitude stands for.
+func Meridian(printedDeg float64) (name string, deg float64, ok bool) {
+	for r := range meridians.rows() {
+		// Six decimals pass; Paris and Paris RGS are 2e-5 degrees apart.
+		if math.Abs(r.number(1)-printedDeg) < 1e-6 {
+			return r.text(2), r.number(1), true
+		}
+	}
+	return "", printedDeg, false
+}
+
+// Unit is a registered unit of length.
+type Unit struct {
+	Name, ESRI string
+	Metres     float64
+}
+
+// Units yields every unit of length, by code.
+func Units() iter.Seq[Unit] {
+	return func(yield func(Unit) bool) {
+		for r := range units.rows() {
+			if !yield(Unit{Metres: r.number(1), Name: r.text(2), ESRI: r.text(3)}) {
+				return
+			}
+		}
+	}
+}
+
+// area reads code, west, south, east, north, name.
+func area(code int) *geodesy.Area {
+	r := areas.find(code)
+	if r == "" {
+		return nil
+	}
+	return &geodesy.Area{WestDeg: r.number(1), SouthDeg: r.number(2), EastDeg: r.number(3), NorthDeg: r.number(4), Name: r.text(5)}
+}
