@@ -5,9 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"strconv"
 
 	"geowatchd/formats"
+	"geowatchd/internal/decimal"
 )
 
 // wktType is one of the types of well-known text that a batch can hold.
@@ -250,7 +250,7 @@ func (p *parser) vertex() error {
 		}
 		start := p.at
 		word := p.word()
-		if value, err := strconv.ParseFloat(string(word), 64); err == nil && value-value == 0 {
+		if value, ok := decimal.Parse(word); ok {
 			v[i] = value
 		} else if i < 2 || !is(word, "NaN") {
 			p.at = start

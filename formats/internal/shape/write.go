@@ -3,9 +3,9 @@ package shape
 import (
 	"math"
 	"slices"
-	"strconv"
 
 	"geowatchd/formats"
+	"geowatchd/internal/decimal"
 )
 
 // AppendWKT appends a feature's shape as well-known text, and nothing for a null
@@ -80,13 +80,13 @@ func (p *printer) tag(dst []byte, name string) []byte {
 }
 
 func (p *printer) vertex(dst []byte, i int32) []byte {
-	dst = append(strconv.AppendFloat(separate(dst), p.b.X[i], 'f', p.decimals, 64), ' ')
-	dst = strconv.AppendFloat(dst, p.b.Y[i], 'f', p.decimals, 64)
+	dst = append(decimal.Append(separate(dst), p.b.X[i], p.decimals), ' ')
+	dst = decimal.Append(dst, p.b.Y[i], p.decimals)
 	if p.z {
-		dst = strconv.AppendFloat(append(dst, ' '), p.b.Z[i], 'f', -1, 64)
+		dst = decimal.Append(append(dst, ' '), p.b.Z[i], -1)
 	}
 	if p.m {
-		dst = strconv.AppendFloat(append(dst, ' '), p.b.M[i], 'f', -1, 64)
+		dst = decimal.Append(append(dst, ' '), p.b.M[i], -1)
 	}
 	return dst
 }

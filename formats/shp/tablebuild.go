@@ -1,0 +1,196 @@
+package shp
+
+import (
+	"bytes"
+	"fmt"
+	"strconv"
+	"sync"
+	"time"
+
+	"geowatchd/formats"
+)
+
+// Where a column's cells come from, if not from a field of the schema: the
+// feature's place, or the sigmas of an axis, counted down from fromSigmas.
+const (
+	fromPlace  = -1
+	fromSigmas = -2
+)
+
+// source describes one column of a new table.
+type source struct {
+	name     string
+	from     int
+	declared formats.FieldType
+}
+
+// tableBuilder makes a table from cells of any format. Types and widths are
+// known only at the end, so until then the cells wait in a spool, each after a
+// byte with its length.
+type tableBuilder struct {
+	dbf        *output
+	env        formats.Env
+	place      string
+	appendText func(dst, cell []byte) []byte
+	sources    []source
+	cells      spool
+	count      int64
+
+	mu      sync.Mutex
+	columns []column
+}
+
+func newTableBuilder(sink formats.Sink, s formats.Schema, o formats.WriteOptions, place string) (*tableBuilder, error) {
+	t := &tableBuilder{env: o.Env, place: place, appendText: s.AppendText, cells: spool{dir: o.ScratchDir}}
+	for i, f := range s.Fields {
+		switch f.Role {
+		case formats.RoleX, formats.RoleY, formats.RoleZ, formats.RoleShape:
+		case formats.RoleName:
+			t.sources = append(t.sources, source{f.Name, i, formats.Text})
+		default:
+			t.sources = append(t.sources, source{f.Name, i, f.Type})
+		}
+	}
+	if len(t.sources) == 0 {
+		// ArcGIS refuses a table without fields.
+		t.sources = append(t.sources, source{place, fromPlace, formats.Number})
+	}
+	for axis, name := range sigmaFields[:o.Sigmas] {
+		t.sources = append(t.sources, source{name, fromSigmas - axis, formats.Number})
+	}
+	// So many fields of the greatest width still fit a row.
+	if len(t.sources) > maxFields {
+		return nil, fmt.Errorf("there are %d columns besides the coordinates, and a shapefile holds %d; remove some, or set write.format: csv", len(t.sources), maxFields)
+	}
+	t.columns = make([]column, len(t.sources))
+	var err error
+	if t.dbf, err = createOutput(sink, ".dbf"); err != nil {
+		return nil, err
+	}
+	return t, writeFile(sink, ".cpg", []byte("UTF-8"))
+}
+
+func (t *tableBuilder) encode(b *formats.Batch) {
+	var room [maxFields]column
+	columns, out := room[:len(t.sources)], b.Encoded[encodedRows][:0]
+	for i := range b.Features {
+		f := &b.Features[i]
+		for k := range t.sources {
+			s := &t.sources[k]
+			out = append(out, 0)
+			start := len(out)
+			switch {
+			case s.from == fromPlace:
+				out = strconv.AppendInt(out, f.Place, 10)
+			case s.from <= fromSigmas:
+				out = appendSigma(out, b.Sigmas[fromSigmas-s.from], f.Vertices)
+			case t.appendText != nil:
+				out = t.appendText(out, b.Cell(f, s.from))
+			default:
+				out = append(out, b.Cell(f, s.from)...)
+			}
+			if len(out)-start > maxTextWidth {
+				// Padding is no part of a value.
+				if out = out[:start+len(bytes.TrimRight(out[start:], " "))]; len(out)-start > maxTextWidth {
+					out = out[:start+len(cutText(out[start:], maxTextWidth))]
+					columns[k].shortened.add(tally{1, f.Place})
+				}
+			}
+			if cell := out[start:]; len(cell) > 0 {
+				out[start-1] = byte(len(cell))
+				columns[k].see(cell, s.declared)
+			}
+		}
+	}
+	b.Encoded[encodedRows] = out
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for k := range columns {
+		t.columns[k].merge(&columns[k])
+	}
+}
+
+// fields lays out the table as the cells so far ask for it.
+func (t *tableBuilder) fields() (fields []field, rowBytes int, sizeBytes int64) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	fields = make([]field, len(t.columns))
+	for k := range fields {
+		fields[k] = t.columns[k].field(t.sources[k].declared)
+	}
+	rowBytes = int(placeFields(fields))
+	return fields, rowBytes, int64(preambleBytes+descriptorBytes*len(fields)+2) + t.count*int64(rowBytes)
+}
+
+func (t *tableBuilder) write(b *formats.Batch) error {
+	t.count += int64(len(b.Features))
+	_, _, sizeBytes := t.fields()
+	if err := t.dbf.checkSize(sizeBytes); err != nil {
+		return err
+	}
+	return t.cells.writeBlock(b.Encoded[encodedRows])
+}
+
+func (t *tableBuilder) finish() error {
+	fields, rowBytes, _ := t.fields()
+	t.name(fields)
+	out, blank := tableHeader(fields, t.count, rowBytes), bytes.Repeat([]byte{' '}, rowBytes)
+	err := t.cells.eachBlock(func(cells []byte) error {
+		for len(cells) > 0 {
+			out = append(out, blank...)
+			row := out[len(out)-rowBytes:]
+			for k := range fields {
+				end := 1 + int(cells[0])
+				if end > 1 {
+					fields[k].put(row, cells[1:end])
+				}
+				cells = cells[end:]
+			}
+			if len(out) >= formats.BatchBytes {
+				if err := t.dbf.write(out); err != nil {
+					return err
+				}
+				out = out[:0]
+			}
+		}
+		return cancelled(t.env)
+	})
+	if err != nil {
+		return err
+	}
+	return t.dbf.write(append(out, endMark))
+}
+
+// name names the fields, and reports what did not fit.
+func (t *tableBuilder) name(fields []field) {
+	wanted := make([]string, len(fields))
+	for k, s := range t.sources {
+		wanted[k] = s.name
+	}
+	for k, name := range fieldNames(wanted) {
+		fields[k].name = []byte(name)
+		if name != wanted[k] {
+			t.env.Notes.Warnf("column %q is named %q in the shapefile, whose names must differ and have 1 to %d bytes", wanted[k], name, maxNameBytes)
+		}
+		if cut := t.columns[k].shortened; cut.count > 0 {
+			t.env.Notes.Warnf("column %q: %d of its values, first in %s %d, were shortened to the %d bytes that a shapefile holds; write.format: csv keeps them whole",
+				wanted[k], cut.count, t.place, cut.firstPlace, maxTextWidth)
+		}
+	}
+}
+
+func tableHeader(fields []field, count int64, rowBytes int) []byte {
+	const dBase3 = 3
+	year, month, day := time.Now().Date()
+	header := make([]byte, preambleBytes)
+	copy(header, []byte{dBase3, byte(year - 1900), byte(month), byte(day)})
+	le.PutUint32(header[countAt:], uint32(count))
+	le.PutUint16(header[headerBytesAt:], uint16(preambleBytes+descriptorBytes*len(fields)+1))
+	le.PutUint16(header[rowBytesAt:], uint16(rowBytes))
+	for _, f := range fields {
+		header = f.appendDescriptor(header)
+	}
+	return append(header, terminator)
+}
+
+func (t *tableBuilder) close() error { return t.cells.close() }
