@@ -26,7 +26,9 @@ type Builder struct {
 	proj      []string
 	// noPROJ is true once a step has no equal in PROJ, and shifted once one has changed z.
 	noPROJ, shifted bool
-	err             error
+	// heightSpent is true once no later step, nor the caller, has a use for the height.
+	heightSpent bool
+	err         error
 }
 
 // CarryingZ starts a chain that takes z through every step.
@@ -78,7 +80,7 @@ func (b *Builder) addAffine(a affine) {
 // another they keep their latitude, longitude and height.
 func (b *Builder) become(f form, e geodesy.Ellipsoid) {
 	if b.form == geocentric && (f == geographic || e.AM != b.ellipsoid.AM || e.F != b.ellipsoid.F) {
-		b.add(fromGeocentric(b.ellipsoid), "+inv +proj=cart"+ellipsoidPROJ(b.ellipsoid))
+		b.add(fromGeocentric(b.ellipsoid, !b.heightSpent), "+inv +proj=cart"+ellipsoidPROJ(b.ellipsoid))
 		b.form = geographic
 	}
 	if b.form == geographic && f == geocentric {
@@ -124,7 +126,7 @@ func (b *Builder) Check(area *geodesy.Area, check Check) {
 	case b.form == geographic:
 		b.add(checkArea(*area, check))
 	case b.form == geocentric:
-		b.add(aside([]step{fromGeocentric(b.ellipsoid), checkArea(*area, check)}, check))
+		b.add(aside([]step{fromGeocentric(b.ellipsoid, false), checkArea(*area, check)}, check))
 	}
 }
 

@@ -15,15 +15,16 @@ const edgeDeg = 1e-9
 // -360° to 360°, which covers each way of counting them.
 func readAngles(degreesPerUnit, meridianDeg float64) step {
 	return func(b *block) {
-		lon, lat := b.angles()
-		for i := range lon {
-			lonDeg, latDeg := b.x[i]*degreesPerUnit, b.y[i]*degreesPerUnit
+		x, y, _ := b.xyz()
+		for i := range x {
+			lonDeg, latDeg := x[i]*degreesPerUnit, y[i]*degreesPerUnit
 			if !(math.Abs(lonDeg) <= 360+edgeDeg && math.Abs(latDeg) <= 90+edgeDeg) {
-				lon[i], lat[i] = trig.NaN(), trig.NaN()
-				continue
+				lonDeg, latDeg = math.NaN(), math.NaN()
 			}
-			lon[i], lat[i] = trig.Degrees(snap(lonDeg, 180)+meridianDeg), trig.Degrees(snap(latDeg, 90))
+			x[i], y[i] = (snap(lonDeg, 180)+meridianDeg)*trig.Degree, snap(latDeg, 90)*trig.Degree
 		}
+		trig.FromRadians(b.lon[:], x)
+		trig.FromRadians(b.lat[:], y)
 	}
 }
 
@@ -40,8 +41,13 @@ func writeAngles(degreesPerUnit, meridianDeg float64) step {
 	return func(b *block) {
 		lon, lat := b.angles()
 		for i, λ := range lon {
-			b.x[i] = λ.Sub(meridian).Radians() * unitsPerRad
-			b.y[i] = trig.Atan2(lat[i].Sin, math.Abs(lat[i].Cos)) * unitsPerRad
+			lon[i], lat[i].Cos = λ.Sub(meridian), math.Abs(lat[i].Cos)
+		}
+		trig.ToRadians(b.x[:], lon)
+		trig.ToRadians(b.y[:], lat)
+		for i := range lon {
+			b.x[i] *= unitsPerRad
+			b.y[i] *= unitsPerRad
 		}
 	}
 }
@@ -63,42 +69,58 @@ const (
 	// bowringHeightM is the height up to which one round of Bowring's formula is
 	// good to 0.1 µm on the Earth. Further rounds follow beyond it.
 	bowringHeightM = 3000
-	bowringRounds  = 5
+	bowringRounds  = 6
 	// coreRatio, of the semi-major axis, is the distance from the centre within which
 	// a point is undefined. Close to the centre several normals pass through it.
 	coreRatio = 0.05
 )
 
 // fromGeocentric is Bowring's formula (EPSG method 9602), in which β is the
-// parametric latitude.
-func fromGeocentric(e geodesy.Ellipsoid) step {
-	a, e2, ratio := e.AM, e.E2(), 1-e.F
-	e2a, ep2b, core2 := e2*a, e2*a/ratio, coreRatio*a*coreRatio*a
+// parametric latitude. It leaves the height out unless that is wanted.
+func fromGeocentric(e geodesy.Ellipsoid, height bool) step {
+	a, e2, ratio, semiMinor := e.AM, e.E2(), 1-e.F, e.BM()
+	e2a, ep2b := e2*a, e2*a/ratio
+	iterate := func(p, z float64) trig.Angle {
+		if r := math.Sqrt(p*p + z*z); r < coreRatio*a || math.IsInf(r, 0) {
+			return trig.NaN()
+		}
+		φ := trig.Toward(z, p*ratio*ratio)
+		for range bowringRounds {
+			β := trig.Toward(ratio*φ.Sin, φ.Cos)
+			φ = trig.Toward(z+ep2b*β.Sin*β.Sin*β.Sin, p-e2a*β.Cos*β.Cos*β.Cos)
+		}
+		return φ
+	}
 	return func(b *block) {
 		lon, lat := b.angles()
+		x, y, z := b.xyz()
+		p, r := x, y
 		for i := range lon {
-			x, y := b.x[i], b.y[i]
-			lon[i] = trig.Toward(y, x)
-			p := x*lon[i].Cos + y*lon[i].Sin
-			b.x[i], lat[i] = p, trig.Toward(b.z[i], p*ratio)
+			p2 := x[i]*x[i] + y[i]*y[i]
+			lon[i] = trig.Angle{Sin: y[i], Cos: x[i]}
+			p[i], r[i] = math.Sqrt(p2), math.Sqrt(z[i]*z[i]+p2*(1-e2))
 		}
-		for i, β := range lat {
-			lat[i] = trig.Toward(b.z[i]+ep2b*β.Sin*β.Sin*β.Sin, b.x[i]-e2a*β.Cos*β.Cos*β.Cos)
+		// sin β and cos β are z/r and (1-f) p/r, and r is close to the semi-minor axis plus the height.
+		for i := range lat {
+			r3, c := r[i]*r[i]*r[i], p[i]*ratio
+			lat[i] = trig.Angle{Sin: z[i] * (r3 + ep2b*z[i]*z[i]), Cos: p[i]*r3 - e2a*c*c*c}
 		}
 		for i, φ := range lat {
-			p, z := b.x[i], b.z[i]
-			h := p*φ.Cos + z*φ.Sin - a*math.Sqrt(1-e2*φ.Sin*φ.Sin)
-			if !(math.Abs(h) <= bowringHeightM) {
-				for range bowringRounds {
-					β := trig.Toward(ratio*φ.Sin, φ.Cos)
-					φ = trig.Toward(z+ep2b*β.Sin*β.Sin*β.Sin, p-e2a*β.Cos*β.Cos*β.Cos)
-				}
-				if r2 := p*p + z*z; r2 < core2 || math.IsInf(r2, 0) {
-					φ = trig.NaN()
-				}
-				lat[i], h = φ, p*φ.Cos+z*φ.Sin-a*math.Sqrt(1-e2*φ.Sin*φ.Sin)
+			lat[i] = trig.Toward(φ.Sin, φ.Cos)
+		}
+		for i, λ := range lon {
+			if lon[i] = (trig.Angle{Sin: 0, Cos: 1}); p[i] != 0 {
+				perP := 1 / p[i]
+				lon[i] = trig.Angle{Sin: λ.Sin * perP, Cos: λ.Cos * perP}
 			}
-			b.z[i] = h
+			if h := r[i] - semiMinor; !(h*h <= bowringHeightM*bowringHeightM) {
+				lat[i] = iterate(p[i], z[i])
+			}
+		}
+		if height {
+			for i, φ := range lat {
+				z[i] = p[i]*φ.Cos + z[i]*φ.Sin - a*math.Sqrt(1-e2*φ.Sin*φ.Sin)
+			}
 		}
 	}
 }

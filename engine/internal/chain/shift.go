@@ -115,7 +115,7 @@ func (m *molodensky) forward(b *block) {
 	lon, lat := b.angles()
 	for i := range lon {
 		dλ, dφ, dh := m.change(lon[i], lat[i], b.z[i])
-		lon[i], lat[i], b.z[i] = lon[i].Turn(dλ), lat[i].Add(trig.Radians(dφ)), b.z[i]+dh
+		lon[i], lat[i], b.z[i] = lon[i].Add(trig.Small(dλ)), lat[i].Add(trig.Radians(dφ)), b.z[i]+dh
 	}
 }
 
@@ -127,7 +127,7 @@ func (m *molodensky) inverse(b *block) {
 		var lastλ, lastφ float64
 		for round := 0; ; round++ {
 			dλ, dφ, dh := m.change(λ, φ, h)
-			λ, φ, h = lon[i].Turn(-dλ), lat[i].Sub(trig.Radians(dφ)), b.z[i]-dh
+			λ, φ, h = lon[i].Sub(trig.Small(dλ)), lat[i].Sub(trig.Radians(dφ)), b.z[i]-dh
 			if round > 0 && math.Abs(dλ-lastλ)+math.Abs(dφ-lastφ) < molodenskyToleranceRad {
 				break
 			}

@@ -45,6 +45,7 @@ func (b *Builder) Write(s geodesy.System) {
 		b.form = plain
 		return
 	case geodesy.Geographic, geodesy.Projected:
+		b.heightSpent = !b.chain.carriesZ
 		b.become(geographic, e)
 		b.Check(s.Area, TargetArea)
 	default:

@@ -11,17 +11,20 @@ import (
 // grids that use it. The series parts from the geodesic construction by
 // centimetres at 5° from the central meridian and by tens of metres at its limit.
 //
-// EPSG's inverse series does not undo the forward one (by a millimetre at 100 km),
-// so here it is only the start of an iteration that does.
+// EPSG's inverse series does not undo the forward one: it misses by a millimetre
+// at 100 km. The inverse here is the forward series reverted to D^7, and beyond
+// the range of that, an iteration. Either is good to a micrometre.
 type cassini struct {
 	*figure
-	m0 float64
-	// ep2 is the square of the second eccentricity.
-	ep2 float64
+	fromRectifying latitudeMap
+	// m0 is the meridian arc of the origin, and ep2 the square of the second eccentricity.
+	m0, ep2 float64
 }
 
 const (
 	cassiniMaxLonRad = 20 * trig.Degree
+	// cassiniSeriesLonRad, 1.4°, is the range of the reverted series.
+	cassiniSeriesLonRad = trig.MaxSmallRad
 	// cassiniToleranceM bounds what the iteration leaves.
 	cassiniToleranceM = 2e-7
 	cassiniMaxRounds  = 30
@@ -31,96 +34,92 @@ func newCassini(f *figure, c geodesy.Conversion) (kernel, error) {
 	if f.e2 == 0 {
 		return sphericalCassini{f.a, c.Lat0Deg * trig.Degree}, nil
 	}
-	return &cassini{f, f.arc(c.Lat0Deg*trig.Degree, trig.Degrees(c.Lat0Deg)), f.e2 / (1 - f.e2)}, nil
+	_, fromRectifying := latitudeMaps(f.rectifying)
+	return &cassini{f, fromRectifying, f.arc(c.Lat0Deg), f.e2 / (1 - f.e2)}, nil
 }
 
-// offsets returns the easting, and the northing less the meridian arc, in units
-// of ν. EPSG's A = λ cos φ and T = tan² φ appear as A² and TA², which stay finite at a pole.
-func (p *cassini) offsets(λ float64, φ trig.Angle) (east, north float64) {
+// project takes the latitude both ways. EPSG's A = λ cos φ and T = tan² φ appear
+// as A² and TA², which stay finite at a pole.
+func (p *cassini) project(λ, φRad float64, φ trig.Angle) (x, y float64) {
+	ν := p.a / math.Sqrt(1-p.e2*φ.Sin*φ.Sin)
+	M := p.rectifyingRadius * (φRad + p.rectification(φ))
 	A := λ * φ.Cos
 	A2, TA2, C := A*A, λ*λ*φ.Sin*φ.Sin, p.ep2*φ.Cos*φ.Cos
-	return A * (1 - TA2*(1./6+((8+8*C)*A2-TA2)*(1./120))), A * λ * φ.Sin * (1./2 + ((5+6*C)*A2-TA2)*(1./24))
+	return ν * (A * (1 - TA2*(1./6+((8+8*C)*A2-TA2)*(1./120)))),
+		M - p.m0 + ν*(A*λ*φ.Sin*(1./2+((5+6*C)*A2-TA2)*(1./24)))
 }
 
 func (p *cassini) forward(lon, lat []trig.Angle, x, y []float64) {
-	lat, x, y = lat[:len(lon)], x[:len(lon)], y[:len(lon)]
-	for i := range lon {
-		x[i], y[i] = lon[i].Radians(), lat[i].Radians()
-	}
+	trig.ToRadians(x, lon)
+	trig.ToRadians(y, lat)
 	for i, φ := range lat {
-		if !(math.Abs(x[i]) <= cassiniMaxLonRad) {
+		if math.Abs(x[i]) <= cassiniMaxLonRad {
+			x[i], y[i] = p.project(x[i], y[i], φ)
+		} else {
 			x[i], y[i] = undefined()
-			continue
 		}
-		ν := p.a / math.Sqrt(1-p.e2*φ.Sin*φ.Sin)
-		east, north := p.offsets(x[i], φ)
-		x[i], y[i] = ν*east, p.arc(y[i], φ)-p.m0+ν*north
 	}
 }
 
 func (p *cassini) inverse(x, y []float64, lon, lat []trig.Angle) {
 	y, lon, lat = y[:len(x)], lon[:len(x)], lat[:len(x)]
-	var λs, φs [MaxPoints]float64 // radians
-	λRad, φRad := λs[:len(x)], φs[:len(x)]
-	perA, perRadius, νPerρ := 1/p.a, 1/p.rectifyingRadius, 1/(1-p.e2)
+	var scratch [3][MaxPoints]float64
+	λ, δ, tan := scratch[0][:len(x)], scratch[1][:len(x)], scratch[2][:len(x)]
+	perA, perRadius, seriesM := 1/p.a, 1/p.rectifyingRadius, p.a*cassiniSeriesLonRad
 
-	// The footpoint φ1, on the central meridian at the same northing.
-	for i := range x {
-		φRad[i] = (y[i] + p.m0) * perRadius
-		lat[i] = trig.Radians(φRad[i])
+	// The footpoint φ1 lies on the central meridian, at the same northing.
+	for i := range y {
+		if δ[i] = (y[i] + p.m0) * perRadius; δ[i]*δ[i] > (math.Pi/2+edgeRad)*(math.Pi/2+edgeRad) {
+			δ[i] = math.NaN()
+		}
 	}
-	for i, μ := range lat {
-		δ := p.fromRectifying.at(μ)
-		φRad[i] += δ
-		lat[i] = μ.Turn(δ)
-	}
+	trig.FromRadians(lat, δ)
+	p.fromRectifying.apply(lat)
 
-	// EPSG's inverse series, in D = x/ν1 and T1 = tan² φ1.
+	// The first terms of λ and of δ = φ1 - φ, in D = x/ν1, and then the higher ones.
 	for i, φ1 := range lat {
-		w2, sec := 1-p.e2*φ1.Sin*φ1.Sin, 1/φ1.Cos
-		D, tan := x[i]*perA*math.Sqrt(w2), φ1.Sin*sec
-		D2 := D * D
-		TD2 := tan * tan * D2
-		λRad[i] = D * sec * (1 - TD2*(1./3-(D2+3*TD2)*(1./15)))
-		φRad[i] -= w2 * νPerρ * tan * D2 * (1./2 - (D2+3*TD2)*(1./24))
+		D, sec := x[i]*perA*math.Sqrt(1-p.e2*φ1.Sin*φ1.Sin), 1/φ1.Cos
+		λ[i], δ[i], tan[i] = D*sec, D*D, φ1.Sin*sec
 	}
-	for i, rad := range φRad {
-		lat[i] = trig.Radians(rad)
+	for i, φ1 := range lat {
+		D2, C := δ[i], p.ep2*φ1.Cos*φ1.Cos
+		TD2 := tan[i] * tan[i] * D2
+		λ[i] *= 1 - TD2*(1./3-(1./15+C*(1./40)+D2*(37./720))*D2-(1./5-TD2*(17./120)-D2*(19./120))*TD2)
+		δ[i] = (1 + C) * tan[i] * D2 * (1./2 - (1./24+D2*(1./12))*D2 - (1./8-C*(3./8)-(TD2+D2+D2)*(11./180))*TD2)
 	}
+	for i, φ1 := range lat {
+		// The range is judged by x, as far out the series can swing back to a small λ.
+		if reach := seriesM * φ1.Cos; x[i]*x[i] <= reach*reach {
+			lon[i], lat[i] = trig.Small(λ[i]), φ1.Sub(trig.Small(δ[i]))
+		} else {
+			lon[i], lat[i] = p.iterate(x[i], y[i], λ[i], φ1.Radians()-δ[i])
+		}
+	}
+}
 
-	// Newton's method, with the Jacobian of a grid that is only turned by the
-	// convergence γ. Each round shrinks the miss by λ² or better, so one round does
-	// for a grid of the usual width.
-	for i := range x {
-		λ, rad, φ := λRad[i], φRad[i], lat[i]
-		for round := 0; ; round++ {
-			w2 := 1 - p.e2*φ.Sin*φ.Sin
-			perν := math.Sqrt(w2) * perA
-			r := 1 / (perν * φ.Cos)
-			east, north := p.offsets(λ, φ)
-			ν, γ := r*φ.Cos, λ*φ.Sin
-			dx, dy := x[i]-ν*east, y[i]+p.m0-p.arc(rad, φ)-ν*north
-			dφ := (dy - γ*dx) * perν * w2 * νPerρ
-			λ += (dx + γ*dy) * perν * perν * r
-			rad += dφ
-			if (math.Abs(dx)+math.Abs(dy))*(λ*λ+math.Abs(dφ)) < cassiniToleranceM {
-				φ = φ.Turn(dφ)
+// iterate is Newton's method from a first λ and φ, with the Jacobian of a grid that
+// is only turned by the convergence γ. Each round shrinks the miss by λ² or better.
+func (p *cassini) iterate(x, y, λ, φRad float64) (lon, lat trig.Angle) {
+	for range cassiniMaxRounds {
+		φ := trig.Radians(φRad)
+		gotX, gotY := p.project(λ, φRad, φ)
+		dx, dy, γ := x-gotX, y-gotY, λ*φ.Sin
+		w2 := 1 - p.e2*φ.Sin*φ.Sin
+		ν := p.a / math.Sqrt(w2)
+		ρ := ν * (1 - p.e2) / w2
+		dλ, dφ := (dx+γ*dy)/(ν*φ.Cos), (dy-γ*dx)/ρ
+		λ, φRad = λ+dλ, φRad+dφ
+		if !(math.Abs(λ) <= 2*cassiniMaxLonRad && math.Abs(φRad) <= math.Pi/2) {
+			break
+		}
+		if math.Hypot(dx, dy)*(λ*λ+math.Abs(dλ)+math.Abs(dφ)) < cassiniToleranceM {
+			if math.Abs(λ) > cassiniMaxLonRad {
 				break
 			}
-			if round == cassiniMaxRounds || math.IsNaN(rad) {
-				λ = math.NaN()
-				break
-			}
-			φ = trig.Radians(rad)
+			return trig.Radians(λ), φ.Add(trig.Small(dφ))
 		}
-		if !(math.Abs(λ) <= cassiniMaxLonRad && math.Abs(rad) <= math.Pi/2+edgeRad) {
-			λ, φ = math.NaN(), trig.NaN()
-		}
-		λRad[i], lat[i] = λ, φ
 	}
-	for i, λ := range λRad {
-		lon[i] = trig.Radians(λ)
-	}
+	return trig.NaN(), trig.NaN()
 }
 
 // sphericalCassini is the closed form (Snyder 1987, equations 13-1 to 13-4),
@@ -132,8 +131,8 @@ type sphericalCassini struct {
 func (p sphericalCassini) forward(lon, lat []trig.Angle, x, y []float64) {
 	for i, λ := range lon {
 		φ := lat[i]
-		x[i] = p.radius * trig.Atan2(φ.Cos*λ.Sin, math.Hypot(φ.Sin, φ.Cos*λ.Cos))
-		y[i] = p.radius * (trig.Atan2(φ.Sin, φ.Cos*λ.Cos) - p.φ0)
+		x[i] = p.radius * math.Atan2(φ.Cos*λ.Sin, math.Hypot(φ.Sin, φ.Cos*λ.Cos))
+		y[i] = p.radius * (math.Atan2(φ.Sin, φ.Cos*λ.Cos) - p.φ0)
 	}
 }
 

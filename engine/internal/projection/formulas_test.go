@@ -14,7 +14,9 @@ import (
 // plainArc integrates the meridian's radius of curvature by Simpson's rule.
 func plainArc(e geodesy.Ellipsoid, φ float64) float64 {
 	const steps = 2000
-	ρ := func(φ float64) float64 { return e.AM * (1 - e.E2()) / math.Pow(1-e.E2()*math.Sin(φ)*math.Sin(φ), 1.5) }
+	ρ := func(φ float64) float64 {
+		return e.AM * (1 - e.E2()) / math.Pow(1-e.E2()*math.Sin(φ)*math.Sin(φ), 1.5)
+	}
 	sum, h := 0.0, φ/steps
 	for i := range steps {
 		from := float64(i) * h
@@ -30,14 +32,21 @@ func plainConformal(e, φ float64) float64 {
 func TestAuxiliaryLatitudesMatchTheirDefinitions(t *testing.T) {
 	for _, e := range []geodesy.Ellipsoid{sphere, clarke, {AM: 6378137, F: maxFlattening}} {
 		f := newFigure(e)
+		_, fromRectifying := latitudeMaps(f.rectifying)
+		toConformal, fromConformal := latitudeMaps(f.conformal)
+		through := func(m latitudeMap, rad float64) float64 {
+			lat := []trig.Angle{trig.Radians(rad)}
+			m.apply(lat)
+			return lat[0].Radians()
+		}
 		for deg := -90.0; deg <= 90; deg += 0.75 {
-			rad, φ := deg*trig.Degree, trig.Degrees(deg)
-			μ := f.arc(rad, φ) / f.rectifyingRadius
+			φ := deg * trig.Degree
+			arc, χ := plainArc(e, φ), plainConformal(f.e, φ)
 			for name, missM := range map[string]float64{
-				"arc":       f.arc(rad, φ) - plainArc(e, rad),
-				"footpoint": e.AM * (μ + f.fromRectifying.at(trig.Radians(μ)) - rad),
-				"conformal": e.AM * (f.conformal(φ).Radians() - plainConformal(f.e, rad)),
-				"geodetic":  e.AM * (f.geodetic(trig.Radians(plainConformal(f.e, rad))).Radians() - rad),
+				"arc":       f.arc(deg) - arc,
+				"footpoint": e.AM * (through(fromRectifying, arc/f.rectifyingRadius) - φ),
+				"conformal": e.AM * (through(toConformal, φ) - χ),
+				"geodetic":  e.AM * (through(fromConformal, χ) - φ),
 			} {
 				if !(math.Abs(missM) <= 1e-6) {
 					t.Fatalf("f = %v: %s at %v° is off by %.1e m", e.F, name, deg, missM)
@@ -84,16 +93,16 @@ func TestTransverseMercatorMatchesKrügersSum(t *testing.T) {
 	for _, g := range []grid{named("tm"), named("tm-wide"), named("tm-polar")} {
 		c := g.conversion
 		p, M0 := mustNew(t, clarke, c), plainArc(clarke, c.Lat0Deg*trig.Degree)
-		tm := p.kernel.(*transverseMercator)
+		f := newFigure(clarke)
 		lon, lat := g.points(2000)
 		for i := range lon {
-			λ, χ := (lon[i]-c.Lon0Deg)*trig.Degree, plainConformal(tm.e, lat[i]*trig.Degree)
+			λ, χ := (lon[i]-c.Lon0Deg)*trig.Degree, plainConformal(f.e, lat[i]*trig.Degree)
 			sphereζ := complex(math.Atan2(math.Tan(χ), math.Cos(λ)), math.Atanh(math.Cos(χ)*math.Sin(λ)))
 			ζ := sphereζ
-			for k, α := range tm.α {
+			for k, α := range krügerα(f.n) {
 				ζ += complex(α, 0) * cmplx.Sin(complex(float64(2*k+2), 0)*sphereζ)
 			}
-			E, N := c.FalseEastingM+tm.radius*imag(ζ), c.FalseNorthingM+tm.radius*real(ζ)-c.K0*M0
+			E, N := c.FalseEastingM+c.K0*f.rectifyingRadius*imag(ζ), c.FalseNorthingM+c.K0*f.rectifyingRadius*real(ζ)-c.K0*M0
 			if x, y := project(p, lon[i], lat[i]); !(math.Hypot(x-E, y-N) <= 1e-6) {
 				t.Fatalf("%v %v gives %v %v, want %v %v", lon[i], lat[i], x, y, E, N)
 			}

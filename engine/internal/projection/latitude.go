@@ -21,23 +21,85 @@ func seriesIn(n float64, table [6][]float64) (s sineSeries) {
 	return s
 }
 
-// at sums the series by Clenshaw's recurrence.
-func (s *sineSeries) at(x trig.Angle) float64 {
-	r := 2 - 4*x.Sin*x.Sin // 2 cos 2x
-	b5 := s[4] + r*s[5]
-	b4 := s[3] - s[5] + r*b5
-	b3 := s[2] - b5 + r*b4
-	b2 := s[1] - b4 + r*b3
-	return (s[0] - b3 + r*b2) * (2 * x.Sin * x.Cos)
+// polynomial holds the coefficients of 1, x, ... x^5.
+type polynomial [6]float64
+
+func (p *polynomial) at(x float64) float64 {
+	x2 := x * x
+	return p[0] + p[1]*x + x2*(p[2]+p[3]*x+x2*(p[4]+p[5]*x))
 }
 
-// figure is an ellipsoid with its auxiliary latitudes. The series are in the third
-// flattening n, to n^6; what they leave out is below a nanometre on the Earth.
+// polynomial returns the P for which the series is sin 2x P(cos 2x). It is
+// Clenshaw's recurrence, run once on polynomials instead of on every point.
+func (s sineSeries) polynomial() polynomial {
+	var b1, b2 polynomial
+	for k := len(s) - 1; k >= 0; k-- {
+		b := polynomial{s[k] - b2[0]}
+		for j := 1; j < len(b); j++ {
+			b[j] = 2*b1[j-1] - b2[j]
+		}
+		b1, b2 = b, b1
+	}
+	return b1
+}
+
+// interpolate returns the polynomial through six points, by divided differences.
+func interpolate(x, y [6]float64) (p polynomial) {
+	for order := 1; order < len(y); order++ {
+		for i := len(y) - 1; i >= order; i-- {
+			y[i] = (y[i] - y[i-1]) / (x[i] - x[i-order])
+		}
+	}
+	for i := len(y) - 1; i >= 0; i-- {
+		for j := len(p) - 1; j > 0; j-- {
+			p[j] = p[j-1] - x[i]*p[j]
+		}
+		p[0] = y[i] - x[i]*p[0]
+	}
+	return p
+}
+
+// latitudeMap takes one kind of latitude to another without trigonometry. The
+// ratio of their sines, and that of their cosines, are smooth in sin² and close
+// to 1. Interpolated at Chebyshev's points, they are good to some n^6, which on
+// the Earth is nanometres.
+type latitudeMap struct {
+	sinRatio, cosRatio polynomial
+}
+
+// latitudeMaps returns the maps to and from the auxiliary latitude that define gives.
+func latitudeMaps(define func(φ trig.Angle) trig.Angle) (to, from latitudeMap) {
+	var geodetic, auxiliary [6]trig.Angle
+	for i := range geodetic {
+		geodetic[i] = trig.Degrees(7.5 + 15*float64(i))
+		auxiliary[i] = define(geodetic[i])
+	}
+	return mapBetween(geodetic, auxiliary), mapBetween(auxiliary, geodetic)
+}
+
+func mapBetween(in, out [6]trig.Angle) latitudeMap {
+	var sin2, sinRatio, cosRatio [6]float64
+	for i, a := range in {
+		sin2[i], sinRatio[i], cosRatio[i] = a.Sin*a.Sin, out[i].Sin/a.Sin, out[i].Cos/a.Cos
+	}
+	return latitudeMap{interpolate(sin2, sinRatio), interpolate(sin2, cosRatio)}
+}
+
+func (m *latitudeMap) apply(lat []trig.Angle) {
+	for i, a := range lat {
+		sin2 := a.Sin * a.Sin
+		lat[i] = trig.Angle{Sin: a.Sin * m.sinRatio.at(sin2), Cos: a.Cos * m.cosRatio.at(sin2)}
+	}
+}
+
+// figure is an ellipsoid, with the definitions of its auxiliary latitudes.
 type figure struct {
+	// n is the third flattening.
 	a, e, e2, n float64
 	// rectifyingRadius times the rectifying latitude is the meridian arc.
-	rectifyingRadius                            float64
-	toRectifying, fromRectifying, fromConformal sineSeries
+	rectifyingRadius float64
+	// helmert is Helmert's series for the rectifying latitude less the geodetic one.
+	helmert polynomial
 }
 
 func newFigure(ellipsoid geodesy.Ellipsoid) *figure {
@@ -46,55 +108,34 @@ func newFigure(ellipsoid geodesy.Ellipsoid) *figure {
 	return &figure{
 		a: ellipsoid.AM, e: math.Sqrt(ellipsoid.E2()), e2: ellipsoid.E2(), n: n,
 		rectifyingRadius: ellipsoid.AM / (1 + n) * (1 + n2*(1./4+n2*(1./64+n2/256))),
-		// Helmert's series for the meridian arc, and its reversion.
-		toRectifying: seriesIn(n, [6][]float64{
+		helmert: seriesIn(n, [6][]float64{
 			{-3. / 2, 0, 9. / 16, 0, -3. / 32, 0},
 			{15. / 16, 0, -15. / 32, 0, 135. / 2048},
 			{-35. / 48, 0, 105. / 256, 0},
 			{315. / 512, 0, -189. / 512},
 			{-693. / 1280, 0},
 			{1001. / 2048},
-		}),
-		fromRectifying: seriesIn(n, [6][]float64{
-			{3. / 2, 0, -27. / 32, 0, 269. / 512, 0},
-			{21. / 16, 0, -55. / 32, 0, 6759. / 4096},
-			{151. / 96, 0, -417. / 128, 0},
-			{1097. / 512, 0, -15543. / 2560},
-			{8011. / 2560, 0},
-			{293393. / 61440},
-		}),
-		// Krüger's series, as Engsager and Poder extended it.
-		fromConformal: seriesIn(n, [6][]float64{
-			{2, -2. / 3, -2, 116. / 45, 26. / 45, -2854. / 675},
-			{7. / 3, -8. / 5, -227. / 45, 2704. / 315, 2323. / 945},
-			{56. / 15, -136. / 35, -1262. / 105, 73814. / 2835},
-			{4279. / 630, -332. / 35, -399572. / 14175},
-			{4174. / 315, -144838. / 6237},
-			{601676. / 22275},
-		}),
+		}).polynomial(),
 	}
 }
 
-// arc returns the distance along a meridian from the equator to latitude φ,
-// which is given both ways.
-func (f *figure) arc(rad float64, φ trig.Angle) float64 {
-	return f.rectifyingRadius * (rad + f.toRectifying.at(φ))
+// rectification returns the rectifying latitude less the geodetic one.
+func (f *figure) rectification(φ trig.Angle) float64 {
+	return 2 * φ.Sin * φ.Cos * f.helmert.at(1-2*φ.Sin*φ.Sin)
 }
 
-// conformal returns the conformal latitude χ of φ, from
-// atanh(sin χ) = atanh(sin φ) - q, where q = e atanh(e sin φ) is below e².
+// arc returns the distance along a meridian from the equator.
+func (f *figure) arc(latDeg float64) float64 {
+	return f.rectifyingRadius * (latDeg*trig.Degree + f.rectification(trig.Degrees(latDeg)))
+}
+
+// rectifying returns the latitude μ, which grows evenly along a meridian.
+func (f *figure) rectifying(φ trig.Angle) trig.Angle {
+	return φ.Add(trig.Radians(f.rectification(φ)))
+}
+
+// conformal returns the latitude χ, from atanh(sin χ) = atanh(sin φ) - e atanh(e sin φ).
 func (f *figure) conformal(φ trig.Angle) trig.Angle {
-	u := f.e2 * φ.Sin * φ.Sin
-	u2 := u * u
-	q := f.e2 * φ.Sin * ((1 + u*(1./3)) + u2*((1./5+u*(1./7))+u2*(1./9+u*(1./11))))
-	q2 := q * q
-	sinh := q + q*q2*(1./6+q2*(1./120))
-	cosh := 1 + q2*(1./2+q2*(1./24))
-	r := 1 / (cosh - φ.Sin*sinh)
-	return trig.Angle{Sin: (φ.Sin*cosh - sinh) * r, Cos: φ.Cos * r}
-}
-
-// geodetic undoes conformal.
-func (f *figure) geodetic(χ trig.Angle) trig.Angle {
-	return χ.Turn(f.fromConformal.at(χ))
+	q := f.e * math.Atanh(f.e*φ.Sin)
+	return trig.Toward(φ.Sin*math.Cosh(q)-math.Sinh(q), φ.Cos)
 }

@@ -11,9 +11,9 @@ import (
 // It is good to nanometres within 35° of the central meridian and to 0.1 mm at
 // its limit of 60°. It continues past a pole as far as latitude 80°.
 type transverseMercator struct {
-	*figure
+	toConformal, fromConformal latitudeMap
 	// α takes the conformal sphere's ζ' = ξ' + iη' to the ellipsoid's ζ, and β back.
-	α, β sineSeries
+	α, minusβ polynomial
 	// radius is k0 times the rectifying radius, negative in a south-orientated grid.
 	radius, ξ0 float64
 }
@@ -24,99 +24,120 @@ const (
 	tmFarSideCos = 0.17364817766693041 // cos 80°
 )
 
+func krügerα(n float64) sineSeries {
+	return seriesIn(n, [6][]float64{
+		{1. / 2, -2. / 3, 5. / 16, 41. / 180, -127. / 288, 7891. / 37800},
+		{13. / 48, -3. / 5, 557. / 1440, 281. / 630, -1983433. / 1935360},
+		{61. / 240, -103. / 140, 15061. / 26880, 167603. / 181440},
+		{49561. / 161280, -179. / 168, 6601661. / 7257600},
+		{34729. / 80640, -3418889. / 1995840},
+		{212378941. / 319334400},
+	})
+}
+
+func krügerβ(n float64) sineSeries {
+	return seriesIn(n, [6][]float64{
+		{1. / 2, -2. / 3, 37. / 96, -1. / 360, -81. / 512, 96199. / 604800},
+		{1. / 48, 1. / 15, -437. / 1440, 46. / 105, -1118711. / 3870720},
+		{17. / 480, -37. / 840, -209. / 4480, 5569. / 90720},
+		{4397. / 161280, -11. / 504, -830251. / 7257600},
+		{4583. / 161280, -108847. / 3991680},
+		{20648693. / 638668800},
+	})
+}
+
 func newTransverseMercator(f *figure, c geodesy.Conversion) (kernel, error) {
 	p := &transverseMercator{
-		figure: f,
-		α: seriesIn(f.n, [6][]float64{
-			{1. / 2, -2. / 3, 5. / 16, 41. / 180, -127. / 288, 7891. / 37800},
-			{13. / 48, -3. / 5, 557. / 1440, 281. / 630, -1983433. / 1935360},
-			{61. / 240, -103. / 140, 15061. / 26880, 167603. / 181440},
-			{49561. / 161280, -179. / 168, 6601661. / 7257600},
-			{34729. / 80640, -3418889. / 1995840},
-			{212378941. / 319334400},
-		}),
-		β: seriesIn(f.n, [6][]float64{
-			{1. / 2, -2. / 3, 37. / 96, -1. / 360, -81. / 512, 96199. / 604800},
-			{1. / 48, 1. / 15, -437. / 1440, 46. / 105, -1118711. / 3870720},
-			{17. / 480, -37. / 840, -209. / 4480, 5569. / 90720},
-			{4397. / 161280, -11. / 504, -830251. / 7257600},
-			{4583. / 161280, -108847. / 3991680},
-			{20648693. / 638668800},
-		}),
+		α:      krügerα(f.n).polynomial(),
+		minusβ: krügerβ(f.n).polynomial(),
 		radius: c.K0 * f.rectifyingRadius,
-		ξ0:     f.arc(c.Lat0Deg*trig.Degree, trig.Degrees(c.Lat0Deg)) / f.rectifyingRadius,
+		ξ0:     f.arc(c.Lat0Deg) / f.rectifyingRadius,
 	}
+	for k := range p.minusβ {
+		p.minusβ[k] *= -1
+	}
+	p.toConformal, p.fromConformal = latitudeMaps(f.conformal)
 	if c.Method == geodesy.TransverseMercatorSouth {
 		p.radius = -p.radius
 	}
 	return p, nil
 }
 
-// atComplex sums the series at ξ + iη by Clenshaw's recurrence.
-func (s *sineSeries) atComplex(twoξ trig.Angle, sinh2η, cosh2η float64) complex128 {
-	r := complex(2*twoξ.Cos*cosh2η, -2*twoξ.Sin*sinh2η) // 2 cos 2ζ
-	b5 := complex(s[4]+real(r)*s[5], imag(r)*s[5])
-	b4 := plus(r*b5, s[3]-s[5])
-	b3 := r*b4 - plus(b5, -s[2])
-	b2 := r*b3 - plus(b4, -s[1])
-	b1 := r*b2 - plus(b3, -s[0])
-	return b1 * complex(twoξ.Sin*cosh2η, twoξ.Cos*sinh2η)
+// addSeries adds sin 2ζ P(cos 2ζ) to each ζ = y + ix, whose functions are given.
+func addSeries(P *polynomial, x, y []float64, ξs []trig.Angle, ηs []trig.Hyperbolic) {
+	y, ξs, ηs = y[:len(x)], ξs[:len(x)], ηs[:len(x)]
+	for i := range x {
+		ξ, η := ξs[i], ηs[i]
+		sin2ξ, cos2ξ := 2*ξ.Sin*ξ.Cos, 1-2*ξ.Sin*ξ.Sin
+		sinh2η, cosh2η := 2*η.Sinh*η.Cosh, 1+2*η.Sinh*η.Sinh
+		// A real polynomial at u + iv takes real arithmetic only (Knuth, section 4.6.4).
+		u, v := cos2ξ*cosh2η, -sin2ξ*sinh2η
+		r, m := u+u, u*u+v*v
+		b4 := P[4] + r*P[5]
+		b3 := P[3] - m*P[5] + r*b4
+		b2 := P[2] - m*b4 + r*b3
+		b1 := P[1] - m*b3 + r*b2
+		δ := complex(P[0]-m*b2+u*b1, v*b1) * complex(sin2ξ*cosh2η, cos2ξ*sinh2η)
+		x[i] += imag(δ)
+		y[i] += real(δ)
+	}
 }
 
-func plus(z complex128, x float64) complex128 { return complex(real(z)+x, imag(z)) }
-
 func tmCovers(λ, χ trig.Angle) bool {
-	return math.Abs(χ.Cos*λ.Sin) <= tmMaxTanhη && (λ.Cos >= 0 || χ.Cos <= tmFarSideCos)
+	tanhη := χ.Cos * λ.Sin
+	return tanhη*tanhη <= tmMaxTanhη*tmMaxTanhη && (λ.Cos >= 0 || χ.Cos <= tmFarSideCos)
 }
 
 func (p *transverseMercator) forward(lon, lat []trig.Angle, x, y []float64) {
 	lat, x, y = lat[:len(lon)], x[:len(lon)], y[:len(lon)]
-	for i, φ := range lat {
-		lat[i] = p.conformal(φ)
-	}
+	var hyperbolic [MaxPoints]trig.Hyperbolic
+	ξ, η := lat, hyperbolic[:len(lon)]
+	p.toConformal.apply(lat)
 	for i, λ := range lon {
 		χ := lat[i]
+		tanhη := χ.Cos * λ.Sin
 		if !tmCovers(λ, χ) {
-			x[i], y[i] = undefined()
-			continue
+			tanhη = math.NaN()
 		}
-		x[i] = trig.Atanh(χ.Cos * λ.Sin)      // η'
-		y[i] = trig.Atan2(χ.Sin, χ.Cos*λ.Cos) // ξ'
+		coshη := 1 / math.Sqrt(1-tanhη*tanhη)
+		ξ[i] = trig.Angle{Sin: χ.Sin * coshη, Cos: χ.Cos * λ.Cos * coshη}
+		η[i], x[i] = trig.Hyperbolic{Sinh: tanhη * coshη, Cosh: coshη}, tanhη
 	}
-	for i, λ := range lon {
-		// The double angles of ξ' and η' are rational in what is at hand.
-		north, up, tanhη := lat[i].Sin, lat[i].Cos*λ.Cos, lat[i].Cos*λ.Sin
-		r := 2 / (1 - tanhη*tanhη)
-		δ := p.α.atComplex(trig.Angle{Sin: north * up * r, Cos: up*up*r - 1}, tanhη*r, r-1)
-		x[i] = p.radius * (x[i] + imag(δ))
-		y[i] = p.radius * (y[i] - p.ξ0 + real(δ))
+	trig.Atanh(x)
+	trig.ToRadians(y, ξ)
+	addSeries(&p.α, x, y, ξ, η)
+	for i := range x {
+		x[i], y[i] = p.radius*x[i], p.radius*(y[i]-p.ξ0)
 	}
 }
 
 func (p *transverseMercator) inverse(x, y []float64, lon, lat []trig.Angle) {
 	y, lon, lat = y[:len(x)], lon[:len(x)], lat[:len(x)]
+	var hyperbolic [MaxPoints]trig.Hyperbolic
+	var radians [MaxPoints]float64
+	ξ, η, rad := lat, hyperbolic[:len(x)], radians[:len(x)]
 	perMetre := 1 / p.radius
 	for i := range x {
-		η, ξ := x[i]*perMetre, y[i]*perMetre+p.ξ0
-		if !(math.Abs(η) <= tmMaxη && math.Abs(ξ) <= math.Pi) {
-			η, ξ = undefined()
+		x[i], y[i] = x[i]*perMetre, y[i]*perMetre+p.ξ0
+		if !(x[i]*x[i] <= tmMaxη*tmMaxη && y[i]*y[i] <= math.Pi*math.Pi) {
+			x[i], y[i] = undefined()
 		}
-		sinh2η, cosh2η := trig.SinhCosh(2 * η)
-		δ := p.β.atComplex(trig.Radians(2*ξ), sinh2η, cosh2η)
-		x[i], y[i] = η-imag(δ), ξ-real(δ)
+		rad[i] = y[i]
 	}
-	for i := range x {
-		ξ := trig.Radians(y[i])
-		sinhη, coshη := trig.SinhCosh(x[i])
-		λ := trig.Toward(sinhη, ξ.Cos)
-		r := 1 / coshη
-		χ := trig.Angle{Sin: ξ.Sin * r, Cos: (sinhη*λ.Sin + ξ.Cos*λ.Cos) * r}
-		if !tmCovers(λ, χ) {
-			λ, χ = trig.NaN(), trig.NaN()
+	trig.FromRadians(ξ, rad)
+	trig.SinhCosh(η, x)
+	addSeries(&p.minusβ, x, y, ξ, η)
+	trig.FromRadians(ξ, y)
+	trig.SinhCosh(η, x)
+	for i := range lon {
+		lon[i] = trig.Toward(η[i].Sinh, ξ[i].Cos)
+	}
+	for i, λ := range lon {
+		sechη := 1 / η[i].Cosh
+		lat[i] = trig.Angle{Sin: ξ[i].Sin * sechη, Cos: (η[i].Sinh*λ.Sin + ξ[i].Cos*λ.Cos) * sechη}
+		if !tmCovers(λ, lat[i]) {
+			lon[i], lat[i] = trig.NaN(), trig.NaN()
 		}
-		lon[i], lat[i] = λ, χ
 	}
-	for i, χ := range lat {
-		lat[i] = p.geodetic(χ)
-	}
+	p.fromConformal.apply(lat)
 }
