@@ -8,6 +8,8 @@ type Options struct {
 	// each as "EPSG:n" or by its built-in name. Where the datums differ, either
 	// Datum or Model must be set.
 	Datum []string
+	// Model is a typed, fitted or saved model.
+	Model *Model
 	// Heights is HeightsKeep when empty, but HeightsEllipsoidal where a site
 	// calibration gives the elevations. A geocentric, topocentric or spherical
 	// system, or a space model on a Local one, makes it HeightsEllipsoidal whatever it is.
