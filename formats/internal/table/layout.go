@@ -1,0 +1,269 @@
+// Package table is what text point lists and workbooks share: finding the
+// header, telling which column holds what, turning rows into features, and
+// planning the columns of an output.
+package table
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"geowatchd/engine/angle"
+	"geowatchd/formats"
+)
+
+// The limits of a table.
+const (
+	// MaxColumns is as many as Excel has.
+	MaxColumns = 16384
+	// SampleRows is how many rows, empty ones aside, are searched for the header.
+	SampleRows = 200
+)
+
+// Row is one row that is not empty.
+type Row struct {
+	Place int64
+	// Cells has no empty cells at its end.
+	Cells []string
+	// Quoted is true if the first cell was in quotes, and so starts no comment.
+	Quoted bool
+	// Stored marks the cells that a workbook holds as numbers; it may be nil.
+	Stored []bool
+}
+
+func (r Row) cell(i int) string {
+	if i < 0 || i >= len(r.Cells) {
+		return ""
+	}
+	return r.Cells[i]
+}
+
+// Source is the start of a table.
+type Source struct {
+	// Place is "line" or "row".
+	Place string
+	// Separator parts the cells: a space for runs of blanks, 0 in a workbook.
+	Separator byte
+	Sample    []Row
+}
+
+// Layout says how the rows of one table become features. After Settle it is safe
+// for concurrent use.
+type Layout struct {
+	Schema formats.Schema
+	// Start is the place from which rows are data.
+	Start int64
+	// X, Y and Z are columns, or -1.
+	X, Y, Z int
+	// Named counts the columns that the header or read.columns accounts for.
+	Named int
+	// Mark is the decimal mark.
+	Mark byte
+
+	source   Source
+	options  formats.ReadOptions
+	header   []string
+	headings []heading
+	// data is the sample from Start on.
+	data  []Row
+	shape int
+	// measures are the height, weight and sigma columns; numeric the other columns of numbers.
+	measures, numeric []int
+	// styles are the spellings of x and y, where they are angles.
+	styles [2]angle.Style
+	// grouped is true if the table is known to part thousands with the other mark.
+	grouped  bool
+	warnings []string
+	counts   counts
+}
+
+// Find locates the header and the columns. A layout is returned with an error
+// too if it has a header, which shows that the separator is the right one.
+func Find(s Source, o formats.ReadOptions) (*Layout, error) {
+	l := &Layout{X: -1, Y: -1, Z: -1, shape: -1, Mark: '.', source: s, options: o}
+	l.Schema = formats.Schema{Geometry: formats.Point, Place: s.Place}
+	pick, err := parseChoice(o)
+	if err != nil {
+		return nil, err
+	}
+	at, header := l.findHeader(pick)
+	start := at + 1
+	if at < 0 {
+		if !pick.isPositional() {
+			return nil, l.noHeader(pick)
+		}
+		l.X, l.Y = pick.x.index, pick.y.index
+		if start, header = l.passTitles(); header != nil {
+			at = start - 1
+		}
+	}
+	if header != nil && start < len(s.Sample) && addUnits(header, s.Sample[start].Cells) {
+		start++
+	}
+	l.header, l.data = header, s.Sample[start:]
+	if start > 0 {
+		l.Start = s.Sample[start-1].Place + 1
+	}
+	if len(l.data) > 0 {
+		l.Start = l.data[0].Place
+	}
+	l.makeFields(pick)
+	if err := l.assignRoles(pick); err != nil {
+		return l, err
+	}
+	if header == nil {
+		at = start
+	}
+	if err := l.checkTitles(s.Sample[:at]); err != nil {
+		return l, err
+	}
+	return l, l.checkUnits()
+}
+
+// HasHeader reports whether the table names its columns.
+func (l *Layout) HasHeader() bool { return l.header != nil }
+
+// Score says how well the sample fits, to choose between separators.
+func (l *Layout) Score() int {
+	score := 0
+	for _, row := range l.data {
+		if l.HasPosition(row.Cells) {
+			score += 2
+			// A space within a number is rarer than one between two.
+			if strings.Contains(row.cell(l.X)+row.cell(l.Y), " ") && !l.geographic() {
+				score--
+			}
+		}
+	}
+	return score
+}
+
+// HasPosition reports whether the cells hold a point or a shape where they should.
+func (l *Layout) HasPosition(cells []string) bool {
+	row := Row{Cells: cells}
+	if l.shape >= 0 {
+		return isShape(row.cell(l.shape))
+	}
+	return l.isCoordinate([]byte(row.cell(l.X))) && l.isCoordinate([]byte(row.cell(l.Y)))
+}
+
+func (l *Layout) isCoordinate(cell []byte) bool {
+	if IsNumber(cell) {
+		return true
+	}
+	if !l.geographic() {
+		return false
+	}
+	_, err := angle.Parse(string(cell), "", angle.NoAxis)
+	return err == nil
+}
+
+func (l *Layout) geographic() bool { return l.options.Axes.Kind == formats.Geographic }
+
+func (l *Layout) spaced() bool { return l.source.Separator == ' ' }
+
+// makeFields sets the number of columns, and the names that the header gives.
+func (l *Layout) makeFields(pick choice) {
+	l.Named = len(l.header)
+	if l.header == nil {
+		l.Named = pick.width()
+	}
+	width := max(l.Named, pick.width())
+	// Between spaces, the words of a description are not columns.
+	wordy := l.spaced() && (l.header != nil || strings.HasSuffix(pick.letters, "D"))
+	for _, row := range l.data {
+		if !wordy && commentMark(row) == "" {
+			width = max(width, len(row.Cells))
+		}
+	}
+	l.Schema.Fields, l.headings = make([]formats.Field, width), make([]heading, width)
+	for i, name := range l.header {
+		l.Schema.Fields[i].Name, l.headings[i] = name, parseHeading(name)
+	}
+}
+
+// nameFields gives a name to each column without one.
+func (l *Layout) nameFields(pick choice) {
+	axes := axisNames(l.options.Axes.Kind)
+	code := strings.IndexByte(pick.letters, 'D')
+	if last := max(l.X, l.Y, l.Z, l.Schema.FieldWith(formats.RoleName)); pick.letters == "" && len(l.Schema.Fields) == last+2 {
+		code = last + 1
+	}
+	for i := range l.Schema.Fields {
+		f := &l.Schema.Fields[i]
+		switch {
+		case f.Name != "":
+			continue
+		case f.Role == formats.RoleName:
+			f.Name = "name"
+		case f.Role >= formats.RoleX && f.Role <= formats.RoleZ:
+			f.Name = axes[f.Role-formats.RoleX]
+		case i == code && l.header == nil:
+			f.Name = "code"
+		default:
+			f.Name = "column" + strconv.Itoa(i+1)
+		}
+		l.headings[i] = parseHeading(f.Name)
+	}
+}
+
+func axisNames(kind formats.AxesKind) [3]string {
+	switch kind {
+	case formats.Geographic:
+		return [3]string{"longitude", "latitude", "height"}
+	case formats.Cartesian:
+		return [3]string{"x", "y", "z"}
+	}
+	return [3]string{"easting", "northing", "height"}
+}
+
+// column names a column in a message.
+func (l *Layout) column(i int) string {
+	if name := l.Schema.Fields[i].Name; name != "" {
+		return fmt.Sprintf("column %d (%s)", i+1, strings.Trim(quote(name), `"`))
+	}
+	return fmt.Sprintf("column %d", i+1)
+}
+
+func (l *Layout) columns(list ...int) string {
+	var names []string
+	for _, i := range slices.Sorted(slices.Values(list))[:min(len(list), 8)] {
+		names = append(names, l.column(i))
+	}
+	return strings.Join(names, ", ")
+}
+
+// checkUnits compares the units in the header with the system's, and settles how
+// angles are spelled.
+func (l *Layout) checkUnits() error {
+	stated, err := angle.ParseStyle(l.options.Angles)
+	if err != nil {
+		return fmt.Errorf("read.angles: %w", err)
+	}
+	if l.shape >= 0 {
+		return nil
+	}
+	axes := l.options.Axes
+	for axis, i := range [2]int{l.X, l.Y} {
+		u := l.headings[i].unit
+		if !u.fits(axes) {
+			return fmt.Errorf("%s is in %s, but the system is in %s; correct the job's system or its unit, or the header",
+				l.column(i), u.text, unitName(axes))
+		}
+		switch l.styles[axis] = u.style; {
+		case u.style == "", stated == angle.Packed && (u.style == degrees || u.style == angle.DMS):
+			l.styles[axis] = stated
+		case u.style == degrees:
+			l.styles[axis] = angle.DD
+		}
+	}
+	if l.Z >= 0 && !l.headings[l.Z].unit.fits(heightAxes(axes)) {
+		l.warnings = append(l.warnings, fmt.Sprintf("%s is in %s, but the system's heights are in %s; its numbers are taken as they are",
+			l.column(l.Z), l.headings[l.Z].unit.text, unitName(heightAxes(axes))))
+	}
+	if i := l.Schema.FieldWith(formats.RoleSigma); i >= 0 && l.options.Prefix != "source" && !l.headings[i].unit.fits(heightAxes(axes)) {
+		return fmt.Errorf("%s is in %s; give it in %s", l.column(i), l.headings[i].unit.text, unitName(heightAxes(axes)))
+	}
+	return nil
+}

@@ -1,0 +1,254 @@
+package table
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"geowatchd/engine/angle"
+	"geowatchd/formats"
+	"geowatchd/formats/internal/shape"
+	"geowatchd/internal/decimal"
+)
+
+// Content is what an output column is filled with.
+type Content uint8
+
+// The contents. The first two are cells of the input.
+const (
+	Attribute Content = iota
+	// CopiedZ is a height as it was typed.
+	CopiedZ
+	X
+	Y
+	Z
+	M
+	SigmaX
+	SigmaY
+	SigmaZ
+	Shape
+)
+
+// Column is one column of an output.
+type Column struct {
+	Name    string
+	Content Content
+	// Field is the index in the schema, or -1 for an added column.
+	Field int
+	// Type is the field's, but Text for names and codes, whatever they look like.
+	Type formats.FieldType
+	// Decimals is negative for as many as the number needs.
+	Decimals int
+}
+
+// Plan is the columns of an output. It is safe for concurrent use.
+type Plan struct {
+	Columns []Column
+	// Style is how x and y are spelled; empty where they are plain numbers.
+	Style angle.Style
+
+	schema  formats.Schema
+	options formats.WriteOptions
+}
+
+// NewPlan lays out the columns: the schema's in their order, then those it lacks.
+func NewPlan(s formats.Schema, o formats.WriteOptions) (*Plan, error) {
+	p := &Plan{schema: s, options: o}
+	style, err := angle.ParseStyle(o.Angles)
+	if err != nil {
+		return nil, fmt.Errorf("write.angles: %w", err)
+	}
+	if o.Axes.Kind == formats.Geographic && style != ownStyle(o.Axes) {
+		p.Style = style
+	}
+	for i, f := range s.Fields {
+		c := Column{Name: f.Name, Field: i, Type: f.Type}
+		h := parseHeading(f.Name)
+		switch f.Role {
+		case formats.RoleX, formats.RoleY, formats.RoleZ:
+			if f.Role == formats.RoleZ && !o.SameZ && !h.unit.fits(heightAxes(o.From)) {
+				return nil, fmt.Errorf("the column %s is in %s, but heights are converted as if in %s; correct the column, or set heights: keep",
+					quote(f.Name), h.unit.text, unitName(heightAxes(o.From)))
+			}
+			if c = p.coordinate(int(f.Role-formats.RoleX), i); p.staysTrue(h, f.Role) {
+				c.Name = f.Name
+			}
+		case formats.RoleShape:
+			c.Content, c.Decimals = Shape, p.decimals(o.Axes, "")
+		default:
+			if f.Type == formats.Untyped && (f.Role == formats.RoleName || h.isText()) {
+				c.Type = formats.Text
+			}
+		}
+		p.Columns = append(p.Columns, c)
+	}
+	p.addColumns()
+	p.separateNames()
+	return p, nil
+}
+
+func (p *Plan) coordinate(axis, field int) Column {
+	o := p.options
+	c := Column{Name: axisNames(o.Axes.Kind)[axis], Content: X + Content(axis), Field: field, Decimals: p.decimals(o.Axes, p.Style)}
+	switch {
+	case c.Content != Z:
+	case o.SameZ && field >= 0:
+		c.Content = CopiedZ
+	case o.SameZ:
+		c.Decimals = -1
+	case o.Axes.Kind == formats.Geographic:
+		c.Decimals = lengthDecimals(heightAxes(o.Axes))
+	}
+	return c
+}
+
+func (p *Plan) decimals(axes formats.Axes, style angle.Style) int {
+	switch {
+	case p.options.Decimals != nil:
+		return *p.options.Decimals
+	case axes.Kind != formats.Geographic:
+		return lengthDecimals(axes)
+	case style != "":
+		return -1
+	case ownStyle(axes) == angle.Rad:
+		return 11
+	}
+	return 9
+}
+
+// lengthDecimals keeps about 0.1 mm in chains and kilometres too.
+func lengthDecimals(axes formats.Axes) int {
+	return 4 + int(math.Round(math.Log10(max(axes.MetresPerUnit, 1))))
+}
+
+// staysTrue reports whether a coordinate's header still describes it.
+func (p *Plan) staysTrue(h heading, role formats.Role) bool {
+	o := p.options
+	from, to := o.From.Kind, o.Axes.Kind
+	if from == formats.Cartesian && to != from || to == formats.Cartesian && from != to && (h.role != role || h.kind != formats.AnyAxes) {
+		return false
+	}
+	if role == formats.RoleZ && o.SameZ {
+		return true
+	}
+	if h.side != "" || h.qualifier != "" && h.role != formats.RoleOther || slices.ContainsFunc(h.words, namesSystem) {
+		return false
+	}
+	if role == formats.RoleZ {
+		return h.unit.fits(heightAxes(o.Axes))
+	}
+	if style := cmp.Or(p.Style, ownStyle(o.Axes)); !h.unit.fits(o.Axes) ||
+		h.unit.style != "" && h.unit.style != style && (h.unit.style != degrees || style != angle.DD) {
+		return false
+	}
+	switch {
+	case h.role == formats.RoleOther, h.kind == formats.AnyAxes && h.role != role:
+		return from == to
+	case h.kind == formats.AnyAxes:
+		return true
+	}
+	return h.role == role && (h.kind == to || to == formats.AnyAxes)
+}
+
+func (p *Plan) addColumns() {
+	s, o := p.schema, p.options
+	switch x, y := s.FieldWith(formats.RoleX), s.FieldWith(formats.RoleY); {
+	case s.FieldWith(formats.RoleShape) >= 0:
+	case s.Geometry > formats.Point:
+		p.Columns = append(p.Columns, Column{Name: "WKT", Content: Shape, Field: -1, Decimals: p.decimals(o.Axes, "")})
+	default:
+		if x < 0 || y < 0 {
+			x, y = len(p.Columns), len(p.Columns)+1
+			p.Columns = append(p.Columns, p.coordinate(0, -1), p.coordinate(1, -1))
+		}
+		if s.HasZ && s.FieldWith(formats.RoleZ) < 0 {
+			p.Columns = slices.Insert(p.Columns, max(x, y)+1, p.coordinate(2, -1))
+		}
+		if s.HasM {
+			p.Columns = append(p.Columns, Column{Name: "m", Content: M, Field: -1, Decimals: -1})
+		}
+	}
+	if p.Style != "" && slices.ContainsFunc(p.Columns, func(c Column) bool { return c.Content == Shape }) {
+		o.Notes.Warnf("write.angles does not apply to well-known text, which is written in the system's own unit")
+	}
+	for i, name := range []string{"sigma_x", "sigma_y", "sigma_z"}[:o.Sigmas] {
+		p.Columns = append(p.Columns, Column{Name: name, Content: SigmaX + Content(i), Field: -1, Decimals: lengthDecimals(heightAxes(o.Axes))})
+	}
+}
+
+// separateNames renames an attribute that has the name of a computed column. The
+// plain name stays with the new values, which is where a reader will look.
+func (p *Plan) separateNames() {
+	computed, taken := map[string]bool{}, map[string]bool{}
+	for _, c := range p.Columns {
+		name := strings.ToLower(c.Name)
+		taken[name] = true
+		if c.Content != Attribute && (c.Field < 0 || c.Name != p.schema.Fields[c.Field].Name) {
+			computed[name] = true
+		}
+	}
+	for i, c := range p.Columns {
+		if c.Content != Attribute || !computed[strings.ToLower(c.Name)] {
+			continue
+		}
+		name := "source_" + c.Name
+		for n := 2; taken[strings.ToLower(name)]; n++ {
+			name = fmt.Sprintf("source_%s_%d", c.Name, n)
+		}
+		p.Columns[i].Name, taken[strings.ToLower(name)] = name, true
+		p.options.Notes.Warnf("the input's column %s is not converted, and is written as %s beside the new one", quote(c.Name), quote(name))
+	}
+}
+
+// Append appends a feature's cell as UTF-8, with a point in computed numbers.
+func (p *Plan) Append(dst []byte, c *Column, b *formats.Batch, f *formats.Feature) []byte {
+	var values []float64
+	switch c.Content {
+	case Attribute, CopiedZ:
+		if p.schema.AppendText != nil {
+			return p.schema.AppendText(dst, b.Cell(f, c.Field))
+		}
+		return append(dst, b.Cell(f, c.Field)...)
+	case X:
+		values = b.X
+	case Y:
+		values = b.Y
+	case Z:
+		values = b.Z
+	case M:
+		values = b.M
+	case SigmaX, SigmaY, SigmaZ:
+		values = b.Sigmas[c.Content-SigmaX]
+	}
+	switch i := int(f.Vertices.Start); {
+	case f.Vertices.Len() == 0:
+		return dst
+	case c.Content == Shape:
+		return shape.AppendWKT(dst, b, f, p.schema, c.Decimals)
+	case i >= len(values) || math.IsNaN(values[i]):
+		return dst
+	case p.Style != "" && c.Content <= Y:
+		axis := angle.Longitude + angle.Axis(c.Content-X)
+		return angle.Append(dst, values[i]*degreesPerUnit(p.options.Axes), p.Style, axis, c.Decimals)
+	default:
+		return decimal.Append(dst, values[i], c.Decimals)
+	}
+}
+
+// IsDecimal reports whether a cell is digits with at most a minus sign and a
+// point, and no zero in front that a number would lose.
+func IsDecimal(cell []byte) bool {
+	if len(cell) > 0 && cell[0] == '-' {
+		cell = cell[1:]
+	}
+	n, only := wholeDigits(cell)
+	if n == 0 || cell[0] == '-' || n > 1 && cell[0] == '0' {
+		return false
+	}
+	if !only && cell[n] == '.' && n+1 < len(cell) && cell[n+1] != '-' {
+		_, only = wholeDigits(cell[n+1:])
+	}
+	return only
+}

@@ -1,0 +1,292 @@
+package table
+
+import (
+	"fmt"
+	"slices"
+
+	"geowatchd/formats"
+)
+
+// pair is the columns whose headers name x and y in the same terms. Each list
+// has more than one column only where a header is repeated.
+type pair struct {
+	x, y []int
+	pairKey
+}
+
+type pairKey struct {
+	kind            formats.AxesKind
+	side, qualifier string
+}
+
+// findPairs lists the pairs of one side of a control table, or of any if side is empty.
+func findPairs(headings []heading, side string) []pair {
+	var pairs []pair
+	index := map[pairKey]int{}
+	for i, h := range headings {
+		if h.role != formats.RoleX && h.role != formats.RoleY || side != "" && h.side != side {
+			continue
+		}
+		key := pairKey{h.kind, h.side, h.qualifier}
+		if _, ok := index[key]; !ok {
+			index[key], pairs = len(pairs), append(pairs, pair{pairKey: key})
+		}
+		if p := &pairs[index[key]]; h.role == formats.RoleX {
+			p.x = append(p.x, i)
+		} else {
+			p.y = append(p.y, i)
+		}
+	}
+	rank := func(i int) int { return headings[i].rank }
+	for i, p := range pairs {
+		pairs[i].x, pairs[i].y = best(p.x, rank), best(p.y, rank)
+	}
+	return slices.DeleteFunc(pairs, func(p pair) bool { return p.x == nil || p.y == nil })
+}
+
+// best returns the items of the lowest rank; a negative rank rules one out.
+func best[T any](items []T, rank func(T) int) []T {
+	var found []T
+	lowest := 0
+	for _, item := range items {
+		switch r := rank(item); {
+		case r < 0:
+		case found == nil || r < lowest:
+			found, lowest = []T{item}, r
+		case r == lowest:
+			found = append(found, item)
+		}
+	}
+	return found
+}
+
+// assignRoles settles which column holds what.
+func (l *Layout) assignRoles(pick choice) error {
+	pairs := findPairs(l.headings, l.options.Prefix)
+	var err error
+	switch {
+	case pick.letters != "" && len(pairs) > 0:
+		// The letters are for files without a header, and this one tells.
+		if err = l.choosePair(pairs); err == nil && l.headings[l.X].kind == formats.AnyAxes && l.X == pick.y.index && l.Y == pick.x.index {
+			err = fmt.Errorf("read.columns makes %s the northing, but x is the easting unless it is named; write read.columns: {x: %s, y: %s} if x is north here",
+				l.column(l.X), l.header[l.Y], l.header[l.X])
+		}
+		pick = noChoice()
+	case pick.x.isSet():
+		err = l.takePair(pick)
+	case !l.chooseShape(len(pairs) > 0):
+		err = l.choosePair(pairs)
+	}
+	if err != nil {
+		return err
+	}
+	if l.shape < 0 {
+		l.Schema.Fields[l.X].Role, l.Schema.Fields[l.Y].Role = formats.RoleX, formats.RoleY
+		if l.Z, err = l.assign(formats.RoleZ, "z", pick.z, l.rankZ); err != nil {
+			return err
+		}
+		l.Schema.HasZ = l.Z >= 0
+	}
+	if err := l.assignOthers(pick); err != nil {
+		return err
+	}
+	l.nameFields(pick)
+	return l.checkWholeAngles()
+}
+
+func (l *Layout) assignOthers(pick choice) error {
+	if l.header == nil && pick.letters == "" && !pick.name.isSet() && l.Schema.Fields[0].Role == formats.RoleOther {
+		pick.name.index = 0
+	}
+	if _, err := l.assign(formats.RoleName, "name", pick.name, l.rankName); err != nil {
+		return err
+	}
+	for _, role := range []formats.Role{formats.RoleWeight, formats.RoleSigma} {
+		if _, err := l.assign(role, "", noChoice().z, func(i int) int {
+			if h := l.headings[i]; l.options.Weights && h.role == role && h.qualifier == "" {
+				return 0
+			}
+			return -1
+		}); err != nil {
+			return err
+		}
+	}
+	for i, f := range l.Schema.Fields {
+		if f.Role == formats.RoleZ || f.Role == formats.RoleWeight || f.Role == formats.RoleSigma {
+			l.measures = append(l.measures, i)
+		}
+	}
+	return nil
+}
+
+// assign gives a role to the column that read.columns names under key, else to
+// the free one that ranks best. It returns the column, or -1.
+func (l *Layout) assign(role formats.Role, key string, ref reference, rank func(int) int) (int, error) {
+	found := ref.matches(l.header)
+	if !ref.isSet() {
+		for i, f := range l.Schema.Fields {
+			if f.Role == formats.RoleOther {
+				found = append(found, i)
+			}
+		}
+		found = best(found, rank)
+	}
+	switch {
+	case len(found) == 0 && ref.isSet():
+		return -1, fmt.Errorf("read.columns has %s: %s, but no header is called so; correct the setting or the header", key, ref)
+	case len(found) == 0:
+		return -1, nil
+	case len(found) > 1 && (key == "" || l.options.Prefix != ""):
+		return -1, fmt.Errorf("%s mean the same; rename all but one", l.columns(found...))
+	case len(found) > 1:
+		return -1, fmt.Errorf("%s could each be %s; choose with read.columns, such as {%s: %d}", l.columns(found...), key, key, found[0]+1)
+	case l.Schema.Fields[found[0]].Role != formats.RoleOther:
+		return -1, fmt.Errorf("read.columns gives %s two meanings; correct %s", l.column(found[0]), key)
+	}
+	l.Schema.Fields[found[0]].Role = role
+	return found[0], nil
+}
+
+// rankZ prefers the height that goes with the kind of x and y.
+func (l *Layout) rankZ(i int) int {
+	h, x := l.headings[i], l.headings[l.X]
+	if h.role != formats.RoleZ || h.side != x.side || l.options.Axes.Kind == formats.Cartesian && h.rank != rankZ {
+		return -1
+	}
+	rank := 1 + h.rank
+	switch {
+	case h.ellipsoidal && l.geographic():
+		rank = 0
+	case h.ellipsoidal, h.rank == rankZ && x.kind != formats.AnyAxes && l.hasHeading(formats.RoleX, formats.AnyAxes):
+		rank = 4 // Such a z belongs to the x and y that were not chosen.
+	}
+	if h.qualifier != x.qualifier && h.qualifier != "" {
+		rank += 5
+	}
+	return rank
+}
+
+func (l *Layout) hasHeading(role formats.Role, kind formats.AxesKind) bool {
+	return slices.ContainsFunc(l.headings, func(h heading) bool { return h.role == role && h.kind == kind })
+}
+
+// rankName takes the first of the surest words, an N that is no northing, or
+// failing those the first column of a control table.
+func (l *Layout) rankName(i int) int {
+	switch h := l.headings[i]; {
+	case h.role == formats.RoleName:
+		return h.rank*MaxColumns + i
+	case i == 0 && (h.role == formats.RoleY && h.rank == rankLetter || h.role == formats.RoleOther && l.options.Weights && l.header != nil):
+		return 3 * MaxColumns
+	}
+	return -1
+}
+
+// choosePair takes the one pair that suits the system.
+func (l *Layout) choosePair(pairs []pair) error {
+	kind := l.options.Axes.Kind
+	found := best(pairs, func(p pair) int {
+		rank := 0
+		switch {
+		case kind != formats.AnyAxes && p.kind != formats.AnyAxes && p.kind != kind:
+			return -1
+		case kind == formats.Geographic && p.kind == formats.AnyAxes:
+			rank = 1
+		}
+		if p.qualifier != "" || p.side != l.options.Prefix {
+			// A qualified pair of the system's own kind is as likely as a bare x and y.
+			rank++
+			if p.kind == formats.AnyAxes {
+				rank++
+			}
+		} else if kind == formats.Grid && p.kind == formats.AnyAxes && !slices.ContainsFunc(pairs, isBareGrid) {
+			rank = 1
+		}
+		return rank
+	})
+	var all []int
+	for _, p := range found {
+		all = append(append(all, p.x...), p.y...)
+	}
+	switch {
+	case len(pairs) == 0:
+		return fmt.Errorf("no header names the coordinates, and no column holds well-known text; set read.columns (--columns)")
+	case len(found) == 0:
+		return l.wrongKind(pairs[0].x[0], pairs[0].y[0])
+	case len(all) > 2:
+		return fmt.Errorf("more than one pair of columns could be the coordinates: %s; choose with read.columns, such as {x: %d, y: %d}",
+			l.columns(all...), all[0]+1, found[0].y[0]+1)
+	}
+	l.X, l.Y = all[0], all[1]
+	return nil
+}
+
+func isBareGrid(p pair) bool { return p.pairKey == pairKey{kind: formats.Grid} }
+
+func (l *Layout) wrongKind(x, y int) error {
+	kinds := [...]string{formats.Grid: "grid", formats.Geographic: "geographic", formats.Cartesian: "geocentric"}
+	return fmt.Errorf("%s hold %s coordinates, but the job takes them as %s; correct its system (source, --from) or, if the header is wrong, "+
+		"name the columns with read.columns: {x: %s, y: %s}",
+		l.columns(x, y), kinds[max(l.headings[x].kind, l.headings[y].kind)], kinds[l.options.Axes.Kind], quote(l.header[x]), quote(l.header[y]))
+}
+
+// takePair follows read.columns. A position, unlike a name, can be meant for
+// other files, so it must not contradict this one's header.
+func (l *Layout) takePair(pick choice) (err error) {
+	if l.X, err = l.assign(formats.RoleX, "x", pick.x, nil); err != nil {
+		return err
+	}
+	if l.Y, err = l.assign(formats.RoleY, "y", pick.y, nil); err != nil {
+		return err
+	}
+	if !pick.isPositional() {
+		return nil
+	}
+	for _, i := range [2]int{l.X, l.Y} {
+		switch h, kind := l.headings[i], l.options.Axes.Kind; {
+		case h.kind == formats.AnyAxes || h.role == formats.RoleOther:
+		case h.role != l.Schema.Fields[i].Role:
+			return fmt.Errorf("read.columns takes x (east) from column %d and y (north) from column %d, but the header says %s; "+
+				"correct the setting, or name the columns by their headers", l.X+1, l.Y+1, l.column(i))
+		case h.kind != kind && kind != formats.AnyAxes && max(l.X, l.Y) < len(l.header):
+			return l.wrongKind(l.X, l.Y)
+		}
+	}
+	return nil
+}
+
+// chooseShape takes a column of well-known text. It outranks x and y, which
+// beside a shape are attributes such as its centre.
+func (l *Layout) chooseShape(hasPair bool) bool {
+	for i, h := range l.headings {
+		if h.role != formats.RoleShape || l.options.Prefix != "" {
+			continue
+		}
+		first := slices.IndexFunc(l.data, func(r Row) bool { return r.cell(i) != "" })
+		if first >= 0 && isShape(l.data[first].cell(i)) || !hasPair && (h.rank == 0 || first < 0) || h.rank == 0 && len(l.data) == 0 {
+			l.shape, l.Schema.Fields[i].Role = i, formats.RoleShape
+			if hasPair {
+				l.warnings = append(l.warnings, fmt.Sprintf("the shapes in %s are converted, and the coordinates in other columns are left as they are; "+
+					"read.columns chooses those instead", l.column(i)))
+			}
+			return true
+		}
+	}
+	return false
+}
+
+// checkWholeAngles refuses an angle that is spread over columns, of which only
+// the degrees would be read.
+func (l *Layout) checkWholeAngles() error {
+	if !l.geographic() || l.shape >= 0 {
+		return nil
+	}
+	const parts = " min minute minutes sec second seconds "
+	for _, i := range [2]int{l.X + 1, l.Y + 1} {
+		if i < len(l.headings) && l.Schema.Fields[i].Role == formats.RoleOther && (l.headings[i].has(parts) || l.headings[i].has(" m ") &&
+			i+1 < len(l.headings) && l.headings[i+1].has(" s ")) && !slices.ContainsFunc(l.data, func(r Row) bool { return hasFraction([]byte(r.cell(i - 1))) }) {
+			return fmt.Errorf("%s holds the minutes of %s; put each angle in one column, such as 31 30 15.2", l.column(i), l.column(i-1))
+		}
+	}
+	return nil
+}
