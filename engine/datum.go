@@ -78,27 +78,24 @@ func (j junction) named(names []string) (route, error) {
 		warnings []string
 	)
 	at := j.from()
-	for i, name := range names {
+	for _, name := range names {
 		o, err := lookupOperation(name)
 		if err != nil {
 			return route{}, fmt.Errorf("%w. %s", err, j.choices())
 		}
-		if !startsOn(o, at) {
-			// A system with a shift of its own gets to WGS 84 by that.
-			if own, ok := ownShift(at); ok && i == 0 && at.Code == 0 {
-				way, at = append(way, own), own.Steps[0].To
-			}
+		// An unregistered datum gets to WGS 84 by the shift that its definition brought.
+		if own, ok := ownShift(at); ok && at.Code == 0 {
+			way, at = append(way, own), own.Steps[0].To
 		}
-		if !startsOn(o, at) {
+		// A longitude rotation starts and ends on the same datum, but not on the same meridian.
+		if !startsOn(o, at) || o.To == at.Code && o.From != at.Code {
 			o = o.Reverse()
 		}
 		if !startsOn(o, at) {
 			return route{}, fmt.Errorf("%s does not start or end on the datum %s. %s", title(o), at.Name, j.choices())
 		}
 		way, at = append(way, o), o.Steps[len(o.Steps)-1].To
-		if o.Deprecated {
-			warnings = append(warnings, title(o)+" is deprecated, which often means that its parameters had a mistake")
-		} else if successor, ok := catalog.FindOperation(o.SupersededBy); ok {
+		if successor, ok := catalog.FindOperation(o.SupersededBy); ok {
 			warnings = append(warnings, fmt.Sprintf("EPSG has superseded %s with %s", title(o), title(successor)))
 		}
 	}
@@ -135,6 +132,9 @@ func lookupOperation(name string) (catalog.Operation, error) {
 			return o, fmt.Errorf("EPSG:%d (%s) is a coordinate system, not a datum shift", code, entry.Name())
 		}
 		return o, fmt.Errorf("there is no datum shift EPSG:%d in EPSG %s", code, catalog.Version())
+	case o.Deprecated:
+		// Among them are shifts with the wrong sign, the wrong datums, and a scale a million times too large.
+		return o, fmt.Errorf("%s is deprecated: EPSG withdraws a shift when it finds a mistake in it", title(o))
 	case o.Needs != "":
 		return o, fmt.Errorf("%s needs %s, which is not supported", title(o), o.Needs)
 	}

@@ -155,5 +155,6 @@ func shift(r row, from, to geodesy.Datum) geodesy.Shift {
 		s.RotationArcsec[i] = r.number(operationValues + 3 + i)
 		s.PivotM[i] = r.number(operationValues + 7 + i)
 	}
+	s.TransposedInverse = s.RotationArcsec != [3]float64{}
 	return s
 }

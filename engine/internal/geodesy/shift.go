@@ -28,8 +28,12 @@ type Shift struct {
 	ScalePPM       float64
 	PivotM         [3]float64
 	// Reversed is true when the parameters were published for the opposite
-	// direction, so that the shift is their exact inverse.
+	// direction, so that the shift is their inverse.
 	Reversed bool
+	// TransposedInverse has Reversed use the transpose of the small-angle matrix, as
+	// PROJ does, in place of its exact inverse. It is set for published shifts, whose
+	// results are compared with those of a GIS. Rotations of 15" part the two by 1 cm.
+	TransposedInverse bool
 }
 
 // Operation is a shift between two datums, in the direction in which it is applied.

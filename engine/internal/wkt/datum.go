@@ -74,7 +74,9 @@ func (r *reader) helmert(p [7]float64, positionVector bool) *geodesy.Shift {
 		}
 	}
 	s := geodesy.Shift{TranslationM: [3]float64(p[:3]), RotationArcsec: [3]float64(p[3:6]), ScalePPM: p[6]}
-	s.PositionVector = positionVector && s.RotationArcsec != [3]float64{}
+	if s.RotationArcsec != [3]float64{} {
+		s.PositionVector, s.TransposedInverse = positionVector, true
+	}
 	return &s
 }
 
