@@ -44,6 +44,8 @@ type route struct {
 	operations []geodesy.Operation
 	// unshifted is true when the datums differ and the job asked for no shift.
 	unshifted bool
+	// accuracyM is that of the whole route, and negative where it is unknown.
+	accuracyM float64
 	warnings  []string
 }
 

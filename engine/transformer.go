@@ -36,13 +36,15 @@ func New(source, target *CRS, o Options) (*Transformer, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Transformer{accuracyM: p.accuracyM(), warnings: p.route.warnings}
+	t := &Transformer{accuracyM: p.accuracyM()}
 	if t.heights, t.heightWarnings, err = p.heights(o.Heights); err != nil {
 		return nil, err
 	}
 	if t.chain, err = p.build(t.heights); err != nil {
 		return nil, err
 	}
+	general, ofHeights := systemWarnings(source, target, t.heights)
+	t.warnings, t.heightWarnings = slices.Concat(general, p.route.warnings), append(t.heightWarnings, ofHeights...)
 	t.steps = p.describe(t.heights)
 	return t, nil
 }
@@ -151,6 +153,9 @@ func onEllipsoid(s geodesy.Shift) bool {
 func (p *plan) accuracyM() float64 {
 	if p.route.unshifted {
 		return -1
+	}
+	if p.route.accuracyM != 0 {
+		return p.route.accuracyM
 	}
 	sum := p.stage.accuracyM
 	for _, op := range p.route.operations {

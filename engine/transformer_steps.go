@@ -154,7 +154,7 @@ func siteSteps(s geodesy.SiteAdjustment, reading bool, heights Heights) []string
 		verb = "Undo"
 	}
 	var steps []string
-	if s.Scale != 1 || s.RotationDeg != 0 || s.ShiftEastM != 0 || s.ShiftNorthM != 0 {
+	if s.MovesPlane() {
 		steps = append(steps, fmt.Sprintf(
 			"%s the site's horizontal adjustment: scale %.12g and %.12g° added to bearings about E %.4f m, N %.4f m, then a shift of E %.4f m, N %.4f m",
 			verb, s.Scale, s.RotationDeg, s.OriginEastM, s.OriginNorthM, s.ShiftEastM, s.ShiftNorthM))
