@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"geowatchd/engine/internal/geodesy"
 	"geowatchd/engine/internal/projection"
@@ -76,10 +77,18 @@ func (s Site) conversion() (geodesy.Conversion, error) {
 	for _, m := range geodesy.Methods {
 		// A Site has no field for Hotine's azimuth.
 		if m.Key == s.Projection && m.Method != geodesy.HotineA && m.Method != geodesy.HotineB {
-			return projection.Trim(geodesy.Conversion{
-				Method: m.Method, Lat0Deg: s.Lat0Deg, Lon0Deg: s.Lon0Deg, Lat1Deg: s.Lat1Deg, Lat2Deg: s.Lat2Deg,
+			c := geodesy.Conversion{
+				Method: m.Method, Lat0Deg: s.Lat0Deg, Lon0Deg: s.Lon0Deg,
 				K0: cmp.Or(s.K0, 1), FalseEastingM: s.FalseEastingM, FalseNorthingM: s.FalseNorthingM,
-			})
+			}
+			// Controllers store standard parallels for projections that have none.
+			if slices.Contains(m.Method.Parameters(), "lat1") {
+				c.Lat1Deg = s.Lat1Deg
+			}
+			if slices.Contains(m.Method.Parameters(), "lat2") {
+				c.Lat2Deg = s.Lat2Deg
+			}
+			return c, nil
 		}
 	}
 	return geodesy.Conversion{}, fmt.Errorf("the projection %q is not supported in a calibration", s.Projection)

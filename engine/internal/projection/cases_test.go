@@ -15,6 +15,8 @@ var (
 	sphere = geodesy.Ellipsoid{Name: "sphere", AM: 6371000}
 )
 
+type conversion = geodesy.Conversion
+
 // A grid is a projection with a box of longitudes and latitudes to try it in.
 type grid struct {
 	name                     string
@@ -22,19 +24,49 @@ type grid struct {
 	west, south, east, north float64
 }
 
-var palestine = geodesy.Conversion{
+var palestine = conversion{
 	Method: geodesy.Cassini, Lat0Deg: 31.7340969444444, Lon0Deg: 35.2120805555556, K0: 1, FalseEastingM: 170251.555, FalseNorthingM: 126867.909,
 }
 
 var grids = []grid{
 	{"cassini", palestine, 34, 29, 36, 34},
-	{"cassini-wide", geodesy.Conversion{Method: geodesy.Cassini, Lat0Deg: -20, Lon0Deg: 175, K0: 1}, 155.1, -89.9, 194.9, 89.9},
-	{"tm", geodesy.Conversion{Method: geodesy.TransverseMercator, Lon0Deg: 33, K0: 0.9996, FalseEastingM: 5e5}, 30, -80, 36, 84},
-	{"tm-wide", geodesy.Conversion{Method: geodesy.TransverseMercator, Lat0Deg: 49, Lon0Deg: -170, K0: 1, FalseNorthingM: -1e5}, -229, -90, -111, 90},
-	{"tm-polar", geodesy.Conversion{Method: geodesy.TransverseMercator, Lat0Deg: -90, K0: 1}, -180, -90, 180, -81},
-	{"tm-south", geodesy.Conversion{
+	{"cassini-wide", conversion{Method: geodesy.Cassini, Lat0Deg: -20, Lon0Deg: 175, K0: 1}, 155.1, -89.9, 194.9, 89.9},
+	{"tm", conversion{Method: geodesy.TransverseMercator, Lon0Deg: 33, K0: 0.9996, FalseEastingM: 5e5}, 30, -80, 36, 84},
+	{"tm-wide", conversion{Method: geodesy.TransverseMercator, Lat0Deg: 49, Lon0Deg: -170, K0: 1, FalseNorthingM: -1e5}, -229, -90, -111, 90},
+	{"tm-polar", conversion{Method: geodesy.TransverseMercator, Lat0Deg: -90, K0: 1}, -180, -90, 180, -81},
+	{"tm-south", conversion{
 		Method: geodesy.TransverseMercatorSouth, Lat0Deg: -22, Lon0Deg: 17, K0: 0.9999, FalseEastingM: 1000, FalseNorthingM: 2000,
 	}, 14, -35, 20, -15},
+	{"lambert-1sp", conversion{Method: geodesy.LambertConic1SP, Lat0Deg: 46.8, Lon0Deg: 2.3, K0: 0.99987742, FalseEastingM: 6e5}, -170, -60, 170, 90},
+	{"lambert-1sp-south", conversion{Method: geodesy.LambertConic1SP, Lat0Deg: -5, Lon0Deg: 170, K0: 1}, 100, -90, 240, 60},
+	{"lambert-2sp", conversion{Method: geodesy.LambertConic2SP, Lat0Deg: 90, Lat1Deg: 51.17, Lat2Deg: 49.83, K0: 1, FalseNorthingM: 54e5}, -40, 0, 40, 90},
+	{"lambert-2sp-south", conversion{Method: geodesy.LambertConic2SP, Lat0Deg: -37, Lat1Deg: -36, Lat2Deg: -38, Lon0Deg: 145, K0: 1}, 100, -80, 190, 20},
+	{"lambert-tangent", conversion{Method: geodesy.LambertConic2SP, Lat0Deg: 20, Lat1Deg: 30, Lat2Deg: 30, K0: 1}, -30, 0, 30, 60},
+	{"albers", conversion{Method: geodesy.Albers, Lat0Deg: 23, Lat1Deg: 29.5, Lat2Deg: 45.5, Lon0Deg: -96, K0: 1}, -270, -89, 80, 89},
+	{"albers-south", conversion{Method: geodesy.Albers, Lat1Deg: -18, Lat2Deg: -36, Lon0Deg: 132, K0: 1, FalseEastingM: 1e6}, 100, -60, 160, 10},
+	{"albers-tangent", conversion{Method: geodesy.Albers, Lat1Deg: 40, Lat2Deg: 40, K0: 1}, -30, 0, 30, 60},
+	{"mercator-a", conversion{Method: geodesy.MercatorA, Lon0Deg: 110, K0: 0.997, FalseEastingM: 39e5, FalseNorthingM: 9e5}, -69, -88, 289, 88},
+	{"mercator-b", conversion{Method: geodesy.MercatorB, Lat1Deg: -41, Lon0Deg: 100, K0: 1}, 0, -80, 200, 80},
+	{"pseudo-mercator", conversion{Method: geodesy.PseudoMercator, K0: 1}, -180, -86, 180, 86},
+	{"oblique-stereographic", conversion{
+		Method: geodesy.ObliqueStereographic, Lat0Deg: 52.156, Lon0Deg: 5.388, K0: 0.9999079, FalseEastingM: 155e3, FalseNorthingM: 463e3,
+	}, -100, -30, 100, 90},
+	{"oblique-stereographic-south", conversion{Method: geodesy.ObliqueStereographic, Lat0Deg: -21, Lon0Deg: 179, K0: 1}, 150, -60, 210, 20},
+	{"oblique-stereographic-polar", conversion{Method: geodesy.ObliqueStereographic, Lat0Deg: 90, K0: 0.994}, -180, 40, 180, 90},
+	{"polar-a", conversion{Method: geodesy.PolarStereographicA, Lat0Deg: 90, K0: 0.994, FalseEastingM: 2e6, FalseNorthingM: 2e6}, -180, -40, 180, 90},
+	{"polar-a-south", conversion{Method: geodesy.PolarStereographicA, Lat0Deg: -90, Lon0Deg: 30, K0: 0.994}, -180, -90, 180, 0},
+	{"polar-b", conversion{Method: geodesy.PolarStereographicB, Lat1Deg: -71, Lon0Deg: 70, K0: 1, FalseEastingM: 6e6}, -180, -90, 180, 0},
+	{"polar-b-at-the-pole", conversion{Method: geodesy.PolarStereographicB, Lat1Deg: 90, Lon0Deg: -45, K0: 1}, -180, 30, 180, 90},
+	{"hotine-a", conversion{
+		Method: geodesy.HotineA, Lat0Deg: 57, Lon0Deg: -133.67, AzimuthDeg: 323.13, SkewDeg: 323.13, K0: 0.9999, FalseEastingM: 5e6, FalseNorthingM: -5e6,
+	}, -170, 20, -100, 85},
+	{"hotine-a-south", conversion{Method: geodesy.HotineA, Lat0Deg: -18.9, Lon0Deg: 46.4, AzimuthDeg: 18.9, SkewDeg: 10, K0: 0.9995}, 20, -50, 70, 20},
+	{"hotine-b", conversion{Method: geodesy.HotineB, Lat0Deg: 4, Lon0Deg: 115, AzimuthDeg: 53.316, SkewDeg: 53.13, K0: 0.99984}, 80, -30, 150, 30},
+	{"hotine-b-south", conversion{Method: geodesy.HotineB, Lat0Deg: -40, Lon0Deg: 175, AzimuthDeg: -30, SkewDeg: 0, K0: 1}, 160, -60, 190, -20},
+	{"hotine-b-swiss", conversion{Method: geodesy.HotineB, Lat0Deg: 46.952, Lon0Deg: 7.44, AzimuthDeg: 90, SkewDeg: 90, K0: 1, FalseEastingM: 6e5}, 0, 40, 15, 55},
+	{"lambert-azimuthal", conversion{Method: geodesy.LambertAzimuthal, Lat0Deg: 52, Lon0Deg: 10, K0: 1, FalseEastingM: 4321e3}, -120, -40, 140, 90},
+	{"lambert-azimuthal-equatorial", conversion{Method: geodesy.LambertAzimuthal, Lon0Deg: 20, K0: 1}, -100, -90, 140, 90},
+	{"lambert-azimuthal-polar", conversion{Method: geodesy.LambertAzimuthal, Lat0Deg: -90, K0: 1}, -180, -90, 180, 30},
 }
 
 // points returns the same n points of the box on every run.

@@ -138,7 +138,7 @@ func (p sphericalCassini) forward(lon, lat []trig.Angle, x, y []float64) {
 
 func (p sphericalCassini) inverse(x, y []float64, lon, lat []trig.Angle) {
 	for i := range x {
-		across, along := within(x[i]/p.radius, math.Pi/2), within(y[i]/p.radius+p.φ0, math.Pi)
-		lon[i], lat[i] = direction(across.Cos*along.Cos, across.Sin, across.Cos*along.Sin)
+		across, along := trig.Radians(within(x[i]/p.radius, math.Pi/2)), trig.Radians(within(y[i]/p.radius+p.φ0, math.Pi))
+		lon[i], lat[i] = fromHorizon(across.Sin, across.Cos*along.Sin, across.Cos*along.Cos, centre(0))
 	}
 }

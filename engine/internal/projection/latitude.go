@@ -139,3 +139,18 @@ func (f *figure) conformal(φ trig.Angle) trig.Angle {
 	q := f.e * math.Atanh(f.e*φ.Sin)
 	return trig.Toward(φ.Sin*math.Cosh(q)-math.Sinh(q), φ.Cos)
 }
+
+// q is the area between the equator and a parallel, in units of π a².
+func (f *figure) q(sinφ float64) float64 {
+	if f.e == 0 {
+		return 2 * sinφ
+	}
+	return (1 - f.e2) * (sinφ/(1-f.e2*sinφ*sinφ) + math.Atanh(f.e*sinφ)/f.e)
+}
+
+// authalic returns the latitude β on the sphere of equal area. It loses digits
+// close to a pole, where a latitudeMap made from it does not.
+func (f *figure) authalic(φ trig.Angle) trig.Angle {
+	sin := f.q(φ.Sin) / f.q(1)
+	return trig.Angle{Sin: sin, Cos: math.Sqrt((1 - sin) * (1 + sin))}
+}

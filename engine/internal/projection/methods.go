@@ -1,99 +1,104 @@
 package projection
 
 import (
+	"cmp"
 	"fmt"
+	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"geowatchd/engine/internal/geodesy"
 )
 
-// method ties a projection to its formulas and to PROJ's name for it.
-type method struct {
-	build func(*figure, geodesy.Conversion) (kernel, error)
-	proj  string
-	// parameters are PROJ's names for those it takes beside the false origin.
-	parameters string
-}
-
-func methodOf(m geodesy.Method) (method, bool) {
+// methodOf returns a projection's formulas and PROJ's name for it, or nil.
+func methodOf(m geodesy.Method) (build func(*figure, geodesy.Conversion) (kernel, error), proj string) {
 	switch m {
 	case geodesy.TransverseMercator, geodesy.TransverseMercatorSouth:
-		return method{newTransverseMercator, "tmerc", "lat_0 lon_0 k_0"}, true
+		return newTransverseMercator, "tmerc"
 	case geodesy.Cassini:
-		return method{newCassini, "cass", "lat_0 lon_0"}, true
+		return newCassini, "cass"
+	case geodesy.LambertConic1SP, geodesy.LambertConic2SP:
+		return newLambert, "lcc"
+	case geodesy.Albers:
+		return newAlbers, "aea"
+	case geodesy.MercatorA, geodesy.MercatorB:
+		return newMercator, "merc"
+	case geodesy.PseudoMercator:
+		return newMercator, "webmerc"
+	case geodesy.ObliqueStereographic:
+		return newObliqueStereographic, "sterea"
+	case geodesy.PolarStereographicA, geodesy.PolarStereographicB:
+		return newPolarStereographic, "stere"
+	case geodesy.HotineA, geodesy.HotineB:
+		return newHotine, "omerc"
+	case geodesy.LambertAzimuthal:
+		return newLambertAzimuthal, "laea"
 	}
-	return method{}, false
+	return nil, ""
 }
 
-// parameter returns a parameter's value, and a format that says it in words.
-func parameter(c geodesy.Conversion, name string) (value float64, words string) {
-	switch name {
-	case "lat_0":
-		return c.Lat0Deg, "latitude of origin %s°"
-	case "lon_0", "lonc":
-		return c.Lon0Deg, "longitude of origin %s°"
-	case "lat_1", "lat_ts":
-		return c.Lat1Deg, "standard parallel %s°"
-	case "lat_2":
-		return c.Lat2Deg, "second standard parallel %s°"
-	case "alpha":
-		return c.AzimuthDeg, "azimuth %s°"
-	case "gamma":
-		return c.SkewDeg, "skew %s°"
-	case "k_0":
-		return c.K0, "scale factor %s"
-	case "x_0":
-		return c.FalseEastingM, "false easting %s m"
-	case "y_0":
-		return c.FalseNorthingM, "false northing %s m"
-	}
-	panic("projection: no parameter " + name)
+type parameter struct {
+	// key is the name in a config, and words a format that says the value.
+	key, proj, words string
+	value, limit     float64
 }
 
-// Trim clears the latitudes that the method does not take. It refuses a scale
-// factor that the method would ignore.
-func Trim(c geodesy.Conversion) (geodesy.Conversion, error) {
-	m, _ := methodOf(c.Method)
-	takes := func(name string) bool { return strings.Contains(m.parameters, name) }
-	if !takes("lat_0") {
-		c.Lat0Deg = 0
-	}
-	if !takes("lat_1") && !takes("lat_ts") {
-		c.Lat1Deg = 0
-	}
-	if !takes("lat_2") {
-		c.Lat2Deg = 0
-	}
-	if !takes("k_0") && c.K0 != 1 {
-		return c, &ParameterError{"k0", fmt.Sprintf("is %g, but %s has no scale factor", c.K0, c.Method)}
-	}
-	return c, nil
+// parameters returns those that the method takes.
+func parameters(c geodesy.Conversion) []parameter {
+	takes := append(c.Method.Parameters(), "lon0", "false_easting", "false_northing")
+	return slices.DeleteFunc([]parameter{
+		{"lat0", "lat_0", "latitude of origin %s°", c.Lat0Deg, 90},
+		{"lon0", "lon_0", "longitude of origin %s°", c.Lon0Deg, 360},
+		{"lat1", "lat_1", "standard parallel %s°", c.Lat1Deg, 90},
+		{"lat2", "lat_2", "second standard parallel %s°", c.Lat2Deg, 90},
+		{"azimuth", "alpha", "azimuth %s°", c.AzimuthDeg, 360},
+		{"skew", "gamma", "skew %s°", c.SkewDeg, 360},
+		{"k0", "k_0", "scale factor %s", c.K0, math.MaxFloat64},
+		{"false_easting", "x_0", "false easting %s m", c.FalseEastingM, 1e10},
+		{"false_northing", "y_0", "false northing %s m", c.FalseNorthingM, 1e10},
+	}, func(p parameter) bool { return !slices.Contains(takes, p.key) })
 }
 
 // Describe returns a projection's name and parameters in words.
 func Describe(c geodesy.Conversion) string {
-	m, _ := methodOf(c.Method)
 	var parts []string
-	for name := range strings.FieldsSeq(m.parameters + " x_0 y_0") {
-		value, words := parameter(c, name)
-		parts = append(parts, fmt.Sprintf(words, strconv.FormatFloat(value, 'g', 12, 64)))
+	for _, p := range parameters(c) {
+		parts = append(parts, fmt.Sprintf(p.words, strconv.FormatFloat(p.value, 'g', 12, 64)))
 	}
 	return fmt.Sprintf("%s (%s)", c.Method, strings.Join(parts, ", "))
 }
 
 // PROJ returns the projection as a step of a PROJ pipeline, less its ellipsoid.
 func PROJ(c geodesy.Conversion) string {
-	m, _ := methodOf(c.Method)
-	step := "+proj=" + m.proj
-	if c.Method == geodesy.TransverseMercatorSouth {
+	_, name := methodOf(c.Method)
+	option := func(name string, value float64) string {
+		return " +" + name + "=" + strconv.FormatFloat(value, 'f', -1, 64)
+	}
+	var extra string
+	var renamed map[string]string
+	switch c.Method {
+	case geodesy.TransverseMercatorSouth:
 		// PROJ turns the axes after it has added the false origin.
-		step += " +axis=wsu"
-		c.FalseEastingM, c.FalseNorthingM = 0-c.FalseEastingM, 0-c.FalseNorthingM
+		extra, c.FalseEastingM, c.FalseNorthingM = " +axis=wsu", 0-c.FalseEastingM, 0-c.FalseNorthingM
+	case geodesy.LambertConic1SP:
+		extra = option("lat_1", c.Lat0Deg)
+	case geodesy.MercatorB:
+		renamed = map[string]string{"lat_1": "lat_ts"}
+	case geodesy.PolarStereographicB:
+		extra, renamed = option("lat_0", math.Copysign(90, c.Lat1Deg)), map[string]string{"lat_1": "lat_ts"}
+	case geodesy.HotineA:
+		extra, renamed = " +no_uoff", map[string]string{"lon_0": "lonc"}
+	case geodesy.HotineB:
+		renamed = map[string]string{"lon_0": "lonc"}
+		if c.AzimuthDeg == 90 && c.SkewDeg == 90 {
+			// Here omerc takes an arcsine of 1, where rounding can cost it centimetres.
+			name, renamed = "somerc", nil
+		}
 	}
-	for name := range strings.FieldsSeq(m.parameters + " x_0 y_0") {
-		value, _ := parameter(c, name)
-		step += " +" + name + "=" + strconv.FormatFloat(value, 'f', -1, 64)
+	step := "+proj=" + name
+	for _, p := range parameters(c) {
+		step += option(cmp.Or(renamed[p.proj], p.proj), p.value)
 	}
-	return step
+	return step + extra
 }

@@ -2,14 +2,15 @@
 //
 // They work on blocks of points, one short loop per part of a formula, so that
 // the processor can overlap neighbouring points. A point that a projection does
-// not cover comes out as NaN. The symbols are those of IOGP's Guidance Note 7-2
+// not cover comes out with NaN in at least one coordinate. The symbols are those of IOGP's Guidance Note 7-2
 // unless another source is named: φ is latitude, and λ longitude from the origin.
 package projection
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"geowatchd/engine/internal/geodesy"
 	"geowatchd/engine/internal/trig"
@@ -52,14 +53,14 @@ func (e *ParameterError) Error() string { return e.Key + " " + e.Problem }
 // New checks the parameters and returns the projection. A fault in one of them
 // is a *ParameterError.
 func New(ellipsoid geodesy.Ellipsoid, c geodesy.Conversion) (Projection, error) {
-	method, ok := methodOf(c.Method)
-	if !ok {
+	build, _ := methodOf(c.Method)
+	if build == nil {
 		return Projection{}, fmt.Errorf("projection method %d is not supported", c.Method)
 	}
-	if err := errors.Join(checkEllipsoid(ellipsoid), checkRanges(c)); err != nil {
+	if err := cmp.Or(checkEllipsoid(ellipsoid), checkRanges(c)); err != nil {
 		return Projection{}, err
 	}
-	k, err := method.build(newFigure(ellipsoid), c)
+	k, err := build(newFigure(ellipsoid), c)
 	if err != nil {
 		return Projection{}, err
 	}
@@ -78,20 +79,23 @@ func checkEllipsoid(e geodesy.Ellipsoid) error {
 }
 
 func checkRanges(c geodesy.Conversion) error {
-	for _, p := range []struct {
-		key          string
-		value, limit float64
-	}{
-		{"lat0", c.Lat0Deg, 90}, {"lat1", c.Lat1Deg, 90}, {"lat2", c.Lat2Deg, 90},
-		{"lon0", c.Lon0Deg, 360}, {"azimuth", c.AzimuthDeg, 360}, {"skew", c.SkewDeg, 360},
-		{"false_easting", c.FalseEastingM, 1e10}, {"false_northing", c.FalseNorthingM, 1e10},
-	} {
+	if !(c.K0 > 0) || math.IsInf(c.K0, 0) {
+		return &ParameterError{"k0", fmt.Sprintf("is %g; a scale factor is positive, and usually close to 1", c.K0)}
+	}
+	if c.K0 != 1 && !slices.Contains(c.Method.Parameters(), "k0") {
+		return &ParameterError{"k0", fmt.Sprintf("is %g, but %s has no scale factor", c.K0, c.Method)}
+	}
+	for _, p := range parameters(c) {
 		if !(math.Abs(p.value) <= p.limit) {
 			return &ParameterError{p.key, fmt.Sprintf("is %g; it must lie between %g and %g", p.value, -p.limit, p.limit)}
 		}
 	}
-	if !(c.K0 > 0) || math.IsInf(c.K0, 0) {
-		return &ParameterError{"k0", fmt.Sprintf("is %g; a scale factor is positive, and usually close to 1", c.K0)}
+	return nil
+}
+
+func offPole(key string, latDeg float64) error {
+	if trig.Degrees(latDeg).Cos < poleCos {
+		return &ParameterError{key, fmt.Sprintf("is %g, a pole, where this projection has no scale; use a polar stereographic one", latDeg)}
 	}
 	return nil
 }
@@ -124,19 +128,13 @@ func shift(x, y []float64, dx, dy float64) {
 
 func undefined() (x, y float64) { return math.NaN(), math.NaN() }
 
-// within returns the angle, or NaN where it lies past the edge of the map at ±limit.
-func within(rad, limit float64) trig.Angle {
-	switch size := math.Abs(rad); {
+// within returns v, or NaN where it lies past the edge of the map at ±limit.
+func within(v, limit float64) float64 {
+	switch size := math.Abs(v); {
 	case size <= limit:
-		return trig.Radians(rad)
+		return v
 	case size <= limit+edgeRad:
-		return trig.Radians(math.Copysign(limit, rad))
+		return math.Copysign(limit, v)
 	}
-	return trig.NaN()
-}
-
-// direction returns the longitude and latitude of a unit vector.
-func direction(x, y, z float64) (λ, φ trig.Angle) {
-	λ = trig.Toward(y, x)
-	return λ, trig.Angle{Sin: z, Cos: x*λ.Cos + y*λ.Sin}
+	return math.NaN()
 }

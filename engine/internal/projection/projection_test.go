@@ -73,7 +73,11 @@ func TestInverseInventsNoPoint(t *testing.T) {
 			if math.IsNaN(λ + φ) {
 				continue
 			}
-			if backX, backY := project(p, λ, φ); !(math.Hypot(backX-x, backY-y) <= 0.001) {
+			// Toward a singular point the map's scale grows without bound, so a miss
+			// is also judged against what 0.01 mm on the ground comes to.
+			backX, backY := project(p, λ, φ)
+			nearX, nearY := project(p, λ, φ-math.Copysign(1e-10, φ))
+			if !(math.Hypot(backX-x, backY-y) <= 0.001+math.Hypot(nearX-backX, nearY-backY)) {
 				t.Fatalf("%v %v gives %v %v, which projects to %v %v", x, y, λ, φ, backX, backY)
 			}
 		}

@@ -1,0 +1,81 @@
+package projection
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"testing"
+
+	"geowatchd/engine/internal/geodesy"
+)
+
+func TestEveryMethodIsTried(t *testing.T) {
+	for _, m := range geodesy.Methods {
+		if !slices.ContainsFunc(grids, func(g grid) bool { return g.conversion.Method == m.Method }) {
+			t.Errorf("no grid uses %s", m.Name)
+		}
+	}
+	if _, err := New(clarke, conversion{Method: 9819, K0: 1}); err == nil {
+		t.Error("an unknown method was accepted")
+	}
+}
+
+func TestPointsOffTheMapAreUndefined(t *testing.T) {
+	for _, c := range []struct {
+		grid     string
+		lon, lat float64
+	}{
+		{"cassini", 56, 31}, {"cassini", -145, 31}, {"tm", 94, 0}, {"tm", -147, 79}, {"tm", 123, 0},
+		{"mercator-a", 0, 90}, {"pseudo-mercator", 0, -90}, {"lambert-1sp", 0, -90}, {"lambert-2sp-south", 0, 90},
+		{"polar-a", 10, -90}, {"polar-b", 10, 90}, {"oblique-stereographic", 5.388 - 180, -52.156},
+		{"lambert-azimuthal", -170, -52}, {"lambert-azimuthal-polar", 0, 90}, {"hotine-b", -65, 0},
+	} {
+		if x, y := project(mustNew(t, clarke, named(c.grid).conversion), c.lon, c.lat); !math.IsNaN(x + y) {
+			t.Errorf("%s: %v %v gives %v %v", c.grid, c.lon, c.lat, x, y)
+		}
+	}
+}
+
+func TestARoundedEdgeOfTheWorldKeepsItsSide(t *testing.T) {
+	p := mustNew(t, geodesy.WGS84, named("pseudo-mercator").conversion)
+	for _, side := range []float64{-1, 1} {
+		if lon, _ := unproject(p, side*20037508.343, 0); lon != side*180 {
+			t.Errorf("the edge at %v° comes back as %v°", side*180, lon)
+		}
+	}
+}
+
+func TestBadParametersAreNamed(t *testing.T) {
+	tm := conversion{Method: geodesy.TransverseMercator, K0: 1}
+	for _, c := range []struct {
+		key string
+		e   geodesy.Ellipsoid
+		c   conversion
+	}{
+		{"ellipsoid", geodesy.Ellipsoid{}, tm},
+		{"ellipsoid", geodesy.Ellipsoid{AM: 6378137, F: 298.25}, tm},
+		{"ellipsoid", geodesy.Ellipsoid{AM: 6356752, F: -0.003}, tm},
+		{"k0", clarke, conversion{Method: geodesy.TransverseMercator}},
+		{"k0", clarke, conversion{Method: geodesy.Cassini, K0: 0.9996}},
+		{"lat0", clarke, conversion{Method: geodesy.Cassini, K0: 1, Lat0Deg: 91}},
+		{"lon0", clarke, conversion{Method: geodesy.Cassini, K0: 1, Lon0Deg: math.NaN()}},
+		{"false_easting", clarke, conversion{Method: geodesy.Cassini, K0: 1, FalseEastingM: math.Inf(1)}},
+		{"lat0", clarke, conversion{Method: geodesy.LambertConic1SP, K0: 1}},
+		{"lat0", clarke, conversion{Method: geodesy.LambertConic1SP, K0: 1, Lat0Deg: 90}},
+		{"lat0", clarke, conversion{Method: geodesy.LambertConic2SP, K0: 1, Lat0Deg: -90, Lat1Deg: 30, Lat2Deg: 40}},
+		{"lat1", clarke, conversion{Method: geodesy.LambertConic2SP, K0: 1, Lat1Deg: 30, Lat2Deg: -30}},
+		{"lat2", clarke, conversion{Method: geodesy.LambertConic2SP, K0: 1, Lat1Deg: 30, Lat2Deg: 90}},
+		{"lat1", clarke, conversion{Method: geodesy.Albers, K0: 1, Lat1Deg: 30, Lat2Deg: -30}},
+		{"lat0", clarke, conversion{Method: geodesy.MercatorA, K0: 1, Lat0Deg: 30}},
+		{"lat1", clarke, conversion{Method: geodesy.MercatorB, K0: 1, Lat1Deg: -90}},
+		{"lat0", clarke, conversion{Method: geodesy.PolarStereographicA, K0: 1, Lat0Deg: 71}},
+		{"lat1", clarke, conversion{Method: geodesy.PolarStereographicB, K0: 1}},
+		{"lat0", clarke, conversion{Method: geodesy.HotineA, K0: 1, Lat0Deg: 90}},
+		{"azimuth", clarke, conversion{Method: geodesy.HotineB, K0: 1, Lat0Deg: 40, AzimuthDeg: 143}},
+	} {
+		_, err := New(c.e, c.c)
+		if fault, ok := errors.AsType[*ParameterError](err); !ok || fault.Key != c.key {
+			t.Errorf("%+v on %+v: got %v, want a fault in %s", c.c, c.e, err, c.key)
+		}
+	}
+}
