@@ -84,7 +84,10 @@ func shiftWords(s geodesy.Shift) string {
 	case geodesy.MolodenskyAbridged:
 		formula = "abridged Molodensky"
 	}
-	if s.Reversed {
+	switch {
+	case s.Reversed && s.TransposedInverse && s.RotationArcsec != [3]float64{}:
+		formula = "reverse, by the transposed matrix, of the " + formula
+	case s.Reversed:
 		formula = "exact inverse of the " + formula
 	}
 	return formula + " (" + strings.Join(parts, ", ") + ")"

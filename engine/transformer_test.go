@@ -217,7 +217,7 @@ func TestStepsAndAccuracy(t *testing.T) {
 			"Cassini-Soldner", "false easting 170251.555 m", "EPSG:1071", "tx -181 m", "accuracy 1.5 m", "scale factor 1.0000067", "copied",
 		}},
 		{between("EPSG:4141", "EPSG:4281", "", "EPSG:1073", "EPSG:1074"), 4, true, []string{
-			"EPSG:1073", "EPSG:1074", "exact inverse", "position-vector", `rx -8.001"`,
+			"EPSG:1073", "EPSG:1074", "reverse", "position-vector", `rx -8.001"`,
 		}},
 		{between("EPSG:4281", "EPSG:4326", "", "none"), 0, false, []string{"No datum shift"}},
 		{between("EPSG:4281", "EPSG:4326", "", "palestine-1923-tgo"), 0, false, []string{"accuracy unknown"}},

@@ -35,6 +35,15 @@ func (a affine) then(b affine) affine {
 	return c
 }
 
+func (a affine) transposed() affine {
+	for i := range 3 {
+		for j := range i {
+			a.m[i][j], a.m[j][i] = a.m[j][i], a.m[i][j]
+		}
+	}
+	return a
+}
+
 // inverse is exact, by cofactors.
 func (a affine) inverse() affine {
 	cofactor := func(i, j int) float64 {

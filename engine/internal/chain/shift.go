@@ -21,23 +21,24 @@ func helmert(s geodesy.Shift) affine {
 			then(affine{m: [3][3]float64{{z.Cos, z.Sin, 0}, {-z.Sin, z.Cos, 0}, {0, 0, 1}}})
 	}
 	if s.PositionVector {
-		for i := range 3 {
-			for j := range i {
-				r.m[i][j], r.m[j][i] = r.m[j][i], r.m[i][j]
-			}
-		}
+		r = r.transposed()
 	}
 	k, t, p := 1+s.ScalePPM/1e6, s.TranslationM, s.PivotM
-	a := translation(-p[0], -p[1], -p[2]).then(r).then(scaling(k, k, k)).then(translation(t[0]+p[0], t[1]+p[1], t[2]+p[2]))
-	if s.Reversed {
-		return a.inverse()
+	toPivot, fromPivot := translation(-p[0], -p[1], -p[2]), translation(t[0]+p[0], t[1]+p[1], t[2]+p[2])
+	switch {
+	case !s.Reversed:
+		return toPivot.then(r).then(scaling(k, k, k)).then(fromPivot)
+	case s.TransposedInverse:
+		r = r.transposed()
+	default:
+		r = r.inverse()
 	}
-	return a
+	return fromPivot.inverse().then(scaling(1/k, 1/k, 1/k)).then(r).then(toPivot.inverse())
 }
 
 func helmertPROJ(s geodesy.Shift) string {
 	rotates := s.RotationArcsec != [3]float64{}
-	if s.Reversed && rotates && s.Method == geodesy.Helmert {
+	if s.Reversed && !s.TransposedInverse && rotates && s.Method == geodesy.Helmert {
 		// PROJ would transpose the small-angle matrix, which is not quite its inverse:
 		// rotations of 10" leave a centimetre.
 		return helmert(s).proj()
