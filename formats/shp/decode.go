@@ -20,6 +20,7 @@ var (
 // layout is a record's content cut into its arrays. All are empty for a null shape.
 type layout struct {
 	starts, patchTypes, xy, z, m []byte
+	box, zRange, mRange          []byte
 	// spare counts the bytes left over after the x and y of the vertices.
 	spare int
 }
@@ -43,6 +44,7 @@ func (l *layout) measure(content []byte, kind shapeType, geometry formats.Geomet
 		if int64(len(content)) < at {
 			return errShort
 		}
+		l.box = content[4:36]
 		if vertices = int64(le.Uint32(content[at-4:])); geometry != formats.MultiPoint {
 			parts = int64(le.Uint32(content[36:]))
 		}
@@ -62,38 +64,30 @@ func (l *layout) measure(content []byte, kind shapeType, geometry formats.Geomet
 	l.spare = len(rest)
 	block := rangeBytes + 8*vertices
 	if vertices == 0 {
-		// An empty shape may or may not have its two ranges.
-		l.spare = max(l.spare-32, 0)
+		if kind.mayHaveM() {
+			l.spare = max(l.spare-32, 0) // An empty shape may have its two ranges.
+		}
 		return nil
 	}
 	if kind.hasZ() {
 		if int64(len(rest)) < block {
 			return errShort
 		}
-		l.z, rest = rest[rangeBytes:block], rest[block:]
+		l.zRange, l.z, rest = rest[:rangeBytes], rest[rangeBytes:block], rest[block:]
 	}
 	if kind.mayHaveM() && int64(len(rest)) >= block {
-		l.m = rest[rangeBytes:block]
+		l.mRange, l.m = rest[:rangeBytes], rest[rangeBytes:block]
 	}
 	return nil
 }
 
-// lastPartStart is the first vertex of the last part, or the count of vertices.
-func (l *layout) lastPartStart() int {
-	if len(l.starts) == 0 {
-		return len(l.xy) / 16
-	}
-	return int(min(le.Uint32(l.starts[len(l.starts)-4:]), uint32(len(l.xy)/16)))
-}
-
 // decodeShape appends a record's vertices and parts, and sets the spans of f.
-// After an error the batch may have grown, but its slices are still in step.
+// After an error the batch may hold some of them.
 func (r *reader) decodeShape(b *formats.Batch, f *formats.Feature, content []byte) error {
 	first := int32(len(b.X))
 	f.Vertices = formats.Span{Start: first, End: first}
 	if r.schema.Geometry == formats.Point && len(content) >= r.pointBytes && shapeType(le.Uint32(content)) == r.kind {
-		r.decodePoint(b, f, content)
-		return nil
+		return r.decodePoint(b, f, content)
 	}
 	var l layout
 	if err := l.measure(content, r.kind, r.schema.Geometry); err != nil || len(l.xy) == 0 {
@@ -131,10 +125,12 @@ func isCoordinate(v float64) bool { return math.Abs(v) < -noDataLimit }
 
 // decodePoint takes a point without coordinates for a null shape: that is how
 // some programs write an empty point.
-func (r *reader) decodePoint(b *formats.Batch, f *formats.Feature, content []byte) {
+func (r *reader) decodePoint(b *formats.Batch, f *formats.Feature, content []byte) error {
 	x, y := float(content[4:]), float(content[12:])
-	if !isCoordinate(x) && !isCoordinate(y) {
-		return
+	if hasX, hasY := isCoordinate(x), isCoordinate(y); hasX != hasY {
+		return errNotFinite
+	} else if !hasX {
+		return nil
 	}
 	b.X, b.Y = append(b.X, x), append(b.Y, y)
 	f.Vertices.End++
@@ -144,6 +140,7 @@ func (r *reader) decodePoint(b *formats.Batch, f *formats.Feature, content []byt
 	if r.schema.HasM {
 		b.M = append(b.M, optional(content[r.pointBytes:]))
 	}
+	return nil
 }
 
 // optional reads a height or measure; one that is absent or "no data" is NaN.

@@ -33,6 +33,8 @@ func ogrinfo(tb testing.TB, path string) string {
 	return listing
 }
 
+const gdalNoData = "-1.7976931348623157E+308"
+
 var tokens = regexp.MustCompile(`[^\s(),]+|[(),]`)
 
 // sameValues compares texts, and the numbers in them to the digits that GDAL prints.
@@ -74,10 +76,13 @@ func compareWithGDAL(t *testing.T, l layer, theirs [][]string) {
 		for k, cell := range row {
 			want := theirs[i][k]
 			switch {
-			case k == 0 && (strings.HasSuffix(want, "EMPTY") || strings.HasPrefix(want, "POINT (-1.7976931348623157E+308")):
+			case k == 0 && (strings.HasSuffix(want, "EMPTY") || strings.HasPrefix(want, "POINT ("+gdalNoData)):
 				want = ""
 			case k == 0 && l.schema.Geometry == formats.MultiPatch:
 				cell, want = faces(cell), faces(want)
+			case k == 0 && strings.HasSuffix(want, " "+gdalNoData+")"):
+				// We leave out a point's void measure.
+				want = strings.NewReplacer("M (", " (", " "+gdalNoData, "").Replace(want)
 			case k == 0:
 			case l.schema.Fields[k-1].Type == formats.Date:
 				want = strings.ReplaceAll(want, "/", "-")

@@ -3,6 +3,7 @@ package shp
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"maps"
 	"os"
@@ -220,17 +221,16 @@ func build(tb testing.TB, rows ...[]string) files {
 	return out
 }
 
-// convert copies a set as the pipeline does, with change for the transformation.
-func convert(in files, ro formats.ReadOptions, wo formats.WriteOptions, change func(*formats.Batch)) (files, error) {
+// convertTo copies a set as the pipeline does, with change for the transformation.
+func convertTo(sink formats.Sink, in files, ro formats.ReadOptions, wo formats.WriteOptions, change func(*formats.Batch)) error {
 	ro.NativeFor = formatName
 	r, err := open(in.delivery(), ro)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	out := files{}
-	w, err := create(out, r.Schema(), wo)
+	w, err := create(sink, r.Schema(), wo)
 	if err != nil {
-		return nil, errors.Join(err, r.Close())
+		return errors.Join(err, r.Close())
 	}
 	if err = eachBatch(r, func(b *formats.Batch) error {
 		if change != nil {
@@ -240,7 +240,12 @@ func convert(in files, ro formats.ReadOptions, wo formats.WriteOptions, change f
 	}); err == nil {
 		err = w.Finish()
 	}
-	return out, errors.Join(err, w.Close(), r.Close())
+	return errors.Join(err, w.Close(), r.Close())
+}
+
+func convert(in files, ro formats.ReadOptions, wo formats.WriteOptions, change func(*formats.Batch)) (files, error) {
+	out := files{}
+	return out, convertTo(out, in, ro, wo, change)
 }
 
 func mustConvert(tb testing.TB, in files, change func(*formats.Batch)) files {
@@ -248,4 +253,51 @@ func mustConvert(tb testing.TB, in files, change func(*formats.Batch)) files {
 	out, err := convert(in, formats.ReadOptions{}, formats.WriteOptions{}, change)
 	check(tb, err)
 	return out
+}
+
+var pointRows = [][]string{{"POINT (170000.25 125000.5)", "first"}, {"", "null"}, {"POINT (170010.125 125020.75)", "third"}, {"POINT (170005.5 125007.25)", "fourth"}}
+
+func somePoints(tb testing.TB) files { return build(tb, pointRows...) }
+
+func manyPoints(tb testing.TB, n int) files {
+	rows := make([][]string, n)
+	for i := range rows {
+		rows[i] = []string{fmt.Sprintf("POINT (%d 7)", i), fmt.Sprint("P", i)}
+	}
+	return build(tb, rows...)
+}
+
+// everyType holds a shape of each type, by the type's number. No range includes 0.
+var everyType = map[shapeType]string{
+	1:  "POINT (11 12)",
+	11: "POINT ZM (11 12 13 14)",
+	21: "POINT M (11 12 14)",
+	8:  "MULTIPOINT ((11 12),(15 16))",
+	18: "MULTIPOINT Z ((11 12 13),(15 16 17))",
+	28: "MULTIPOINT M ((11 12 14),(15 16 18))",
+	3:  "MULTILINESTRING ((11 12,15 16),(12 13,13 14,14 13))",
+	13: "LINESTRING ZM (11 12 13 14,15 16 17 18)",
+	23: "LINESTRING M (11 12 14,15 16 18)",
+	5:  "MULTIPOLYGON (((1 1,1 9,9 1,1 1),(2 2,3 2,2 3,2 2)),((20 1,20 2,21 1,20 1)))",
+	15: "POLYGON Z ((1 1 5,1 9 6,9 1 7,1 1 5))",
+	25: "POLYGON M ((1 1 5,1 9 6,9 1 7,1 1 5))",
+	31: "TIN Z (((1 1 1,1 2 1,2 1 2,1 1 1)),((1 2 1,2 2 2,2 1 2,1 2 1)))",
+}
+
+// withTable gives a set of points a table made byte by byte. Each row has its deletion mark.
+func withTable(tb testing.TB, fields []field, rows ...string) files {
+	dbf := tableHeader(fields, int64(len(rows)), len(rows[0]))
+	return manyPoints(tb, len(rows)).with(".cpg", nil).with(".dbf", append(dbf, strings.Join(rows, "")+"\x1a"...))
+}
+
+func (l layer) column(k int) (cells []string) {
+	for _, row := range l.rows {
+		cells = append(cells, row[k])
+	}
+	return cells
+}
+
+func wantColumn(tb testing.TB, l layer, k int, want ...string) {
+	tb.Helper()
+	wantRows(tb, [][]string{l.column(k)}, [][]string{want})
 }

@@ -95,10 +95,18 @@ func (s *set) checkEntries() error {
 			s.last, end = offset, offset+size
 		}
 	}
-	// Bytes after the last indexed record are dead only if the header and a table agree.
-	vouched := s.table != nil && s.count > 0 && s.end == s.sizeBytes
-	if end > s.end || total > s.end || end < s.end && !vouched {
+	if end > s.end || total > s.end || s.count == 0 {
 		return errIndexMisfit
+	}
+	// What follows the last indexed record may be dead bytes, but not a further record.
+	if end+nullRecordBytes <= s.end {
+		head, err := shapes.at(end, nullRecordBytes)
+		if err != nil {
+			return err
+		}
+		if s.table == nil || s.startsRecord(head) && int64(be.Uint32(head)) > s.count {
+			return errIndexMisfit
+		}
 	}
 	s.order = indexed
 	return nil

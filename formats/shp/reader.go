@@ -181,6 +181,8 @@ func (r *reader) Decode(b *formats.Batch) error {
 			}
 		}
 		if err != nil {
+			v := int(f.Vertices.Start)
+			b.X, b.Y, b.Z, b.M = b.X[:v], b.Y[:v], b.Z[:min(v, len(b.Z))], b.M[:min(v, len(b.M))]
 			b.Rejects = append(b.Rejects, formats.RowError{Place: place, Reason: err.Error(), Row: r.rowText(raw[row : row+rowBytes])})
 			continue
 		}

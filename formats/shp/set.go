@@ -45,7 +45,7 @@ const (
 )
 
 // complete is Format.Complete. It is stricter than open, which does without a
-// table or an index: those may yet arrive.
+// table, its memos or a sound index: those may yet arrive.
 func complete(d formats.Delivery, _ formats.ReadOptions) error {
 	if zipped, err := isZip(d[0]); err != nil || zipped {
 		if zipped {
@@ -59,6 +59,9 @@ func complete(d formats.Delivery, _ formats.ReadOptions) error {
 	}
 	if s.table == nil {
 		return incomplete(s.shp, "%s.dbf, which holds the attributes, is not there", s.shp.Stem())
+	}
+	if t := s.table; t.memo == nil && t.hasMemoFields() {
+		return incomplete(t.file, "the .dbt or .fpt file with the text of its memo fields is not there")
 	}
 	if prj, _ := d.Find(".prj"); isCutShort(s.prj) {
 		return incomplete(prj, "its brackets are not closed")

@@ -5,7 +5,6 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strconv"
 
 	"geowatchd/formats"
 	"geowatchd/internal/decimal"
@@ -127,24 +126,21 @@ func (t *tableCopy) finish() error {
 func (t *tableCopy) close() error { return nil }
 
 const (
-	sigmaWidth    = 16
+	sigmaWidth    = 17
 	sigmaDecimals = 6
-	blanks        = "                "
+	blanks        = "                 "
 )
 
 var sigmaFields = [...]string{"sigma_x", "sigma_y", "sigma_z"}
 
-// appendSigma appends the largest sigma of a shape's vertices, in sigmaWidth
-// bytes at most, and nothing if it has none.
+// appendSigma appends the largest sigma of a shape's vertices, and nothing if it
+// has none. One too large for its field exceeds the earth, and means nothing.
 func appendSigma(dst []byte, sigmas []float64, v formats.Span) []byte {
 	if v.Len() == 0 {
 		return dst
 	}
-	switch worst := slices.Max(sigmas[v.Start:v.End]); {
-	case math.Abs(worst) < 1e7:
+	if worst := slices.Max(sigmas[v.Start:v.End]); math.Abs(worst) < 1e8 {
 		return decimal.Append(dst, worst, sigmaDecimals)
-	case worst-worst == 0:
-		return strconv.AppendFloat(dst, worst, 'e', sigmaDecimals, 64)
 	}
 	return dst
 }

@@ -13,7 +13,7 @@ import (
 const zeroTail = "it ends in zeros where there should be data"
 
 // checkLastShape looks for zeros in the last record that contradict its length
-// or the ranges in the file's header.
+// or the ranges that it and the file's header state.
 func (s *set) checkLastShape() error {
 	if s.count == 0 {
 		return nil
@@ -30,8 +30,7 @@ func (s *set) checkLastShape() error {
 	if size < nullRecordBytes || size > maxRecordBytes || s.last+size > s.end {
 		return nil // Reading tells what is wrong.
 	}
-	// A double's sign and exponent come last; without them it is as good as 0.
-	end, err := w.at(s.last+size-2, 2)
+	end, err := w.at(s.last+size-1, 1)
 	if err != nil || !allZero(end) {
 		return err
 	}
@@ -52,25 +51,7 @@ func (s *set) isZeroedOut(content []byte) (bool, error) {
 		return allZero(content[max(len(content)-8, 0):]), nil
 	}
 	if len(l.xy) > 0 {
-		// The blocks are tried from the end, for as long as the zeros go on.
-		for _, block := range []struct {
-			values []byte
-			within interval
-		}{{l.m, s.bounds.m}, {l.z, s.bounds.z}, {l.xy[len(l.xy)-8:], s.bounds.y}} {
-			if len(block.values) == 0 {
-				continue
-			}
-			if !allZero(block.values[len(block.values)-2:]) {
-				break
-			}
-			if r := block.within; !r.empty() && known(r.min) && (r.min > 0 || r.max < 0) {
-				return true, nil
-			}
-		}
-		// A ring returns to its start.
-		ring := l.xy[16*l.lastPartStart():]
-		return s.kind.geometry() == formats.Polygon && len(ring) > 0 && allZero(ring[len(ring)-2:]) && float(ring[8:]) != 0 &&
-			allZero(l.z) && allZero(l.m), nil
+		return s.endsOutOfRange(&l), nil
 	}
 	if l.spare == 0 {
 		return false, nil
@@ -87,6 +68,39 @@ func (s *set) isZeroedOut(content []byte) (bool, error) {
 	})
 	return padded < 2 && err == nil, err
 }
+
+// endsOutOfRange goes back through the last vertex's numbers for as long as they
+// are zeroed. A double's sign and exponent come last, so a part of one is as good as 0.
+func (s *set) endsOutOfRange(l *layout) bool {
+	for _, c := range []struct {
+		values, ownRange []byte
+		step             int
+		total            interval
+	}{
+		{l.m, l.mRange, 8, s.bounds.m},
+		{l.z, l.zRange, 8, s.bounds.z},
+		{l.xy, l.box[min(8, len(l.box)):], 16, s.bounds.y},
+		{l.xy[:len(l.xy)-8], l.box, 16, s.bounds.x},
+	} {
+		if len(c.values) == 0 {
+			continue
+		}
+		last := c.values[len(c.values)-8:]
+		if last[7] != 0 {
+			return false
+		}
+		if !allZero(last) || c.total.excludesZero() {
+			return true
+		}
+		if len(c.ownRange) > 0 && (interval{float(c.ownRange), float(c.ownRange[c.step:])}).excludesZero() {
+			return true
+		}
+	}
+	return false
+}
+
+// excludesZero is false for the void ranges that careless writers leave.
+func (r interval) excludesZero() bool { return !r.empty() && known(r.min) && (r.min > 0 || r.max < 0) }
 
 // checkLastRow looks for NULs at the end of a table that its writer would not have put there.
 func (t *table) checkLastRow() error {

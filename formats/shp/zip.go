@@ -47,6 +47,9 @@ func (r *rationed) ReadAt(data []byte, offset int64) (int, error) {
 }
 
 func openZip(f formats.File) (*zip.Reader, error) {
+	if err := checkZipEnd(f); err != nil {
+		return nil, err
+	}
 	source := &rationed{f.Data, maxDirectoryBytes}
 	z, err := zip.NewReader(source, f.SizeBytes)
 	source.leftBytes = 1 << 62
@@ -70,6 +73,25 @@ func openZip(f formats.File) (*zip.Reader, error) {
 		return nil, incomplete(f, "the list of entries at its end is not there")
 	}
 	return nil, fmt.Errorf("%s is not a zip archive; unpack it, or zip the shapefile again", f.Name)
+}
+
+// checkZipEnd finds zeros within an archive's end record, which archive/zip would
+// take for a shorter list of entries (APPNOTE 4.3.16).
+func checkZipEnd(f formats.File) error {
+	const endBytes, zip64LocatorBytes = 22, 20
+	start := f.SizeBytes - endBytes
+	if start < zip64LocatorBytes {
+		return nil
+	}
+	tail, err := appendAt(nil, f, start-zip64LocatorBytes, zip64LocatorBytes+endBytes)
+	if err != nil {
+		return err
+	}
+	end := tail[zip64LocatorBytes:]
+	if string(end[:4]) == "PK\x05\x06" && string(tail[:4]) != "PK\x06\x07" && int64(le.Uint32(end[12:]))+int64(le.Uint32(end[16:])) < start {
+		return incomplete(f, zeroTail)
+	}
+	return nil
 }
 
 // unzip unpacks the parts of one shapefile into spools, which it adds to the list.

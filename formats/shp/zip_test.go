@@ -3,7 +3,15 @@ package shp
 import (
 	"archive/zip"
 	"bytes"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
 	"testing"
+
+	"geowatchd/formats"
+	"geowatchd/internal/testenv"
 )
 
 type entry struct {
@@ -30,4 +38,98 @@ func zipOf(tb testing.TB, entries ...entry) files {
 	}
 	check(tb, z.Close())
 	return files{".zip": archive.Bytes()}
+}
+
+func TestZipAsPeopleMakeThem(t *testing.T) {
+	junk := []entry{{"__MACOSX/maps/._a.shp", []byte("x")}, {"maps/._a.shp", []byte("x")}, {"maps/", nil}, {"a.dbf", []byte("another")}, {"maps/a.qix", []byte("x")}}
+	mixed := entriesOf("maps/A", somePoints(t))
+	mixed[0].name = "maps/a.SHP"
+	for name, entries := range map[string][]entry{
+		"a folder and junk":  append(junk, entriesOf("maps/a", somePoints(t))...),
+		"mixed case":         mixed,
+		"backslashes":        entriesOf(`maps\a`, somePoints(t)),
+		"a legacy code page": append(entriesOf("\xe3\xe4", somePoints(t)), entry{"\xe5\xe6.dbf", []byte("another")}),
+	} {
+		t.Run(name, func(t *testing.T) {
+			archive := zipOf(t, entries...)
+			check(t, complete(archive.delivery(), formats.ReadOptions{}))
+			l := mustRead(t, archive)
+			wantRows(t, l.rows, pointRows)
+			wantWarnings(t, l.notes)
+		})
+	}
+}
+
+func TestZipOfSeveralSets(t *testing.T) {
+	archive := zipOf(t, append(entriesOf("old/roads", build(t, []string{"POINT (1 2)", "x"})), entriesOf("new/marks", somePoints(t))...)...)
+	_, err := read(archive, formats.ReadOptions{})
+	wantError(t, err, "2 shapefiles (old/roads, new/marks)")
+	l, err := read(archive, formats.ReadOptions{Sheet: "Marks"})
+	check(t, err)
+	wantRows(t, l.rows, pointRows)
+	if l.notes.Ignored["other shapefiles in the archive"] != 1 {
+		t.Errorf("ignored: %v", l.notes.Ignored)
+	}
+}
+
+func TestZipEntriesAreNeverPaths(t *testing.T) {
+	root := t.TempDir()
+	scratch := filepath.Join(root, "a", "scratch")
+	check(t, os.MkdirAll(scratch, 0o700))
+	large := manyPoints(t, 50_000)
+	for _, stem := range []string{"../up", filepath.Join(root, "absolute"), `..\..\up`} {
+		l, err := read(zipOf(t, entriesOf(stem, large)...), formats.ReadOptions{Env: formats.Env{ScratchDir: scratch}})
+		if check(t, err); len(l.rows) != 50_000 {
+			t.Errorf("%s: %d rows", stem, len(l.rows))
+		}
+	}
+	check(t, filepath.WalkDir(root, func(path string, e fs.DirEntry, err error) error {
+		if err == nil && !e.IsDir() {
+			t.Errorf("%s was left behind", path)
+		}
+		return err
+	}))
+}
+
+func TestZipRefusals(t *testing.T) {
+	raw := func(h zip.FileHeader) files {
+		var archive bytes.Buffer
+		z := zip.NewWriter(&archive)
+		h.Name, h.CompressedSize64 = "a.shp", 4
+		w, err := z.CreateRaw(&h)
+		check(t, err)
+		_, err = w.Write([]byte("1234"))
+		check(t, errors.Join(err, z.Close()))
+		return files{".zip": archive.Bytes()}
+	}
+	points := somePoints(t)
+	for want, archive := range map[string]files{
+		"no shapefile":         zipOf(t, entry{"a.csv", nil}),
+		"twice":                zipOf(t, append(entriesOf("a", points), entry{"A.DBF", nil})...),
+		"more than 10000":      zipOf(t, slices.Repeat([]entry{{"d/", nil}}, maxZipEntries+1)...),
+		"more than 5 GiB":      raw(zip.FileHeader{UncompressedSize64: maxUnzippedBytes + 1}),
+		"password":             raw(zip.FileHeader{Flags: 1}),
+		"unsupported":          raw(zip.FileHeader{Method: 9}),
+		"checksum":             raw(zip.FileHeader{UncompressedSize64: 4, CRC32: 1}),
+		"not a valid zip":      raw(zip.FileHeader{UncompressedSize64: 2}),
+		"not a zip archive":    {".zip": []byte("Rar!....")},
+		"in a.zip: a.shp is i": zipOf(t, entriesOf("a", points.with(".shp", points[".shp"][:120]))...),
+	} {
+		_, err := read(archive, formats.ReadOptions{})
+		wantError(t, err, want)
+		if errors.Is(err, formats.ErrIncomplete) || complete(archive.delivery(), formats.ReadOptions{}) != nil {
+			t.Errorf("%s: waiting will not mend this", want)
+		}
+	}
+}
+
+func TestZipSamples(t *testing.T) {
+	for _, name := range []string{"poly.zip", "zero-len-line.zip"} {
+		path := testenv.Shared(t, "samples", "shp", "zipped", name)
+		l := mustRead(t, load(t, path))
+		compareWithGDAL(t, l, gdalRows(t, "/vsizip/"+path))
+		if l.schema.Declared.WKT == "" {
+			t.Errorf("%s: the .prj was not found", name)
+		}
+	}
 }

@@ -3,17 +3,12 @@ package charset
 
 import (
 	"fmt"
-	"regexp"
+	"slices"
 	"strings"
+	"unicode"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/ianaindex"
-)
-
-var (
-	noise    = regexp.MustCompile(`[\s_-]+`)
-	numbered = regexp.MustCompile(`^(?:cp|ansi|oem|windows|win|ibm|dos|ms)?(\d+)$`)
-	iso8859  = regexp.MustCompile(`^(?:iso)?8859(\d+)$`)
 )
 
 // ianaNames maps spellings, without spaces and hyphens, that IANA does not list.
@@ -25,18 +20,24 @@ var ianaNames = map[string]string{
 	"936": "GBK", "gb2312": "GBK", "54936": "GB18030",
 	"949": "EUC-KR", "euckr": "EUC-KR", "eucjp": "EUC-JP",
 	"950": "Big5", "big5": "Big5", "20866": "KOI8-R", "koi8r": "KOI8-R",
+	"28596": "ISO-8859-6", "28598": "ISO-8859-8", "28592": "ISO-8859-2", "28605": "ISO-8859-15",
 	"10000": "macintosh", "macroman": "macintosh",
 }
+
+// numberPrefixes may stand before the number of a code page.
+var numberPrefixes = []string{"", "cp", "ansi", "oem", "windows", "win", "ibm", "dos", "ms"}
 
 // Lookup returns the code page of this name, and the name that IANA prefers.
 func Lookup(name string) (encoding.Encoding, string, error) {
 	name = strings.TrimSpace(strings.TrimPrefix(name, "\uFEFF"))
-	key := noise.ReplaceAllString(strings.ToLower(name), "")
+	key := strings.Join(strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return unicode.IsSpace(r) || r == '_' || r == '-' }), "")
 	spellings := []string{ianaNames[key], name}
-	if m := iso8859.FindStringSubmatch(key); m != nil {
-		spellings = append(spellings, "ISO-8859-"+m[1])
-	} else if m := numbered.FindStringSubmatch(key); m != nil {
-		spellings = append(spellings, ianaNames[m[1]], "windows-"+m[1], "IBM"+m[1])
+	prefix := strings.TrimRight(key, "0123456789")
+	number := key[len(prefix):]
+	if part, ok := strings.CutPrefix(number, "8859"); ok && (prefix == "" || prefix == "iso") {
+		spellings = append(spellings, "ISO-8859-"+part)
+	} else if slices.Contains(numberPrefixes, prefix) {
+		spellings = append(spellings, ianaNames[number], "windows-"+number, "IBM"+number)
 	}
 	for _, s := range spellings {
 		// The index knows some names that it has no table for, and gives nil.

@@ -110,8 +110,12 @@ func (p *parser) peekVertex() bool {
 	if !ahead.take('(') {
 		return false
 	}
+	ahead.skipSpace()
 	for ahead.take('(') {
 		ahead.skipSpace()
+	}
+	if rest := ahead.text[ahead.at:]; len(rest) > 0 && rest[0] > '9' && !ahead.keyword("EMPTY") {
+		return false
 	}
 	count := 0
 	for count < 4 && len(ahead.word()) > 0 {
@@ -128,6 +132,9 @@ func (p *parser) shape(want formats.Geometry) error {
 		return nil
 	}
 	if !p.head() {
+		if p.at = 0; p.keyword("GEOMETRYCOLLECTION") && p.keyword("EMPTY") && len(bytes.TrimSpace(p.text[p.at:])) == 0 {
+			return nil
+		}
 		p.at = 0
 		return p.expected("a POINT, LINESTRING, POLYGON, their MULTI forms, a TIN or a POLYHEDRALSURFACE")
 	}

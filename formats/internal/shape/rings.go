@@ -87,8 +87,9 @@ func groupRings(rings []ring, b *formats.Batch, f *formats.Feature) []ring {
 		}
 	}
 	slices.SortFunc(rings, func(p, q ring) int { return cmp.Or(holesLast(p, q), cmp.Compare(p.area, q.area)) })
+	large := int64(len(rings)-outers)*int64(f.Vertices.Len()) > 1e7
 	for i := outers; i < len(rings); i++ {
-		rings[i].findOuter(b, rings[:outers])
+		rings[i].findOuter(b, rings[:outers], large)
 	}
 	slices.SortFunc(rings, func(p, q ring) int {
 		return cmp.Or(cmp.Compare(p.outer, q.outer), holesLast(p, q), cmp.Compare(p.vertices.Start, q.vertices.Start))
@@ -106,23 +107,23 @@ func holesLast(p, q ring) int {
 	return -1
 }
 
-// findOuter searches outer rings sorted by area. The last candidate is taken on
-// its box alone, which spares testing every lake against a whole coastline.
-func (r *ring) findOuter(b *formats.Batch, outers []ring) {
+// findOuter searches outer rings sorted by area. Where a shape is too large to
+// test each lake against the whole coastline, the last candidate's box decides.
+func (r *ring) findOuter(b *formats.Batch, outers []ring, large bool) {
 	// A hole that touches its outer ring may stick out a little after a transformation.
 	slack := 1e-3 * max(r.xMax-r.xMin, r.yMax-r.yMin)
-	found := -1
+	found, proven := -1, false
 	for i := range outers {
 		o := &outers[i]
 		if o.xMin > r.xMin+slack || o.xMax < r.xMax-slack || o.yMin > r.yMin+slack || o.yMax < r.yMax-slack || o.area < r.area {
 			continue
 		}
-		if found >= 0 && encloses(b, outers[found].vertices, r.vertices) {
+		if proven = found >= 0 && encloses(b, outers[found].vertices, r.vertices); proven {
 			break
 		}
 		found = i
 	}
-	if r.hole = found >= 0; r.hole {
+	if r.hole = found >= 0 && (proven || large || encloses(b, outers[found].vertices, r.vertices)); r.hole {
 		r.outer = outers[found].vertices.Start
 	}
 }
