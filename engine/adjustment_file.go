@@ -1,0 +1,125 @@
+package engine
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"geowatchd/engine/internal/geodesy"
+)
+
+const (
+	fitFormat  = "geowatchd-fit"
+	fitVersion = 1
+)
+
+// savedFit is the file of a fit. The systems are stored by their definitions,
+// so that the file means the same whatever becomes of a catalogue or a config.
+type savedFit struct {
+	Format   string            `json:"format"`
+	Version  int               `json:"version"`
+	Fit      *Adjustment       `json:"fit"`
+	Systems  [2]geodesy.System `json:"systems"`
+	Solution *fitState         `json:"solution"`
+}
+
+// Save returns the adjustment as JSON, from which LoadFit restores it exactly.
+func (a *Adjustment) Save() ([]byte, error) {
+	file := savedFit{Format: fitFormat, Version: fitVersion, Fit: a, Solution: a.state}
+	for side, c := range a.state.systems {
+		file.Systems[side] = c.system
+		file.Systems[side].Area = nil
+	}
+	data, err := json.MarshalIndent(file, "", " ")
+	if err != nil {
+		return nil, fmt.Errorf("saving the fit: %w", err)
+	}
+	return append(data, '\n'), nil
+}
+
+// LoadFit reads what Save wrote.
+func LoadFit(data []byte) (*Adjustment, error) {
+	const remedy = "; write it with 'geowatchd fit --save'"
+	data = bytes.TrimPrefix(data, []byte("\ufeff"))
+	var head struct {
+		Format  string
+		Version int
+	}
+	switch err := json.Unmarshal(data, &head); {
+	case err != nil:
+		return nil, fmt.Errorf("this is not a whole saved fit (%w)%s", err, remedy)
+	case head.Format != fitFormat || head.Version < 1:
+		return nil, errors.New("this is not a saved fit" + remedy)
+	case head.Version > fitVersion:
+		return nil, fmt.Errorf("the fit is saved in version %d of the format, and this geowatchd reads up to version %d; upgrade it, or fit again", head.Version, fitVersion)
+	}
+	var file savedFit
+	err := json.Unmarshal(data, &file)
+	if err == nil {
+		err = file.restore()
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the saved fit is damaged or was edited: %w%s", err, remedy)
+	}
+	return file.Fit, nil
+}
+
+// restore joins the parts of the file, and checks that they belong together.
+func (file *savedFit) restore() error {
+	a, st := file.Fit, file.Solution
+	if a == nil || st == nil {
+		return errors.New("a part is missing")
+	}
+	a.state, st.systems = st, [2]*CRS{{system: file.Systems[0]}, {system: file.Systems[1]}}
+	if err := st.check(); err != nil {
+		return err
+	}
+	form, axes := st.Form, len(a.Axes)
+	if a.Model != string(form.Kind) || a.Degree != form.Degree || a.ConformalCassini != (st.Cassini.Radius != 0) ||
+		form.Kind.RotatesInSpace() && a.Convention != conventionName(form.PositionVector) || axes < 2 || axes > form.Axes() {
+		return errors.New("the model is not that of its solution")
+	}
+	for _, p := range a.Points {
+		n := len(p.Residual)
+		if len(p.Source) < 2 || len(p.Target) < 2 || n < 2 || n > axes || len(p.Redundancy) != n || len(p.Standardized) != n || len(p.Detectable) != n {
+			return fmt.Errorf("point %s lacks a value", pointName(p.Name))
+		}
+	}
+	if len(a.namesOf(isUsed)) == 0 || a.DOF < 0 {
+		return errors.New("it has no control")
+	}
+	// The solution is what is applied, so an edited parameter would go unheeded.
+	stated := a.Parameters
+	a.describeParameters()
+	for _, name := range a.Order {
+		want := a.Parameters[name].Value
+		if !(math.Abs(stated[name].Value-want) <= 1e-9*math.Abs(want)+1e-9*math.Abs(valueOr(a.Parameters[name].Sigma, 1))) {
+			return fmt.Errorf("%s is not the value that was fitted (to use other values, type them under datum.parameters)", name)
+		}
+	}
+	return nil
+}
+
+func (st *fitState) check() error {
+	form, free := st.Form, len(st.Free)
+	if lowest, highest := form.Kind.Degrees(); !form.Kind.Fittable() || form.Degree < lowest || form.Degree > highest {
+		return fmt.Errorf("there is no %s", modelTitle(form.Kind, form.Degree))
+	}
+	if len(st.State) != form.StateSize() || free == 0 || len(st.Root) != free*free || !(form.Radius > 0) ||
+		slices.Min(st.Free) < 0 || slices.Max(st.Free) >= form.Unknowns() {
+		return errors.New("its solution lacks a value")
+	}
+	for _, c := range st.systems {
+		s := c.system
+		if s.Kind > geodesy.Spherical || s.Kind != geodesy.Local && !(s.Unit.Metres > 0 && s.Datum.Ellipsoid.AM > 0) {
+			return errors.New("a system is not defined")
+		}
+	}
+	if form.HeldScale != heldScale(form.Kind, st.systems) || form.Kind.OnGrid() && st.grid().Determinant() == 0 {
+		return errors.New("its scale is not that of its systems")
+	}
+	return modelSuits(form.Kind, st.systems)
+}

@@ -1,0 +1,252 @@
+package engine
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"geowatchd/engine/internal/lsq"
+	"geowatchd/engine/internal/model"
+)
+
+// ControlPoint is a point that is known in both systems, in their own units.
+type ControlPoint struct {
+	Name string
+	// Source and Target have NaN for a missing height.
+	Source, Target [3]float64
+	// Weight is 0 for a check point, which is reported but not fitted.
+	Weight float64
+	// Sigma is the standard deviation of each coordinate, or 0 if it is unknown.
+	Sigma float64
+}
+
+// FitOptions say what is fitted, and how it is tested. Lengths are in the
+// target's unit, which is the metre for a geographic target.
+type FitOptions struct {
+	Model string
+	// Degree is that of a polynomial; 0 means the model's default.
+	Degree           int
+	ConformalCassini bool
+	// Convention is the one that rotations are reported in; "coordinate-frame" when empty.
+	Convention string
+	// Blunders is "reject" (also when empty), "fail" or "keep".
+	Blunders string
+	// Alpha is the chance that a clean set loses a point; 0 means 0.01.
+	Alpha float64
+	// Sigma is the expected error of a coordinate of weight 1. It calls for Baarda's test.
+	Sigma float64
+	// Rejection replaces the test by a fixed level for the standardized residual.
+	Rejection float64
+	// Tolerance is the longest residual allowed at a used or check point.
+	Tolerance float64
+}
+
+const (
+	defaultAlpha   = 0.01
+	blundersReject = "reject"
+	blundersFail   = "fail"
+	blundersKeep   = "keep"
+)
+
+// Validate reports a setting that no control could mend, as a *KeyError.
+func (o FitOptions) Validate() error {
+	kind, err := modelKind(o.Model, o.Degree, o.ConformalCassini, o.Convention)
+	switch {
+	case err != nil:
+		return err
+	case kind == model.Calibration:
+		return keyErrorf("model", "a calibration is not fitted here; give its Trimble file as datum.file, or fit the conformal model")
+	case !kind.Fittable():
+		return keyErrorf("model", "%s takes typed parameters only; to fit its three shifts, use translation", kind)
+	case !slices.Contains([]string{"", blundersReject, blundersFail, blundersKeep}, o.Blunders):
+		return keyErrorf("blunders", "unknown value %q; write reject, fail or keep", o.Blunders)
+	case o.Alpha != 0 && !(o.Alpha >= 1e-9 && o.Alpha <= 0.5):
+		return keyErrorf("alpha", "alpha is the chance of a false alarm, from 1e-9 to 0.5, not %g; the default is %g", o.Alpha, defaultAlpha)
+	}
+	for i, value := range []float64{o.Sigma, o.Rejection, o.Tolerance} {
+		if !(value >= 0) || math.IsInf(value, 0) {
+			return keyErrorf([]string{"sigma", "rejection", "tolerance"}[i], "it must be a number above 0, not %g", value)
+		}
+	}
+	return nil
+}
+
+// fitter is the work of one fit.
+type fitter struct {
+	options FitOptions
+	points  []ControlPoint
+	// state gathers what the Adjustment keeps.
+	state *fitState
+	// weights are as given, and so 0 for check points.
+	weights []float64
+	test    lsq.Test
+	// work holds each side's points as the model takes them, and plan as on a map.
+	work, plan [2][]model.Vector
+	// frames turn a difference of work coordinates into a residual.
+	frames   []model.Rotation
+	observed []int
+	// suspects are the points that the test would remove, where they are kept.
+	suspects []bool
+	warnings []string
+}
+
+// Fit estimates a model by least squares, and tests the control for blunders.
+func Fit(source, target *CRS, points []ControlPoint, o FitOptions) (*Adjustment, error) {
+	f, s, err := fitSolution(source, target, points, o)
+	if err != nil {
+		return nil, err
+	}
+	return f.adjustment(s)
+}
+
+func fitSolution(source, target *CRS, points []ControlPoint, o FitOptions) (*fitter, *lsq.Solution, error) {
+	if err := o.Validate(); err != nil {
+		return nil, nil, err
+	}
+	if source == nil || target == nil {
+		return nil, nil, errors.New("a fit needs a source and a target system; either may be local")
+	}
+	o.Alpha, o.Blunders = cmp.Or(o.Alpha, defaultAlpha), cmp.Or(o.Blunders, blundersReject)
+	kind, sides := model.Kind(strings.ToLower(o.Model)), [2]*CRS{source, target}
+	f := &fitter{options: o, points: points, suspects: make([]bool, len(points)), state: &fitState{
+		systems: sides,
+		Form:    model.Form{Kind: kind, Degree: o.Degree, PositionVector: o.Convention == positionVector, HeldScale: heldScale(kind, sides)},
+	}}
+	if err := modelSuits(kind, sides); err != nil {
+		return nil, nil, err
+	}
+	for _, step := range []func() error{f.checkValues, f.weigh, f.checkCount, f.place, f.checkDuplicates} {
+		if err := step(); err != nil {
+			return nil, nil, err
+		}
+	}
+	f.test.Rounding = f.rounding()
+	s, err := f.adjust()
+	if err != nil {
+		return nil, nil, err
+	}
+	f.state.State, f.state.Free, f.state.Root, f.state.Rounding = s.State, s.Free, s.Root, f.test.Rounding
+	return f, s, f.checkSolution(s)
+}
+
+// adjust solves, and deals with blunders as the options say.
+func (f *fitter) adjust() (*lsq.Solution, error) {
+	all, err := f.solve(f.weights, nil)
+	if err != nil {
+		return nil, err
+	}
+	form := f.state.Form
+	kept := f.snoop(all)
+	if kept.DOF == all.DOF {
+		return all, nil
+	}
+	// The points that are left have another centre, and may determine other unknowns.
+	clean, err := f.solve(kept.Weights, nil)
+	if err == nil && !slices.Equal(clean.Free, all.Free) {
+		if again, againErr := f.solve(f.weights, clean.Free); againErr == nil {
+			clean, err = f.solve(f.snoop(again).Weights, clean.Free)
+		}
+	}
+	if f.options.Blunders != blundersKeep {
+		if err != nil {
+			err = fmt.Errorf("%s failed the blunder test, and of the rest, %w", f.listOf(func(i int) bool { return f.weights[i] > kept.Weights[i] }), err)
+		}
+		return clean, err
+	}
+	for i, w := range kept.Weights {
+		f.suspects[i] = f.weights[i] > w
+	}
+	f.state.Form = form
+	return all, nil
+}
+
+// snoop falls back on the F-test where a stated precision or level would cost
+// most of the control.
+func (f *fitter) snoop(all *lsq.Solution) *lsq.Solution {
+	kept, credible := f.test.Snoop(all)
+	if !credible && (f.test.Sigma > 0 || f.test.Level > 0) {
+		key := "sigma"
+		if f.test.Level > 0 {
+			key = "rejection"
+		}
+		f.warnings = append(f.warnings, fmt.Sprintf("With the stated %s, more than half of the control points fail the blunder test, so they were tested against their own scatter instead. Raise %[1]s, or try a richer model.", key))
+		f.test.Sigma, f.test.Level = 0, 0
+		kept, credible = f.test.Snoop(all)
+	}
+	if !credible {
+		return all
+	}
+	return kept
+}
+
+// solve centres the model on the points with a weight, and fits it to them.
+// Where free is nil, the control decides which unknowns are estimated.
+func (f *fitter) solve(weights []float64, free []int) (*lsq.Solution, error) {
+	if err := f.checkShape(weights); err != nil {
+		return nil, err
+	}
+	form := f.state.Form.CentredOn(model.Cloud{Points: f.work[0], Weights: weights}, f.work[1])
+	f.state.Form = form
+	problem := lsq.Problem{
+		Model: controlEquations{f, form}, Axes: form.Axes(), Unknowns: form.Unknowns(), Free: free, Observed: f.observed, Settled: math.Inf(1),
+	}
+	if !form.Linear() {
+		problem.Settled = f.test.Rounding * 1e-3
+	}
+	if free == nil {
+		problem.Free = f.determinable(problem, weights)
+	}
+	s, err := problem.Solve(weights)
+	switch {
+	case errors.Is(err, lsq.ErrSingular):
+		return nil, f.degenerate(weights)
+	case err != nil:
+		return nil, fmt.Errorf("%w on %s; check that each name means the same point on both sides", err, f.listWeighted(weights))
+	}
+	return s, nil
+}
+
+// controlEquations are a form's observation equations for the control.
+type controlEquations struct {
+	*fitter
+	form model.Form
+}
+
+func (e controlEquations) Start(weights []float64) []float64 {
+	level := e.lacksHeights(weights)
+	state := e.form.Start(model.Cloud{Points: e.work[0], Weights: weights}, e.work[1], level)
+	if level && e.onEarth(0) {
+		// Two datums differ by seconds of arc, and z is not the vertical.
+		clear(state[:e.form.Unknowns()])
+	}
+	return state
+}
+
+func (e controlEquations) At(state []float64) lsq.Equations {
+	image, n := e.form.At(state), e.form.Unknowns()
+	return func(i int, derivatives []float64) [3]float64 {
+		v := model.Minus(image(e.work[0][i], derivatives), model.Minus(e.work[1][i], e.form.TargetCentre))
+		if e.frames == nil {
+			return v
+		}
+		turnDerivatives(&e.frames[i], derivatives, n)
+		return e.frames[i].Times(v)
+	}
+}
+
+// turnDerivatives expresses two or three rows of n derivatives in a frame.
+func turnDerivatives(frame *model.Rotation, derivatives []float64, n int) {
+	for j := range n {
+		var column model.Vector
+		for a := 0; a*n < len(derivatives); a++ {
+			column[a] = derivatives[a*n+j]
+		}
+		column = frame.Times(column)
+		for a := 0; a*n < len(derivatives); a++ {
+			derivatives[a*n+j] = column[a]
+		}
+	}
+}
