@@ -57,39 +57,42 @@ func appendRecord(dst []byte, kind shapeType, bodyBytes int) (whole, body []byte
 
 // points is the case of figure that is worth a loop of its own.
 func (e *shapeEncoder) points(dst []byte, b *formats.Batch, s *summary) []byte {
-	size := 16
+	size := nullRecordBytes + 16
 	if e.hasZ {
 		size += 8
 	}
 	if e.hasM {
 		size += 8
 	}
-	x, y := s.bounds.x, s.bounds.y
+	at := len(dst)
+	dst, _ = extend(dst, size*len(b.Features))
+	mark, x, y := pointMark(e.kind, size), s.bounds.x, s.bounds.y
 	for i := range b.Features {
 		f := &b.Features[i]
-		if f.Vertices.Len() == 0 {
-			dst, _ = appendRecord(dst, nullType, 0)
+		v, record := f.Vertices.Start, dst[at:][:nullRecordBytes+16]
+		if v == f.Vertices.End {
+			le.PutUint64(record[4:], pointMark(nullType, nullRecordBytes))
+			at += nullRecordBytes
 			continue
 		}
-		var body []byte
-		dst, body = appendRecord(dst, e.kind, size)
-		v := f.Vertices.Start
-		putFloat(body, b.X[v])
-		putFloat(body[8:], b.Y[v])
-		x, y = x.with(b.X[v]), y.with(b.Y[v])
+		vx, vy := b.X[v], b.Y[v]
+		le.PutUint64(record[4:], mark)
+		putFloat(record[12:], vx)
+		putFloat(record[20:], vy)
+		x, y, at = x.with(vx), y.with(vy), at+size
 		if e.hasZ {
-			putFloat(body[16:], stored(b.Z[v]))
+			putFloat(dst[at-size+len(record):], stored(b.Z[v]))
 			if s.bounds.z = s.bounds.z.with(b.Z[v]); math.IsNaN(b.Z[v]) {
 				s.noHeight.add(tally{1, f.Place})
 			}
 		}
 		if e.hasM {
-			putFloat(body[size-8:], stored(b.M[v]))
+			putFloat(dst[at-8:], stored(b.M[v]))
 			s.bounds.m = s.bounds.m.with(b.M[v])
 		}
 	}
 	s.bounds.x, s.bounds.y = x, y
-	return dst
+	return dst[:at]
 }
 
 func stored(v float64) float64 {

@@ -3,6 +3,7 @@ package shp
 import (
 	"bytes"
 	"math"
+	"math/bits"
 	"slices"
 
 	"geowatchd/formats"
@@ -162,6 +163,11 @@ func words(data []byte) int64 { return 2 * int64(be.Uint32(data)) }
 
 // recordBytes is the length of the record that data starts with, its head included.
 func recordBytes(data []byte) int64 { return recordHeadBytes + words(data[4:]) }
+
+// pointMark is the length and the type in a record of this size, as one number.
+func pointMark(kind shapeType, sizeBytes int) uint64 {
+	return uint64(kind)<<32 | uint64(bits.ReverseBytes32(uint32(sizeBytes-recordHeadBytes)/2))
+}
 
 func float(data []byte) float64 { return math.Float64frombits(le.Uint64(data)) }
 

@@ -153,6 +153,46 @@ func (r *reader) Read(b *formats.Batch) error {
 
 // Decode turns the records that Read cut into features.
 func (r *reader) Decode(b *formats.Batch) error {
+	if r.decodePlainPoints(b) {
+		return nil
+	}
+	return r.decodeAny(b)
+}
+
+// decodePlainPoints is the short way for a batch of sound points of one length,
+// none null or deleted. It returns false, leaving no trace, for any other batch.
+func (r *reader) decodePlainPoints(b *formats.Batch) bool {
+	raw, rowBytes, size := b.Raw, int32(r.rowBytes), recordHeadBytes+r.pointBytes
+	n := int(le.Uint32(raw))
+	row := int32(len(raw)) - int32(n)*rowBytes
+	if r.schema.Geometry != formats.Point || r.schema.HasM || rowBytes == 0 || r.table.hasMemoFields() || int(row)-4 != n*size {
+		return false
+	}
+	features, x, y := slices.Grow(b.Features[:0], n)[:n], slices.Grow(b.X[:0], n)[:n], slices.Grow(b.Y[:0], n)[:n]
+	lengthAndType, place := pointMark(r.kind, size), b.FirstPlace
+	for i := range features {
+		record := raw[4+i*size:][:recordHeadBytes+20]
+		x[i], y[i] = float(record[12:]), float(record[20:])
+		if le.Uint64(record[4:]) != lengthAndType || raw[row] != ' ' || !isCoordinate(x[i]) || !isCoordinate(y[i]) {
+			return false
+		}
+		f := &features[i]
+		f.Place, f.FirstCell, f.Parts = place+int64(i), 0, formats.Span{}
+		f.Vertices, f.Record = formats.Span{Start: int32(i), End: int32(i) + 1}, formats.Span{Start: row, End: row + rowBytes}
+		row += rowBytes
+	}
+	b.Features, b.X, b.Y = features, x, y
+	for i := 0; i < n && r.schema.HasZ; i++ {
+		b.Z = append(b.Z, optional(raw[4+(i+1)*size-8:]))
+	}
+	for i := 0; i < n && r.cutCells; i++ {
+		features[i].FirstCell = int32(len(b.Cells))
+		_ = r.table.cut(b, features[i].Record.Start) // Only memos can fail.
+	}
+	return true
+}
+
+func (r *reader) decodeAny(b *formats.Batch) error {
 	raw, rowBytes := b.Raw, int32(r.rowBytes)
 	n := int32(le.Uint32(raw))
 	shapes, row := raw[4:], int32(len(raw))-n*rowBytes

@@ -3,7 +3,9 @@ package shp
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"syscall"
@@ -77,6 +79,34 @@ func TestADamagedShapeIsOneBadRow(t *testing.T) {
 		if want := []formats.RowError{{Place: 1, Reason: c.want.Error(), Row: "bad"}}; !slices.Equal(l.rejects, want) {
 			t.Errorf("byte %d: got %v, want %v", c.offset, l.rejects, want)
 		}
+	}
+}
+
+func TestTheShortWayForPointsAgreesWithTheLongWay(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 7))
+	taken := 0
+	sets := []files{build(t, slices.Repeat([][]string{{"POINT (1 2)", "ab"}}, 4)...), build(t, slices.Repeat([][]string{{"POINT Z (1 2 3)", "ab"}}, 4)...)}
+	for trial := range 2000 {
+		in := sets[trial%2]
+		ext := []string{".shp", ".dbf"}[random.IntN(2)]
+		at := len(in[ext]) - 2 - random.IntN(len(in[ext])/3)
+		in = in.patched(ext, at, []byte{0, 1, 11, '*', 0x7f, 0xff}[random.IntN(6)])
+		r, err := open(in.delivery(), formats.ReadOptions{})
+		var short, long formats.Batch
+		if err != nil || r.Read(&short) != nil {
+			continue
+		}
+		long.Raw, long.FirstPlace = slices.Clone(short.Raw), short.FirstPlace
+		if r.(*reader).decodePlainPoints(&short) {
+			taken++
+			check(t, r.(*reader).decodeAny(&long))
+		}
+		if fmt.Sprint(short) != fmt.Sprint(long) {
+			t.Fatalf("%s byte %d:\n%v\n%v", ext, at, short, long)
+		}
+	}
+	if taken < 100 {
+		t.Errorf("the short way was taken only %d times", taken)
 	}
 }
 
