@@ -17,7 +17,7 @@ const (
 	repeatedHeader
 	commentedPoint
 	markedPoint
-	joinedRow
+	wideRow
 	roundedNumber
 	events
 )
@@ -50,7 +50,7 @@ func (l *Layout) Report(notes *formats.Notes) {
 	for e, text := range [events]string{
 		commentedPoint: "is left out as a comment, though it has coordinates",
 		markedPoint:    `is converted as a point whose name starts with #; start it with "# " if it is a comment`,
-		joinedRow:      "has more cells than there are columns; they are kept in the last column",
+		wideRow:        "has more cells than there are headers; they are kept at the end of the row",
 		roundedNumber:  "has a coordinate such as 1.7E+05, which a spreadsheet may have rounded",
 	} {
 		if text == "" || c.n[e] == 0 {

@@ -53,7 +53,7 @@ func (l *Layout) findHeader(pick choice) (at int, header []string) {
 		if comment || numbers >= 2 {
 			fits := func(r Row) bool { return hasDigit(r.cell(x)) && hasDigit(r.cell(y)) }
 			next := slices.IndexFunc(rows[i+1:], func(r Row) bool { return commentMark(r) == "" || fits(r) })
-			if next >= 0 && !fits(rows[i+1+next]) {
+			if next >= 0 && !fits(rows[i+1+next]) || next < 0 && numbers >= 2 {
 				continue
 			}
 		}

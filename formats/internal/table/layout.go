@@ -130,13 +130,22 @@ func (l *Layout) Score() int {
 	for _, row := range l.data {
 		if l.HasPosition(row.Cells) {
 			score += 2
-			// A space within a number is rarer than one between two.
-			if strings.Contains(row.cell(l.X)+row.cell(l.Y), " ") && !l.geographic() {
+			if l.hidesSeparator(row) {
 				score--
 			}
 		}
 	}
 	return score
+}
+
+// hidesSeparator reports whether a row's cells look as if cut at the wrong places.
+func (l *Layout) hidesSeparator(row Row) bool {
+	if !l.spaced() {
+		return !l.geographic() && strings.Contains(row.cell(l.X)+row.cell(l.Y), " ")
+	}
+	return slices.ContainsFunc(row.Cells[:max(l.X, l.Y)+1], func(cell string) bool {
+		return strings.ContainsAny(cell, ",;|") && !IsNumber([]byte(cell))
+	})
 }
 
 // HasPosition reports whether the cells hold a point or a shape where they should.
@@ -168,8 +177,14 @@ func (l *Layout) makeFields(pick choice) {
 	l.Named = len(l.header)
 	if l.header == nil {
 		l.Named = pick.width()
+		if pick.letters == "" {
+			l.Named++ // Numbers leave the description unmentioned.
+		}
 	}
-	width := max(l.Named, pick.width())
+	width := len(l.header)
+	if pick.letters == "" || l.X >= 0 {
+		width = max(width, pick.width())
+	}
 	// Between spaces, the words of a description are not columns.
 	wordy := l.spaced() && (l.header != nil || strings.HasSuffix(pick.letters, "D"))
 	for _, row := range l.data {

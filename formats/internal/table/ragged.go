@@ -27,9 +27,10 @@ func (l *Layout) fit(r record) (reason string) {
 		if !ok || l.Schema.Fields[last].Role > formats.RoleName || !l.spaced() && IsNumber(r.cell(last)) {
 			return fmt.Sprintf("it has %d cells for %d columns; put quotes around text that holds the separator, or add the missing headers", r.width(), width)
 		}
-		if *r.span(last) = whole; !l.spaced() {
-			l.counts.add(joinedRow, r.place)
-		}
+		*r.span(last) = whole
+	}
+	if r.width() > l.Named && l.header != nil && l.source.Separator > 0 && !l.spaced() || r.width() > width && !l.spaced() {
+		l.counts.add(wideRow, r.place)
 	}
 	r.resize(width)
 	return ""
@@ -51,6 +52,11 @@ func hasFraction(cell []byte) bool { return bytes.ContainsAny(cell, ".,") && IsN
 func (l *Layout) checkShift(r record) (reason string) {
 	first, last := min(l.X, l.Y), max(l.X, l.Y, l.Z)
 	surplus := r.width() > l.Named
+	for i := 0; surplus && i < r.width()-1; i++ {
+		if bytes.IndexByte(r.cell(i), '\n') >= 0 {
+			return fmt.Sprintf("it has %d cells for %d columns, and a quote in it runs into the next line; remove the quote, or close it", r.width(), l.Named)
+		}
+	}
 	if surplus && l.source.Separator == ',' {
 		pointed := hasFraction(r.cell(l.X)) || hasFraction(r.cell(l.Y))
 		for _, i := range [3]int{l.X, l.Y, l.Z} {
@@ -65,7 +71,8 @@ func (l *Layout) checkShift(r record) (reason string) {
 	}
 	// Between spaces a short row can be pushed too, with its height into its code.
 	pushed := surplus || l.spaced() && last+1 < len(l.headings) && l.headings[last+1].isText()
-	if _, whole := wholeDigits(r.cell(first)); pushed && first > 0 && whole && hasFraction(r.cell(first+1)) && hasFraction(r.cell(last+1)) {
+	if _, whole := wholeDigits(r.cell(first)); pushed && whole && (first > 0 || l.header != nil) &&
+		hasFraction(r.cell(first+1)) && IsNumber(r.cell(last+1)) && (surplus && l.header != nil || hasFraction(r.cell(last+1))) {
 		return fmt.Sprintf("%s in %s may belong to the text before it, with the coordinates one cell further; put quotes around text that holds the separator",
 			quote(r.cell(first)), l.column(first))
 	}

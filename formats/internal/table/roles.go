@@ -1,6 +1,7 @@
 package table
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -210,7 +211,7 @@ func (l *Layout) choosePair(pairs []pair) error {
 	}
 	switch {
 	case len(pairs) == 0:
-		return fmt.Errorf("no header names the coordinates, and no column holds well-known text; set read.columns (--columns)")
+		return errors.New("no header names the coordinates, and no column holds well-known text; set read.columns (--columns)")
 	case len(found) == 0:
 		return l.wrongKind(pairs[0].x[0], pairs[0].y[0])
 	case len(all) > 2:
