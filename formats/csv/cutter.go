@@ -22,7 +22,9 @@ type cutter struct {
 	carry []byte
 	// stepBytes is how much is read at a time.
 	stepBytes int
-	atEOF     bool
+	// maxLines bounds a batch of short rows under a wide header; 0 means no bound.
+	maxLines int64
+	atEOF    bool
 	// strayLine is the first line with a pair of quotes that was not honoured.
 	strayLine int64
 	scratch   formats.Batch
@@ -108,6 +110,12 @@ func (c *cutter) lastRecordEnd(text []byte) int {
 	limit := len(text)
 	if limit > formats.BatchBytes {
 		limit = nextLine(text, lineEnd(text, formats.BatchBytes))
+	}
+	if c.maxLines > 0 && countLines(text[:limit]) > c.maxLines {
+		limit = 0
+		for range c.maxLines {
+			limit = nextLine(text, lineEnd(text, limit))
+		}
 	}
 	at := 0
 	for c.separator != 0 && at < limit {

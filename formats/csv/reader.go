@@ -62,6 +62,9 @@ func open(d formats.Delivery, o formats.ReadOptions) (formats.Reader, error) {
 		return nil, err
 	}
 	r.cutter = newCutter(t, r.splitter, start)
+	if width := len(l.Schema.Fields); width > 8 {
+		r.cutter.maxLines = int64(formats.BatchBytes / width)
+	}
 	r.maxX, r.maxY, r.plain = l.PlainLimits()
 	r.stops[found.separator], r.stops['\r'], r.stops['\n'] = true, true, true
 	return r, nil

@@ -46,6 +46,8 @@ type Source struct {
 	// Separator parts the cells: a space for runs of blanks, 0 in a workbook.
 	Separator byte
 	Sample    []Row
+	// LaterWidth is the most cells in a row after the sample, as far as is known.
+	LaterWidth int
 }
 
 // Layout says how the rows of one table become features. After Settle it is safe
@@ -124,6 +126,11 @@ func Find(s Source, o formats.ReadOptions) (*Layout, error) {
 // HasHeader reports whether the table names its columns.
 func (l *Layout) HasHeader() bool { return l.header != nil }
 
+// ReadsNumbers reports whether Add reads a column's cells by Mark.
+func (l *Layout) ReadsNumbers(i int) bool {
+	return i == l.X || i == l.Y || slices.Contains(l.measures, i) || slices.Contains(l.numeric, i)
+}
+
 // Score says how well the sample fits, to choose between separators.
 func (l *Layout) Score() int {
 	score := 0
@@ -181,7 +188,7 @@ func (l *Layout) makeFields(pick choice) {
 			l.Named++ // Numbers leave the description unmentioned.
 		}
 	}
-	width := len(l.header)
+	width := max(len(l.header), l.source.LaterWidth)
 	if pick.letters == "" || l.X >= 0 {
 		width = max(width, pick.width())
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode"
 
 	"geowatchd/engine/angle"
 	"geowatchd/formats"
@@ -85,13 +86,23 @@ func isRemark(cell []byte) bool {
 		len(cell) > 0 && cell[0] == '#' && (len(cell) == 1 || cell[1] == ' ' || cell[1] == '\t' || cell[1] == '#')
 }
 
+// isErrorValue recognises what a spreadsheet shows for a failed formula, such as
+// #REF! or #NAME?.
+func isErrorValue(cell []byte) bool {
+	if len(cell) < 4 || cell[0] != '#' || bytes.ContainsFunc(cell, unicode.IsLower) || bytes.ContainsRune(cell, ' ') {
+		return false
+	}
+	last := cell[len(cell)-1]
+	return last == '!' || last == '?' || string(cell) == "#N/A" || string(cell) == "#NV"
+}
+
 // passOver recognises empty rows, comments and ruled lines.
 func (l *Layout) passOver(r record, quoted bool) (event, bool) {
 	first := r.cell(0)
 	switch {
 	case r.width() == 0:
 		return emptyRow, true
-	case quoted || len(first) == 0:
+	case quoted || len(first) == 0 || isErrorValue(first):
 		return 0, false
 	case first[0] == '-' || first[0] == '=':
 		for i := range r.width() {

@@ -1,0 +1,77 @@
+// Package xlsx reads and writes point lists in Excel workbooks (ECMA-376).
+// Importing it registers the format "xlsx".
+//
+// It streams through archive/zip and encoding/xml. The row iterator of excelize,
+// which the tests compare against, ends without an error at damaged XML and does
+// not tell a number from text or a date.
+package xlsx
+
+import (
+	"archive/zip"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"strings"
+
+	"geowatchd/formats"
+)
+
+// The limits of a workbook. Those of rows and characters are Excel's.
+const (
+	maxRows      = 1 << 20
+	maxCellChars = 32767
+	maxEntries   = 10_000
+	// A sheet is streamed, the shared texts are held in memory, and other parts are small.
+	maxSheetBytes = 2 << 30
+	maxTextsBytes = 256 << 20
+	maxPartBytes  = 32 << 20
+	// maxRatio bounds the compression of a large part; real sheets reach about 20.
+	maxRatio = 200
+	// maxTokenBytes bounds one tag or text, and maxRowBytes the text of one row.
+	maxTokenBytes = 1 << 20
+	maxRowBytes   = 16 << 20
+	maxDepth      = 64
+)
+
+func init() {
+	formats.Register(formats.Format{
+		Name:        "xlsx",
+		Description: "Point list in an Excel workbook",
+		Extensions:  []string{".xlsx", ".xlsm"},
+		Complete:    complete,
+		Open:        open,
+		Create:      create,
+	})
+}
+
+func complete(d formats.Delivery, _ formats.ReadOptions) error {
+	if _, err := openArchive(d[0]); errors.Is(err, formats.ErrIncomplete) {
+		return err
+	}
+	return nil
+}
+
+func openArchive(f formats.File) (*zip.Reader, error) {
+	head := make([]byte, min(f.SizeBytes, 4))
+	if _, err := io.ReadFull(f.Section(), head); err != nil {
+		return nil, fmt.Errorf("reading %s: %w", f.Name, err)
+	}
+	if string(head) == "\xd0\xcf\x11\xe0" {
+		return nil, fmt.Errorf("%s has a password or is in Excel's old format; save it as .xlsx without a password", f.Name)
+	}
+	if !strings.HasPrefix("PK\x03\x04", strings.TrimRight(string(head), "\x00")) {
+		return nil, fmt.Errorf("%s is not an Excel workbook; save it as one or, if it is text, name it .csv", f.Name)
+	}
+	archive, err := zip.NewReader(f.Data, f.SizeBytes)
+	switch _, isIO := errors.AsType[*fs.PathError](err); {
+	case isIO:
+		return nil, fmt.Errorf("reading %s: %w", f.Name, err)
+	// No name in the archive becomes a path.
+	case err != nil && !errors.Is(err, zip.ErrInsecurePath):
+		return nil, fmt.Errorf("%s is %w: the directory at its end is missing or damaged; copy it again", f.Name, formats.ErrIncomplete)
+	case len(archive.File) > maxEntries:
+		return nil, fmt.Errorf("%s has %d parts, beyond the limit of %d", f.Name, len(archive.File), maxEntries)
+	}
+	return archive, nil
+}
