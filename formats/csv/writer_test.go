@@ -80,8 +80,8 @@ func TestWriteSettings(t *testing.T) {
 
 func TestFormulasStayText(t *testing.T) {
 	checkExamples(t, []example{{"formulas",
-		"x,y,=h,b,c,d,e,f\n1,2,=1+1,@SUM(A1),-2+3,-0.5,\" +A1\",a;=1\n", onGrid,
-		"x,y,'=h,b,c,d,e,f\n1,2,'=1+1,'@SUM(A1),'-2+3,-0.5,\"' +A1\",\"a;=1\"\n", ""}})
+		"x,y,=a,b,c,d,e,f\n1,2,=1+1,@SUM(A1),-2+3,-0.5,\" +A1\",a;=1\n", onGrid,
+		"x,y,'=a,b,c,d,e,f\n1,2,'=1+1,'@SUM(A1),'-2+3,-0.5,\"' +A1\",\"a;=1\"\n", ""}})
 }
 
 func TestWritingWhatHasNoCoordinateColumns(t *testing.T) {
