@@ -51,6 +51,7 @@ func newRootCommand() *cobra.Command {
 		newAngleCommand(),
 		newCRSCommand(),
 		newFormatsCommand(),
+		newStatusCommand(),
 		newVersionCommand(),
 	)
 	return root

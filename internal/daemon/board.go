@@ -1,0 +1,136 @@
+package daemon
+
+import (
+	"cmp"
+	"fmt"
+	"sync"
+	"time"
+
+	"geowatchd/internal/config"
+	"geowatchd/internal/inbox"
+	"geowatchd/internal/journal"
+	"geowatchd/internal/status"
+)
+
+const (
+	// showEvery bounds the cost of summing up a large inbox.
+	showEvery = 100 * time.Millisecond
+	// deadAfter is how long a look at the folders may take before the job counts as stalled.
+	deadAfter = 20 * time.Second
+)
+
+// board is where a job's loop posts its state. Reading it never waits for a disk.
+type board struct {
+	// stale and shownAt are the loop's own.
+	stale   bool
+	shownAt time.Time
+
+	mu           sync.Mutex
+	job          status.Job
+	waitingSince time.Time
+}
+
+func describe(j *config.Job) status.Job {
+	s := status.Job{Name: j.Name, Inbox: j.Inbox, Outbox: j.Outbox, Source: "as each file declares", Target: j.Pipeline.Target.String(), State: status.Idle}
+	if j.Pipeline.Source != nil {
+		s.Source = j.Pipeline.Source.String()
+	}
+	return s
+}
+
+func (b *board) edit(change func()) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	change()
+}
+
+// waitFor runs something that a dead mount would never let end.
+func (b *board) waitFor(io func()) {
+	b.edit(func() { b.waitingSince = time.Now() })
+	io()
+	b.edit(func() { b.waitingSince = time.Time{} })
+}
+
+func (b *board) count(r journal.Record) { b.edit(func() { b.job.Add(r) }) }
+
+func (b *board) inherit(from *board) {
+	older, _ := from.read()
+	b.edit(func() { b.job.Totals = older.Totals })
+}
+
+// read returns the job's state, and whether its folders have stopped answering.
+func (b *board) read() (job status.Job, dead bool) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	job = b.job
+	if waited := time.Since(b.waitingSince); !b.waitingSince.IsZero() && waited > deadAfter {
+		job.State, dead = status.Stalled, true
+		job.Problem = fmt.Sprintf("the inbox or the outbox has not answered for %s; is a mount dead?", waited.Round(time.Second))
+	}
+	return job, dead
+}
+
+// show posts the job's state if it has changed, and logs a stall when it begins
+// and ends. If it is too soon for that, it returns when to call again.
+func (l *loop) show(force bool) (again time.Time) {
+	b := &l.board
+	if !force && !b.stale {
+		return time.Time{}
+	}
+	if next := b.shownAt.Add(showEvery); !force && time.Now().Before(next) {
+		return next
+	}
+	b.stale, b.shownAt = false, time.Now()
+	s := describe(l.Job)
+	stalledOn := list(&s, &l.tracker)
+	if s.Waiting.Count > 0 {
+		s.State = status.Working
+	}
+	if err := cmp.Or(l.problem, l.tracker.Err()); err != nil {
+		s.Problem = err.Error()
+	} else if stalledOn != nil {
+		s.Problem = stalledOn.Path() + ": " + stalledOn.Why
+	}
+	switch {
+	case s.Problem != "":
+		s.State = status.Stalled
+		// Staged names differ at each try, so a delivery's trouble is told only once.
+		if s.Problem != l.complaint && (l.complaint == "" || stalledOn == nil) {
+			l.log.Error("stalled", "error", s.Problem)
+		}
+	case l.complaint != "":
+		l.log.Info("recovered")
+	}
+	l.complaint = s.Problem
+	b.edit(func() {
+		s.Totals = b.job.Totals
+		b.job = s
+	})
+	return time.Time{}
+}
+
+// list fills in what waits in an inbox, and returns the oldest entry that is stalled.
+func list(s *status.Job, t *inbox.Tracker) (stalledOn *inbox.Entry) {
+	now := time.Now()
+	for e := range t.All() {
+		if e.Stalled && (stalledOn == nil || e.Since.Before(stalledOn.Since)) {
+			stalledOn = e
+		}
+		files, why := &s.Waiting, e.Why
+		switch {
+		case e.State == inbox.Resting && why == "":
+			continue
+		case e.State == inbox.Resting:
+			files = &s.Skipped
+		case why != "":
+		case e.State == inbox.Busy:
+			why = "being converted"
+		case now.Sub(e.Since) < t.Settle:
+			why = "settling"
+		default:
+			why = "waiting for its turn"
+		}
+		files.Add(e.Since, func() (string, string) { return e.Path(), why })
+	}
+	return stalledOn
+}

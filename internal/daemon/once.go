@@ -1,0 +1,90 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"strings"
+	"time"
+
+	"geowatchd/internal/config"
+	"geowatchd/internal/status"
+)
+
+// Once handles what is in the inboxes now. It waits for deliveries to settle, but
+// not for an incomplete one or a stalled job. The error tells of all that was not
+// converted.
+func Once(ctx context.Context, cfg *config.Config, log *slog.Logger) (err error) {
+	d, err := open(cfg, log, true)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, d.stop()) }()
+	jobs := d.startJobs(ctx, cfg)
+	if err := d.awaitStart(jobs); err != nil {
+		return err
+	}
+	defer d.serveStatus()()
+	for _, j := range jobs {
+		j.await(ctx)
+	}
+	var failed int64
+	var faults []string
+	for _, j := range jobs {
+		s, _ := j.board.read()
+		if failed += s.Failed; s.State == status.Stalled {
+			faults = append(faults, fmt.Sprintf("job %s is stalled: %s", j.Name, status.Line(s.Problem)))
+		}
+	}
+	if n := d.leftBehind.Load(); n > 0 {
+		faults = slices.Insert(faults, 0, deliveries(n)+" left in the inbox for the next run")
+	}
+	if failed > 0 {
+		faults = slices.Insert(faults, 0, deliveries(failed)+" failed")
+	}
+	if len(faults) > 0 {
+		return errors.New(strings.Join(faults, "; "))
+	}
+	return nil
+}
+
+func deliveries(n int64) string {
+	if n == 1 {
+		return "1 delivery"
+	}
+	return fmt.Sprintf("%d deliveries", n)
+}
+
+// await returns when a job has ended, or its folders have stopped answering.
+func (j *job) await(ctx context.Context) {
+	tick := time.NewTicker(time.Second)
+	defer tick.Stop()
+	for {
+		select {
+		case <-j.done:
+			return
+		case <-ctx.Done():
+			return
+		case <-tick.C:
+			if _, dead := j.board.read(); dead {
+				return
+			}
+		}
+	}
+}
+
+// awaitFeeders makes a job under --once wait for the jobs whose outbox is its
+// inbox, so that one run takes a file down a whole chain. Only jobs that come
+// earlier in the config are waited for, which rules out a circle.
+func (j *job) awaitFeeders(ctx context.Context) {
+	j.daemon.mu.Lock()
+	jobs := j.daemon.jobs
+	j.daemon.mu.Unlock()
+	for _, other := range jobs[:slices.Index(jobs, j)] {
+		if other.Outbox == j.Inbox {
+			other.await(ctx)
+		}
+	}
+}

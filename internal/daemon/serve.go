@@ -1,0 +1,133 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"time"
+
+	systemd "github.com/coreos/go-systemd/v22/daemon"
+
+	"geowatchd/internal/buildinfo"
+	"geowatchd/internal/config"
+	"geowatchd/internal/status"
+)
+
+// Serve runs the jobs until the context ends. Each signal on reload has the config read again.
+func Serve(ctx context.Context, cfg *config.Config, log *slog.Logger, reload <-chan os.Signal) (err error) {
+	d, err := open(cfg, log, false)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, d.stop()) }()
+	jobs := d.startJobs(ctx, cfg)
+	page := &status.Page{Source: d, Log: log}
+	defer page.Close()
+	if err := page.Listen(cfg.Listen); err != nil {
+		return err
+	}
+	if err := d.awaitStart(jobs); err != nil {
+		return err
+	}
+	defer d.serveStatus()()
+	log.Info("started", "version", buildinfo.Version(), "config", cfg.Path)
+	d.announce(ctx, cfg)
+	d.supervise(ctx, page, reload)
+	notify(systemd.SdNotifyStopping)
+	log.Info("stopping")
+	return nil
+}
+
+// announce logs the jobs, and a fit that would fail every delivery before one does.
+func (d *Daemon) announce(ctx context.Context, cfg *config.Config) {
+	for _, j := range cfg.Jobs {
+		d.log.Info("watching", "job", j.Name, "inbox", j.Inbox, "outbox", j.Outbox)
+		if j.Pipeline.Control == nil {
+			continue
+		}
+		go func() {
+			if _, err := j.Pipeline.Check(ctx); err != nil && ctx.Err() == nil {
+				d.log.Warn("the control points cannot be used", "job", j.Name, "error", err)
+			}
+		}()
+	}
+}
+
+// supervise keeps systemd informed, and reloads on request. The watchdog is fed
+// even while a job is stalled: a restart would not bring a mount back.
+func (d *Daemon) supervise(ctx context.Context, page *status.Page, reload <-chan os.Signal) {
+	beat := time.Second
+	// A malformed WATCHDOG_USEC is as good as none.
+	watchdog, _ := systemd.SdWatchdogEnabled(false)
+	if watchdog > 0 {
+		beat = min(beat, watchdog/3)
+	}
+	beats, hours := time.NewTicker(beat), time.NewTicker(time.Hour)
+	defer beats.Stop()
+	defer hours.Stop()
+	line := d.Summary().Line()
+	notify(systemd.SdNotifyReady + "\nSTATUS=" + line)
+	// The config is read aside, because its files may be on a mount that is dead.
+	type loading struct {
+		config *config.Config
+		err    error
+	}
+	loaded, requests := make(chan loading, 1), reload
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-requests:
+			requests = nil
+			notify(systemd.SdNotifyReloading + "\n" + systemd.SdNotifyMonotonicUsec())
+			go func(path string) {
+				cfg, err := config.Load(path)
+				loaded <- loading{cfg, err}
+			}(d.config.Path)
+		case l := <-loaded:
+			requests = reload
+			d.reload(ctx, page, l.config, l.err)
+			line = d.Summary().Line()
+			notify(systemd.SdNotifyReady + "\nSTATUS=" + line)
+		case <-beats.C:
+			if now := d.Summary().Line(); now != line {
+				line = now
+				notify("STATUS=" + line)
+			}
+			if watchdog > 0 {
+				notify(systemd.SdNotifyWatchdog)
+			}
+		case <-hours.C:
+			d.forgetSets()
+		}
+	}
+}
+
+// notify tells systemd, if it listens. Its own timeouts cover a message that is lost.
+func notify(state string) { _, _ = systemd.SdNotify(false, state) }
+
+func (d *Daemon) reload(ctx context.Context, page *status.Page, cfg *config.Config, err error) {
+	if err == nil && cfg.StateDir != d.stateDir {
+		err = fmt.Errorf("state has changed from %s to %s, which takes a restart", d.stateDir, cfg.StateDir)
+	}
+	if err == nil {
+		err = page.Listen(cfg.Listen)
+	}
+	problem := ""
+	if err != nil {
+		problem = err.Error()
+		d.log.Error("not reloaded, so the old config stays in force", "error", err)
+	} else {
+		d.startJobs(ctx, cfg)
+		d.log.Info("reloaded", "config", cfg.Path)
+		d.announce(ctx, cfg)
+	}
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.reloadError = problem
+}
+
+// forgetSets prunes the journal. If that fails, the next time will do as well.
+func (d *Daemon) forgetSets() { _ = d.journal.ForgetSets() }

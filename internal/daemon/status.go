@@ -1,0 +1,132 @@
+package daemon
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"time"
+
+	"geowatchd/internal/buildinfo"
+	"geowatchd/internal/config"
+	"geowatchd/internal/folder"
+	"geowatchd/internal/inbox"
+	"geowatchd/internal/journal"
+	"geowatchd/internal/status"
+)
+
+// How much of the history a snapshot holds.
+const (
+	maxRecent   = 50
+	maxFailures = 10
+)
+
+// Summary is a snapshot without the history.
+func (d *Daemon) Summary() *status.Snapshot {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	s := &status.Snapshot{
+		Version: status.Version, Time: time.Now(), Config: d.config.Path,
+		Process: &status.Process{PID: os.Getpid(), Program: "geowatchd " + buildinfo.Version(), Started: d.started, ReloadError: d.reloadError},
+	}
+	for _, j := range d.jobs {
+		state, _ := j.board.read()
+		s.Jobs = append(s.Jobs, state)
+	}
+	return s
+}
+
+// Snapshot returns the daemon's state and its latest history.
+func (d *Daemon) Snapshot() (*status.Snapshot, error) {
+	s := d.Summary()
+	return s, addHistory(s, d.journal)
+}
+
+// Record returns a delivery of the history.
+func (d *Daemon) Record(number uint64) (journal.Record, error) { return d.journal.Record(number) }
+
+func addHistory(s *status.Snapshot, j *journal.Journal) (err error) {
+	if s.Recent, err = j.Recent(maxRecent, func(journal.Record) bool { return true }); err == nil {
+		s.Failures, err = j.Recent(maxFailures, func(r journal.Record) bool { return r.Status == journal.Failed })
+	}
+	return err
+}
+
+// serveStatus answers the status command until the result is called.
+func (d *Daemon) serveStatus() (stop func()) {
+	stop, err := status.ServeSocket(d.stateDir, d)
+	if err != nil {
+		d.log.Warn("the status command will not work while this daemon runs", "error", err)
+		return func() {}
+	}
+	return stop
+}
+
+// Status asks the running daemon for its state. If there is none, it looks at the
+// journal and the inboxes itself, and changes nothing.
+func Status(cfg *config.Config) (*status.Snapshot, error) {
+	s, askErr := status.Ask(cfg.StateDir)
+	if askErr == nil {
+		return s, nil
+	}
+	s = &status.Snapshot{Version: status.Version, Time: time.Now(), Config: cfg.Path}
+	j, err := journal.OpenReadOnly(cfg.StateDir)
+	switch {
+	case errors.Is(err, folder.ErrLocked):
+		// It may have been starting.
+		if s, askErr = status.Ask(cfg.StateDir); askErr != nil {
+			return nil, fmt.Errorf("geowatchd is running but does not answer: %w", askErr)
+		}
+		return s, nil
+	case errors.Is(err, fs.ErrPermission):
+		return nil, fmt.Errorf("%w; run this as root, or as a member of the daemon's group", err)
+	case err == nil:
+		defer folder.Release(j)
+		if err := addHistory(s, j); err != nil {
+			return nil, err
+		}
+	case !errors.Is(err, fs.ErrNotExist):
+		return nil, err
+	}
+	for _, spec := range cfg.Jobs {
+		s.Jobs = append(s.Jobs, inspect(cfg, spec, j))
+	}
+	return s, nil
+}
+
+// inspect describes a job that is not running. The journal is nil if none ever has.
+func inspect(cfg *config.Config, spec *config.Job, j *journal.Journal) status.Job {
+	s := describe(spec)
+	s.State = status.Stopped
+	var root *folder.Dir
+	for _, path := range []string{spec.Outbox, spec.Inbox} {
+		known := ""
+		if j != nil {
+			known, _ = j.Root(path) // Unknown, then.
+		}
+		dir, _, err := openKnown(path, known)
+		if root = dir; err == nil {
+			defer dir.Close()
+		} else if known != "" || !errors.Is(err, fs.ErrNotExist) {
+			s.Problem = err.Error()
+		}
+	}
+	if root == nil {
+		return s
+	}
+	t := &inbox.Tracker{Rules: rulesOf(cfg, spec), Watch: func(string) {}}
+	t.Changed = func(e *inbox.Entry) {
+		if e.Kind == inbox.Foreign || spec.Leave && j != nil && untouched(j, spec.Name, e.Delivery) {
+			e.Why = e.Fault
+			t.Rest(e)
+			return
+		}
+		e.Since, e.Why = time.Unix(0, e.Files[0].Stamp.ModifiedNs), "geowatchd is not running"
+	}
+	t.Scan(root)
+	list(&s, t)
+	if err := t.Err(); err != nil {
+		s.Problem = err.Error()
+	}
+	return s
+}

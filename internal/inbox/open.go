@@ -1,0 +1,102 @@
+package inbox
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"geowatchd/formats"
+	"geowatchd/internal/folder"
+	"geowatchd/internal/journal"
+)
+
+// ErrChanged says that a delivery is no longer as it was when it settled.
+var ErrChanged = errors.New("it changed")
+
+// Opened is a delivery that is being read.
+type Opened struct {
+	// Data is in the order of the delivery's files.
+	Data formats.Delivery
+
+	dir     *folder.Dir
+	inputs  []journal.Input
+	handles []*os.File
+}
+
+// Open opens the files of a delivery that has settled.
+func Open(root *folder.Dir, d Delivery) (*Opened, error) {
+	dir, err := root.Sub(d.Dir)
+	if err != nil {
+		return nil, changedIfGone(err)
+	}
+	o := &Opened{dir: dir, inputs: d.Files}
+	for _, in := range d.Files {
+		f, err := dir.Read(in.Name)
+		if err != nil {
+			o.Close()
+			return nil, changedIfGone(err)
+		}
+		o.handles = append(o.handles, f)
+		// A section turns a wild offset from a damaged header into the end of the
+		// file, where the file itself would give what looks like a fault of the disk.
+		size := in.Stamp.SizeBytes
+		o.Data = append(o.Data, formats.File{Name: in.Name, SizeBytes: size, Data: io.NewSectionReader(f, 0, size)})
+	}
+	return o, nil
+}
+
+func changedIfGone(err error) error {
+	if folder.Gone(err) {
+		return ErrChanged
+	}
+	return err
+}
+
+// Close closes the files.
+func (o *Opened) Close() {
+	for _, f := range o.handles {
+		folder.Release(f)
+	}
+	o.dir.Close()
+}
+
+// Steady returns ErrChanged unless the files are as they were when they settled,
+// and an error wrapping formats.ErrIncomplete while one is open for writing.
+func (o *Opened) Steady() error {
+	var unfinished error
+	for n, in := range o.inputs {
+		// In this order, a writer cannot write and close between the two looks unseen.
+		if folder.BeingWritten(o.handles[n]) {
+			unfinished = fmt.Errorf("%s is %w: a program still has it open for writing", in.Name, formats.ErrIncomplete)
+		}
+		if stamp, err := o.dir.Stat(in.Name); err != nil {
+			return changedIfGone(err)
+		} else if !stamp.Same(in.Stamp) {
+			return ErrChanged
+		}
+	}
+	return unfinished
+}
+
+// Hash fills in the hashes that the delivery's files still lack.
+func (o *Opened) Hash() (err error) {
+	for n := range o.inputs {
+		if in := &o.inputs[n]; in.SHA256 == "" {
+			if in.SHA256, err = folder.Hash(o.Data[n].Section()); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// Digest condenses one fact about each file into a key of journal.AttemptBytes.
+func Digest(files []journal.Input, fact func(journal.Input) string) string {
+	h := sha256.New()
+	for _, f := range files {
+		fmt.Fprintf(h, "%s\x00%s\x00", f.Name, fact(f))
+	}
+	return fmt.Sprintf("%x", h.Sum(nil)[:journal.AttemptBytes/2])
+}

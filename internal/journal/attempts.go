@@ -1,0 +1,112 @@
+package journal
+
+import (
+	"bytes"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"sync"
+
+	bolt "go.etcd.io/bbolt"
+)
+
+// AttemptBytes is the length of the key of an attempt.
+const AttemptBytes = 32
+
+// Attempts notes which deliveries are being converted, so that the next start
+// knows which were when the process died. The notes are slots in a plain file
+// that is never synced: they have to outlive the process, not the machine.
+type Attempts struct {
+	file *os.File
+
+	mu      sync.Mutex
+	used    []bool
+	strikes map[string]int
+}
+
+// OpenAttempts gives a strike to the deliveries that the last process died on.
+// A death is a first strike for all that were under way; a further one only for a
+// delivery that was alone.
+func (j *Journal) OpenAttempts() (*Attempts, error) {
+	a := &Attempts{strikes: map[string]int{}}
+	if err := all(j, strikesBucket, func(key string, n int) { a.strikes[key] = n }); err != nil {
+		return nil, err
+	}
+	path := filepath.Join(filepath.Dir(j.path), "attempts")
+	slots, err := os.ReadFile(path)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	if a.file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o640); err != nil {
+		return nil, err
+	}
+	// Writing a whole page now keeps the slots writable on a full disk.
+	if _, err := a.file.WriteAt(make([]byte, max(len(slots), 4096)), 0); err != nil {
+		return nil, errors.Join(err, a.Close())
+	}
+	var dead []string
+	for key := range slices.Chunk(slots, AttemptBytes) {
+		if len(key) == AttemptBytes && !bytes.Contains(key, []byte{0}) {
+			dead = append(dead, string(key))
+		}
+	}
+	if len(dead) == 0 {
+		return a, nil
+	}
+	// Strikes that cannot be stored still count for this run, and the jobs will
+	// report a journal that cannot be written.
+	_ = j.update(func(tx *bolt.Tx) (err error) {
+		for _, key := range dead {
+			if a.strikes[key] == 0 || len(dead) == 1 {
+				a.strikes[key]++
+				err = errors.Join(err, put(tx, strikesBucket, key, a.strikes[key]))
+			}
+		}
+		return err
+	})
+	return a, nil
+}
+
+// Strikes returns how many deaths of the process are held against a delivery.
+func (a *Attempts) Strikes(key string) int {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return a.strikes[key]
+}
+
+// Forgive forgets a delivery's strikes; Finish does so in the journal.
+func (a *Attempts) Forgive(key string) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	delete(a.strikes, key)
+}
+
+// Start notes an attempt until end is called.
+func (a *Attempts) Start(key string) (end func()) {
+	a.mu.Lock()
+	slot := slices.Index(a.used, false)
+	if slot < 0 {
+		slot, a.used = len(a.used), append(a.used, false)
+	}
+	a.used[slot] = true
+	a.mu.Unlock()
+	// A note that cannot be written costs a strike at worst, so work goes on.
+	note := func(text []byte) { _, _ = a.file.WriteAt(text, int64(slot)*AttemptBytes) }
+	note([]byte(key))
+	return func() {
+		note(make([]byte, AttemptBytes))
+		a.mu.Lock()
+		defer a.mu.Unlock()
+		a.used[slot] = false
+	}
+}
+
+// Close ends all attempts: an orderly stop is nobody's fault.
+func (a *Attempts) Close() error {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	_, err := a.file.WriteAt(make([]byte, len(a.used)*AttemptBytes), 0)
+	return errors.Join(err, a.file.Close())
+}

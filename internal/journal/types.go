@@ -1,0 +1,137 @@
+package journal
+
+import (
+	"net/url"
+	"path"
+	"slices"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"geowatchd/internal/folder"
+)
+
+// Intent is a delivery whose fate is decided but not yet carried out. It holds
+// all that is needed to finish the work after a crash.
+type Intent struct {
+	// ID also names the delivery's staged files.
+	ID    string `json:"id"`
+	Inbox string `json:"inbox"`
+	// Witness is the ID of an empty file staged beside the output. While it is
+	// there, a staged file that is missing was published rather than lost.
+	Witness string `json:"witness,omitempty"`
+	// Replace is set where the output overwrites, and Stale then has the suffixes
+	// that the older output may have and this one lacks.
+	Replace bool     `json:"replace,omitempty"`
+	Stale   []string `json:"stale,omitempty"`
+	// Published is set once the whole output is known to be in the outbox.
+	Published bool    `json:"published,omitempty"`
+	Inputs    []Input `json:"inputs"`
+	// Base is the stem of the inputs in the archive, and of their error file.
+	Base string `json:"base,omitempty"`
+	// Attempt is the key of the delivery's strikes, if it has some to be forgiven.
+	Attempt string `json:"attempt,omitempty"`
+	Record
+}
+
+// Input is one file of a delivery, as it was when it was read.
+type Input struct {
+	Name string `json:"name"`
+	// Suffix is the part of Name after the stem that the delivery's files share.
+	Suffix string       `json:"suffix"`
+	Stamp  folder.Stamp `json:"stamp"`
+	SHA256 string       `json:"sha256"`
+	// As is the file's name in the archive.
+	As string `json:"as,omitempty"`
+}
+
+// Part is one file of an output.
+type Part struct {
+	Suffix string `json:"suffix"`
+	// SHA256 is recorded for reports only.
+	SHA256 string `json:"sha256,omitempty"`
+}
+
+// The values of Record.Status.
+const (
+	OK      = "ok"
+	Warning = "warning"
+	Failed  = "failed"
+)
+
+// Record is what the history keeps of a delivery.
+type Record struct {
+	// Number counts the deliveries of all jobs, from 1.
+	Number uint64    `json:"number,omitempty"`
+	Time   time.Time `json:"time"`
+	Job    string    `json:"job"`
+	Status string    `json:"status"`
+	// Dir is the delivery's subfolder, with slashes, and Name its main file.
+	Dir  string `json:"dir,omitempty"`
+	Name string `json:"name"`
+	// Archive is done or failed; empty where the input is left in the inbox.
+	Archive string `json:"archive,omitempty"`
+	// Output is the stem of Parts, which are in the order of their staged names.
+	Outbox   string   `json:"outbox,omitempty"`
+	Output   string   `json:"output,omitempty"`
+	Parts    []Part   `json:"parts,omitempty"`
+	Features int64    `json:"features"`
+	Seconds  float64  `json:"seconds"`
+	Warnings []string `json:"warnings,omitempty"`
+	Error    string   `json:"error,omitempty"`
+}
+
+// Path returns the main file's path within the inbox.
+func (r Record) Path() string { return path.Join(r.Dir, r.Name) }
+
+// Seen is what a job that leaves its inputs has converted under one name.
+type Seen struct {
+	// Stamps spares hashing files that have not been touched.
+	Stamps string `json:"stamps"`
+	// Contents identifies each content that was converted, the latest last.
+	Contents []string `json:"contents"`
+}
+
+// Set is where a delivery with side files was archived, for those that come late.
+type Set struct {
+	Time     time.Time `json:"time"`
+	Name     string    `json:"name"`
+	Archive  string    `json:"archive"`
+	Base     string    `json:"base"`
+	Suffixes []string  `json:"suffixes"`
+}
+
+// JSON cannot carry a file name that is not UTF-8, so stored names are escaped.
+
+func escape(name string) string {
+	if utf8.ValidString(name) && !strings.Contains(name, "%") {
+		return name
+	}
+	return url.PathEscape(name)
+}
+
+func unescape(stored string) string {
+	if name, err := url.PathUnescape(stored); err == nil {
+		return name
+	}
+	return stored
+}
+
+func (r Record) withNames(f func(string) string) Record {
+	r.Dir, r.Name, r.Outbox, r.Output = f(r.Dir), f(r.Name), f(r.Outbox), f(r.Output)
+	return r
+}
+
+func (i Intent) withNames(f func(string) string) Intent {
+	i.Inbox, i.Base, i.Record, i.Inputs = f(i.Inbox), f(i.Base), i.Record.withNames(f), slices.Clone(i.Inputs)
+	for n := range i.Inputs {
+		in := &i.Inputs[n]
+		in.Name, in.Suffix, in.As = f(in.Name), f(in.Suffix), f(in.As)
+	}
+	return i
+}
+
+func (s Set) withNames(f func(string) string) Set {
+	s.Name, s.Base = f(s.Name), f(s.Base)
+	return s
+}

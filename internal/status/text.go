@@ -1,0 +1,130 @@
+package status
+
+import (
+	"fmt"
+	"io"
+	"path"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"geowatchd/internal/journal"
+)
+
+// maxRecentLines keeps the terminal's view to a screen.
+const maxRecentLines = 10
+
+// Stalled returns the jobs that are.
+func (s *Snapshot) Stalled() (jobs []Job) {
+	for _, j := range s.Jobs {
+		if j.State == Stalled {
+			jobs = append(jobs, j)
+		}
+	}
+	return jobs
+}
+
+// Line sums the daemon up in one line, for systemctl status.
+func (s *Snapshot) Line() string {
+	var converted, failed int64
+	waiting := 0
+	for _, j := range s.Jobs {
+		converted, failed, waiting = converted+j.OK+j.Warned, failed+j.Failed, waiting+j.Waiting.Count
+	}
+	line := fmt.Sprintf("%s: %d converted, %d failed, %d waiting", count(int64(len(s.Jobs)), "job"), converted, failed, waiting)
+	for _, j := range s.Stalled() {
+		line += fmt.Sprintf("; %s is stalled", j.Name)
+	}
+	if s.Process.ReloadError != "" {
+		line += "; the last reload failed"
+	}
+	return Line(line)
+}
+
+func count(n int64, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}
+
+// Age words the time since a moment, roughly.
+func (s *Snapshot) Age(since time.Time) string {
+	switch d := max(s.Time.Sub(since), 0); {
+	case d < 2*time.Minute:
+		return fmt.Sprintf("%d s", d/time.Second)
+	case d < 2*time.Hour:
+		return fmt.Sprintf("%d min", d/time.Minute)
+	case d < 48*time.Hour:
+		return fmt.Sprintf("%d h", d/time.Hour)
+	default:
+		return fmt.Sprintf("%d days", d/(24*time.Hour))
+	}
+}
+
+func clock(t time.Time) string { return t.Local().Format(time.DateTime) }
+
+// outcome words what became of a delivery, in one line.
+func outcome(r journal.Record) string {
+	switch {
+	case r.Status == journal.Failed:
+		line, _, _ := strings.Cut(r.Error, "\n")
+		return Line(line)
+	case r.Output == "":
+		return "moved to " + r.Archive + "/"
+	}
+	return Line(fmt.Sprintf("%s to %s.*", count(r.Features, "feature"), path.Join(r.Dir, r.Output)))
+}
+
+// WriteText prints a snapshot for a terminal.
+func (s *Snapshot) WriteText(out io.Writer) error {
+	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	if p := s.Process; p == nil {
+		fmt.Fprintln(w, "geowatchd is not running.")
+	} else {
+		fmt.Fprintf(w, "%s has been running for %s, as process %d.\n", Line(p.Program), s.Age(p.Started), p.PID)
+		if p.ReloadError != "" {
+			fmt.Fprintf(w, "The last reload failed, so the older config is in force: %s\n", Line(p.ReloadError))
+		}
+	}
+	for _, j := range s.Jobs {
+		fmt.Fprintf(w, "\nJob %s: %s\n", Line(j.Name), j.State)
+		if j.Problem != "" {
+			fmt.Fprintf(w, "  problem\t%s\n", Line(j.Problem))
+		}
+		fmt.Fprintf(w, "  inbox\t%s\n  outbox\t%s\n  converts\t%s to %s\n", Line(j.Inbox), Line(j.Outbox), Line(j.Source), Line(j.Target))
+		if s.Process != nil {
+			fmt.Fprintf(w, "  so far\t%d converted, %d of them with warnings; %d failed\n", j.OK+j.Warned, j.Warned, j.Failed)
+		}
+		s.writeList(w, "waiting", j.Waiting)
+		s.writeList(w, "skipped", j.Skipped)
+	}
+	if len(s.Recent) > 0 {
+		fmt.Fprintln(w, "\nRecent deliveries")
+	}
+	for _, r := range s.Recent[:min(len(s.Recent), maxRecentLines)] {
+		fmt.Fprintf(w, "  %s\t%s\t%s\t%s\t%s\n", clock(r.Time), Line(r.Job), r.Status, Line(r.Path()), outcome(r))
+		for _, warning := range r.Warnings {
+			fmt.Fprintf(w, "\t\t\t\t%s\n", Line(warning))
+		}
+	}
+	if len(s.Failures) > 0 {
+		fmt.Fprintln(w, "\nRecent failures")
+	}
+	for _, r := range s.Failures {
+		fmt.Fprintf(w, "  %s  %s  %s\n", clock(r.Time), Line(r.Job), Line(r.Path()))
+		for line := range strings.SplitSeq(r.Error, "\n") {
+			fmt.Fprintf(w, "    %s\n", Line(line))
+		}
+	}
+	return w.Flush()
+}
+
+func (s *Snapshot) writeList(w io.Writer, title string, l List) {
+	for _, f := range l.Oldest {
+		fmt.Fprintf(w, "  %s\t%s (%s): %s\n", title, Line(f.Path), s.Age(f.Since), Line(f.Why))
+	}
+	if l.More() > 0 {
+		fmt.Fprintf(w, "  %s\tand %d more\n", title, l.More())
+	}
+}
