@@ -37,7 +37,7 @@ type Daemon struct {
 	attempts *journal.Attempts
 	ids      stageIDs
 	gate     gate
-	running sync.WaitGroup
+	running  sync.WaitGroup
 	// begun is closed when no inbox has proved to be in use. No job works before.
 	begun chan struct{}
 	// leftBehind counts the deliveries that --once gave up on.

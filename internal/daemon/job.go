@@ -42,7 +42,7 @@ type job struct {
 
 func newJob(d *Daemon, cfg *config.Config, spec *config.Job) *job {
 	j := &job{
-		Job: spec, daemon: d, config: cfg, log: d.log.With("job", spec.Name), rules: rulesOf(cfg, spec),
+		Job: spec, daemon: d, config: cfg, log: d.log.With("job", spec.Name), rules: rulesOf(spec),
 		workers: cmp.Or(cfg.Workers, min(max(runtime.GOMAXPROCS(0), 2), 4)), history: cfg.History,
 		tasks: make(chan *task), staged: make(chan *task, maxInFlight), results: make(chan result, 2*maxInFlight),
 		opened: make(chan struct{}), done: make(chan struct{}),
@@ -52,24 +52,8 @@ func newJob(d *Daemon, cfg *config.Config, spec *config.Job) *job {
 	return j
 }
 
-func rulesOf(cfg *config.Config, spec *config.Job) inbox.Rules {
-	otherUse := map[string]bool{cfg.StateDir: true, spec.Outbox: true}
-	for _, other := range cfg.Jobs {
-		otherUse[other.Inbox], otherUse[other.Outbox] = true, true
-	}
-	return inbox.Rules{
-		Formats: spec.Pipeline.Formats,
-		Selects: spec.Selects,
-		Elsewhere: func(name string) bool {
-			for _, other := range cfg.Jobs {
-				if other.Inbox == spec.Inbox && other.Selects(name) {
-					return true
-				}
-			}
-			return false
-		},
-		Excluded: func(path string) bool { return otherUse[path] },
-	}
+func rulesOf(spec *config.Job) inbox.Rules {
+	return inbox.Rules{Formats: spec.Pipeline.Formats, Selects: spec.Selects}
 }
 
 // loop is the state of a job's own goroutine.

@@ -103,7 +103,7 @@ func (l *loop) takeOver() (tasks []*task, err error) {
 		}
 		i.Job = l.Name
 		d := inbox.Delivery{Dir: i.Dir, Files: i.Inputs}
-		if len(l.rules.Formats.Sidecars(i.Name)) > 0 {
+		if len(l.rules.Sidecars(i.Name)) > 0 {
 			d.Kind = inbox.Set
 		}
 		e := l.tracker.Hold(inbox.Delivery{Dir: d.Dir, Files: slices.Clone(d.Files), Kind: d.Kind})
@@ -116,7 +116,7 @@ func (l *loop) takeOver() (tasks []*task, err error) {
 }
 
 // heirOf returns the job that finishes an intent: its own or, if that has been
-// renamed, the first on the same inbox.
+// renamed, the one on the same inbox.
 func heirOf(cfg *config.Config, i *journal.Intent) *config.Job {
 	n := slices.IndexFunc(cfg.Jobs, func(j *config.Job) bool { return j.Name == i.Job })
 	if n < 0 {

@@ -75,15 +75,14 @@ func (j *job) await(ctx context.Context) {
 	}
 }
 
-// awaitFeeders makes a job under --once wait for the jobs whose outbox is its
-// inbox, so that one run takes a file down a whole chain. Only jobs that come
-// earlier in the config are waited for, which rules out a circle.
+// awaitFeeders makes a job under --once wait for the jobs that write to its
+// inbox, so that one run takes a file down a whole chain. The config has no rings.
 func (j *job) awaitFeeders(ctx context.Context) {
 	j.daemon.mu.Lock()
 	jobs := j.daemon.jobs
 	j.daemon.mu.Unlock()
-	for _, other := range jobs[:slices.Index(jobs, j)] {
-		if other.Outbox == j.Inbox {
+	for _, other := range jobs {
+		if other != j && within(j.Inbox, other.Outbox) {
 			other.await(ctx)
 		}
 	}

@@ -89,13 +89,13 @@ func Status(cfg *config.Config) (*status.Snapshot, error) {
 		return nil, err
 	}
 	for _, spec := range cfg.Jobs {
-		s.Jobs = append(s.Jobs, inspect(cfg, spec, j))
+		s.Jobs = append(s.Jobs, inspect(spec, j))
 	}
 	return s, nil
 }
 
 // inspect describes a job that is not running. The journal is nil if none ever has.
-func inspect(cfg *config.Config, spec *config.Job, j *journal.Journal) status.Job {
+func inspect(spec *config.Job, j *journal.Journal) status.Job {
 	s := describe(spec)
 	s.State = status.Stopped
 	var root *folder.Dir
@@ -114,7 +114,7 @@ func inspect(cfg *config.Config, spec *config.Job, j *journal.Journal) status.Jo
 	if root == nil {
 		return s
 	}
-	t := &inbox.Tracker{Rules: rulesOf(cfg, spec), Watch: func(string) {}}
+	t := &inbox.Tracker{Rules: rulesOf(spec), Watch: func(string) {}}
 	t.Changed = func(e *inbox.Entry) {
 		if e.Kind == inbox.Foreign || spec.Leave && j != nil && untouched(j, spec.Name, e.Delivery) {
 			e.Why = e.Fault

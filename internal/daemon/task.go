@@ -58,7 +58,9 @@ const (
 	held
 )
 
-func (t *task) ended(o outcome, err error) result { return result{entry: t.entry, outcome: o, err: err} }
+func (t *task) ended(o outcome, err error) result {
+	return result{entry: t.entry, outcome: o, err: err}
+}
 
 // environmental reports whether an error is the machine's rather than the file's.
 func environmental(err error) bool {

@@ -63,10 +63,17 @@ func (d Delivery) sameFiles(o Delivery) bool {
 // Rules say which files of an inbox are a job's.
 type Rules struct {
 	Formats *formats.Registry
-	// Selects tells the job's main files, and Elsewhere those of other jobs on the same inbox.
-	Selects, Elsewhere func(name string) bool
-	// Excluded tells subfolders that serve another purpose, by their full path.
-	Excluded func(path string) bool
+	// Selects tells the job's main files.
+	Selects func(name string) bool
+}
+
+// Sidecars returns the suffixes of the files that travel with a main file.
+func (r Rules) Sidecars(name string) []string {
+	// An archive holds its own, and may lie beside the set that was unpacked from it.
+	if strings.EqualFold(path.Ext(name), ".zip") {
+		return nil
+	}
+	return r.Formats.Sidecars(name)
 }
 
 // junk recognises what other programs leave in folders, and our own reports.
@@ -93,15 +100,12 @@ type listed struct {
 	kind fs.FileMode
 }
 
-// metadataExt follows the whole name of a main file, as in ArcGIS's a.shp.xml.
-const metadataExt = ".xml"
-
 // side reports whether a file is a side file, and splits its name.
 func (r Rules) side(name string) (file journal.Input, ok bool) {
 	stem, ext := folder.Split(name)
-	if strings.EqualFold(ext, metadataExt) && slices.Contains(r.Formats.Sidecars(stem), ".dbf") {
-		stem, _ = folder.Split(stem)
-		return journal.Input{Name: name, Suffix: name[len(stem):]}, true
+	// A suffix may follow the main file's own, as in a.shp.xml.
+	if double := path.Ext(stem) + ext; double != ext && slices.Contains(r.Sidecars(stem), strings.ToLower(double)) {
+		return journal.Input{Name: name, Suffix: double}, true
 	}
 	return journal.Input{Name: name, Suffix: ext}, r.Formats.IsSidecar(name) && !r.Formats.Claims(name)
 }
@@ -123,7 +127,7 @@ func (r Rules) group(dir string, files []listed) []Delivery {
 		case isSide:
 			sides = append(sides, file)
 			continue
-		case len(r.Formats.Sidecars(f.name)) > 0:
+		case len(r.Sidecars(f.name)) > 0:
 			d.Kind = Set
 			key := strings.ToLower(d.Stem())
 			sets[key] = append(sets[key], len(found))
@@ -142,18 +146,20 @@ func (r Rules) group(dir string, files []listed) []Delivery {
 		}
 		found[owner].add(file)
 	}
-	return r.ours(found)
+	for n := range found {
+		r.markForeign(&found[n])
+	}
+	return found
 }
 
 // owner picks the set that a side file belongs to: a shapefile rather than a
 // point list of the same name, and the one spelled in the same case.
 func (r Rules) owner(found []Delivery, candidates []int, file journal.Input) (owner int, ok bool) {
-	ext, _ := folder.Split(strings.ToLower(file.Suffix))
 	best := 0
 	for _, n := range candidates {
 		main := found[n].Files[0]
-		exts := r.Formats.Sidecars(main.Name)
-		if !slices.Contains(exts, strings.ToLower(file.Suffix)) && ext != strings.ToLower(main.Suffix) {
+		exts := r.Sidecars(main.Name)
+		if !slices.Contains(exts, strings.ToLower(file.Suffix)) {
 			continue
 		}
 		score := 2 * len(exts)
@@ -176,33 +182,26 @@ func (d *Delivery) add(file journal.Input) {
 	d.Files = append(d.Files, file)
 }
 
-// ours marks what the job does not select as Foreign, and drops what another job does.
-func (r Rules) ours(found []Delivery) []Delivery {
-	kept := found[:0]
-	for _, d := range found {
-		mains := []string{d.Files[0].Name}
-		if d.Kind == Orphan {
-			mains = r.MainsOf(d)
-		}
-		switch {
-		case d.Kind == Foreign, slices.ContainsFunc(mains, r.Selects):
-		case slices.ContainsFunc(mains, r.Elsewhere):
-			continue
-		case d.Kind == Orphan || r.Formats.Claims(mains[0]):
-			d.Kind, d.Fault = Foreign, "the job's match does not select it"
-		default:
-			d.Kind, d.Fault = Foreign, "no reader claims it; select it with match and name its format with read.format, or take it away"
-		}
-		kept = append(kept, d)
+// markForeign sets aside what the job does not select.
+func (r Rules) markForeign(d *Delivery) {
+	mains := []string{d.Files[0].Name}
+	if d.Kind == Orphan {
+		mains = r.MainsOf(*d)
 	}
-	return kept
+	switch {
+	case d.Kind == Foreign, slices.ContainsFunc(mains, r.Selects):
+	case d.Kind == Orphan || r.Formats.Claims(mains[0]):
+		d.Kind, d.Fault = Foreign, "the job's match does not select it"
+	default:
+		d.Kind, d.Fault = Foreign, "no reader claims it; take it away, or select it with match and name its format with read.format"
+	}
 }
 
 // MainsOf returns the names that an orphan's main file could have.
 func (r Rules) MainsOf(d Delivery) (names []string) {
 	ext := strings.ToLower(d.Files[0].Suffix)
 	for _, f := range r.Formats.All() {
-		if f.Open != nil && (slices.Contains(f.Sidecars, ext) || ext == f.Extensions[0]+metadataExt) {
+		if f.Open != nil && slices.Contains(f.Sidecars, ext) {
 			names = append(names, d.Stem()+f.Extensions[0])
 		}
 	}

@@ -153,9 +153,7 @@ func (t *Tracker) list(root *folder.Dir, rel string, depth int) error {
 		case state.owners[name] == nil && junk(name):
 		case rel == "" && (strings.EqualFold(name, Done) || strings.EqualFold(name, Failed)):
 		case kind == fs.ModeDir && depth < maxDepth:
-			if !t.Rules.Excluded(dir.Path(name)) {
-				subs = append(subs, name)
-			}
+			subs = append(subs, name)
 		default:
 			files = append(files, listed{name, kind})
 			listing += maphash.String(listingSeed, name) * (2*uint64(kind) + 1)

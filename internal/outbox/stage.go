@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"hash"
 	"io/fs"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -81,10 +80,9 @@ type Stage struct {
 func NewStage(root *folder.Dir, id string) *Stage { return &Stage{root: root, id: id} }
 
 type stagedFile struct {
-	file      *os.File
-	suffix    string
-	sizeBytes int64
-	hash      hash.Hash
+	file   folder.Output
+	suffix string
+	hash   hash.Hash
 }
 
 // Create adds a file.
@@ -97,7 +95,7 @@ func (s *Stage) Create(suffix string) (formats.Output, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &stagedFile{file: file, suffix: suffix}
+	f := &stagedFile{file: folder.Output{File: file}, suffix: suffix}
 	if slices.Contains(Reports, suffix) {
 		f.hash = sha256.New()
 	}
@@ -112,7 +110,6 @@ func (f *stagedFile) Write(p []byte) (int, error) {
 	if f.hash != nil {
 		f.hash.Write(p)
 	}
-	f.sizeBytes += int64(len(p))
 	return f.file.Write(p)
 }
 
@@ -121,7 +118,7 @@ func (f *stagedFile) WriteAt(p []byte, offset int64) (int, error) { return f.fil
 // Close closes the files, and lists them in the order of their staged names.
 func (s *Stage) Close() (parts []journal.Part, err error) {
 	for _, f := range s.files {
-		if f.sizeBytes >= largeBytes {
+		if f.file.SizeBytes >= largeBytes {
 			err = errors.Join(err, f.file.Sync())
 		}
 		err = errors.Join(err, f.file.Close())
@@ -138,7 +135,7 @@ func (s *Stage) Close() (parts []journal.Part, err error) {
 func (s *Stage) Discard() error {
 	names := make([]string, len(s.files))
 	for n, f := range s.files {
-		folder.Release(f.file)
+		folder.Release(f.file.File)
 		names[n] = StagedName(s.id, n)
 	}
 	return Remove(s.root, names)

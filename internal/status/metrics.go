@@ -12,9 +12,9 @@ import (
 // metrics reads the daemon's state when it is scraped, so that the daemon keeps
 // no second set of counters. The label is job_name because Prometheus owns "job".
 type metrics struct {
-	source                                                          Source
+	source                                                        Source
 	deliveries, features, seconds, waiting, age, skipped, stalled *prometheus.Desc
-	reloadFailed                                                    *prometheus.Desc
+	reloadFailed                                                  *prometheus.Desc
 }
 
 func metricsHandler(source Source) http.Handler {

@@ -35,8 +35,8 @@ type Page struct {
 	Source Source
 	Log    *slog.Logger
 
-	address string
-	server  *http.Server
+	address  string
+	server   *http.Server
 	listener net.Listener
 }
 
