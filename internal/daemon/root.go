@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"path/filepath"
 
 	"geowatchd/internal/folder"
@@ -24,7 +23,7 @@ func (d *Daemon) openRoot(path string) (*folder.Dir, error) {
 		return nil, err
 	}
 	if known == "" {
-		if err := os.MkdirAll(path, 0o777); err != nil {
+		if err := folder.Make(path); err != nil {
 			return nil, err
 		}
 	}

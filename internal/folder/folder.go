@@ -77,6 +77,26 @@ func (d *Dir) Sub(rel string) (*Dir, error) { return d.descend(rel, false) }
 // MakeSub is Sub, but creates what is missing, shared as its parent is.
 func (d *Dir) MakeSub(rel string) (*Dir, error) { return d.descend(rel, true) }
 
+// Make creates a folder and those above it, each shared as its parent is.
+func Make(path string) error {
+	if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) || filepath.Dir(path) == path {
+		return err
+	}
+	if err := Make(filepath.Dir(path)); err != nil {
+		return err
+	}
+	parent, err := Open(filepath.Dir(path))
+	if err != nil {
+		return err
+	}
+	defer parent.Close()
+	dir, err := parent.MakeSub(filepath.Base(path))
+	if err == nil {
+		dir.Close()
+	}
+	return err
+}
+
 func (d *Dir) descend(rel string, create bool) (*Dir, error) {
 	name, rest, _ := strings.Cut(rel, "/")
 	if name == "" {

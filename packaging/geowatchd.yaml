@@ -1,0 +1,16 @@
+# The jobs of the geowatchd service. After a change: systemctl reload geowatchd
+# Every key is described in /usr/share/doc/geowatchd.
+version: 1
+state: /var/lib/geowatchd
+
+# listen: 127.0.0.1:8734        # a status page, /healthz and /metrics
+
+jobs:
+  # An example to replace with jobs of your own. The service may write only
+  # below /srv/geowatchd; for other folders see examples/shares.conf in the docs.
+  - name: palestine-grid-to-itm
+    inbox: /srv/geowatchd/inbox/palestine-grid-to-itm
+    outbox: /srv/geowatchd/outbox/palestine-grid-to-itm
+    source: palestine-1923-grid # EPSG:28191
+    datum: EPSG:1071            # 'geowatchd crs 28191' lists the other shifts
+    target: EPSG:2039

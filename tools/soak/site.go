@@ -1,0 +1,219 @@
+//go:build linux
+
+package main
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"time"
+)
+
+// The job adds 100,000 m to every easting, so each output is known beforehand.
+const config = `version: 1
+state: state
+jobs:
+  - name: soak
+    inbox: in
+    outbox: out
+    settle: 0s
+    source: utm-36n
+    target: {projection: tm, base: wgs84, lat0: 0, lon0: 33, k0: 0.9996, false_easting: 600000, false_northing: 0}
+`
+
+func pointList(n, eastingM int) string {
+	text := "name,easting,northing\n"
+	for p := range 3 {
+		text += fmt.Sprintf("%d-%d,%d.2500,%d.5000\n", n, p, eastingM+n%100_000, 3_500_000+p)
+	}
+	return text
+}
+
+func input(n int) string  { return pointList(n, 450_000) }
+func output(n int) string { return pointList(n, 550_000) }
+
+// site is the folder that the soak works in.
+type site struct {
+	dir string
+	// checked has the outputs that were found right after a kill.
+	checked map[string]bool
+}
+
+func newSite(parent string) (s *site, err error) {
+	s = &site{checked: map[string]bool{}}
+	if s.dir, err = os.MkdirTemp(parent, "geowatchd-soak"); err != nil {
+		return s, err
+	}
+	if s.dir, err = filepath.Abs(s.dir); err != nil {
+		return s, err
+	}
+	build := exec.Command("go", "build", "-o", s.path("geowatchd"), "geowatchd/cmd/geowatchd")
+	build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
+	return s, errors.Join(build.Run(), os.WriteFile(s.path("geowatchd.yaml"), []byte(config), 0o644))
+}
+
+func (s *site) path(elem ...string) string { return filepath.Join(s.dir, filepath.Join(elem...)) }
+
+// drop puts a folder of files in the inbox, all at once.
+func (s *site) drop(files int) error {
+	if err := errors.Join(os.MkdirAll(s.path("in"), 0o755), os.Mkdir(s.path("spool"), 0o755)); err != nil {
+		return err
+	}
+	for n := range files {
+		if err := os.WriteFile(s.path("spool", strconv.Itoa(n)+".csv"), []byte(input(n)), 0o644); err != nil {
+			return err
+		}
+	}
+	return os.Rename(s.path("spool"), s.path("in", "drop"))
+}
+
+func (s *site) clear() error {
+	clear(s.checked)
+	return errors.Join(os.RemoveAll(s.path("in", "drop")), os.RemoveAll(s.path("in", "done")), os.RemoveAll(s.path("out", "drop")))
+}
+
+// names lists a folder; one that is not there yet is empty.
+func names(path string) []string {
+	dir, err := os.Open(path)
+	if err != nil {
+		return nil
+	}
+	defer dir.Close()              //nolint:errcheck // It is only read.
+	list, _ := dir.Readdirnames(0) // The checks notice what is missing.
+	return list
+}
+
+func (s *site) waiting() int { return len(names(s.path("in", "drop"))) }
+
+// checkPublished checks that each new report stands beside its whole output, and
+// returns the number of staged files.
+func (s *site) checkPublished() (staged int, err error) {
+	for _, name := range names(s.path("out", "drop")) {
+		stem, ok := strings.CutSuffix(name, ".report.json")
+		if !ok || s.checked[stem] {
+			continue
+		}
+		n, err := strconv.Atoi(stem)
+		if err != nil {
+			return 0, fmt.Errorf("%s is a doubled output", name)
+		}
+		if err := s.checkOutput(n); err != nil {
+			return 0, err
+		}
+		s.checked[stem] = true
+	}
+	return len(slices.DeleteFunc(names(s.path("out")), func(name string) bool { return name == "drop" })), nil
+}
+
+func (s *site) checkOutput(n int) error {
+	stem := s.path("out", "drop", strconv.Itoa(n))
+	if err := holds(stem+".csv", output(n)); err != nil {
+		return err
+	}
+	var report struct {
+		Status   string
+		Inputs   []struct{ SHA256 string }
+		Features struct{ Written int }
+	}
+	data, err := os.ReadFile(stem + ".report.json")
+	if err == nil {
+		err = json.Unmarshal(data, &report)
+	}
+	if got, want := fmt.Sprint(report), fmt.Sprintf("{ok [{%x}] {3}}", sha256.Sum256([]byte(input(n)))); err == nil && got != want {
+		return fmt.Errorf("%s.report.json says %s, want %s", stem, got, want)
+	}
+	_, textErr := os.Stat(stem + ".report.txt")
+	return errors.Join(err, textErr)
+}
+
+func holds(path, want string) error {
+	got, err := os.ReadFile(path)
+	if err == nil && string(got) != want {
+		return fmt.Errorf("%s reads %q, want %q", path, got, want)
+	}
+	return err
+}
+
+// checkAll checks that the folders hold exactly what they should.
+func (s *site) checkAll(files int) error {
+	for n := range files {
+		if err := errors.Join(s.checkOutput(n), holds(s.path("in", "done", "drop", strconv.Itoa(n)+".csv"), input(n))); err != nil {
+			return err
+		}
+	}
+	for dir, want := range map[string]int{"out": 1, "out/drop": 3 * files, "in": 2, "in/drop": 0, "in/done/drop": files, "state/scratch": 0} {
+		if got := len(names(s.path(dir))); got != want {
+			return fmt.Errorf("%s holds %d names, want %d", dir, got, want)
+		}
+	}
+	return nil
+}
+
+// drain waits until the inbox is empty and nothing is staged, calling sample meanwhile.
+func (s *site) drain(d *daemon, sample func()) error {
+	const stuckAfter = time.Minute
+	last, progressed := -1, time.Now()
+	for {
+		time.Sleep(100 * time.Millisecond)
+		if sample != nil {
+			sample()
+		}
+		switch waiting := s.waiting(); {
+		case waiting == 0 && len(names(s.path("out"))) == 1:
+			return nil
+		case waiting != last:
+			last, progressed = waiting, time.Now()
+		case time.Since(progressed) > stuckAfter:
+			return fmt.Errorf("process %d is stuck with %d files waiting", d.Process.Pid, waiting)
+		}
+	}
+}
+
+type daemon struct{ *exec.Cmd }
+
+func (s *site) start() (*daemon, error) {
+	log, err := os.OpenFile(s.path("log"), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o644)
+	if err != nil {
+		return nil, err
+	}
+	cmd := exec.Command(s.path("geowatchd"), "run", "-c", s.path("geowatchd.yaml"))
+	cmd.Stderr, cmd.SysProcAttr = log, &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
+	return &daemon{cmd}, errors.Join(cmd.Start(), log.Close())
+}
+
+// stop signals the daemon, and checks that this is what ended it.
+func (d *daemon) stop(signal syscall.Signal) error {
+	if err := d.Process.Signal(signal); err != nil {
+		return err
+	}
+	err := d.Wait()
+	if signal != syscall.SIGKILL {
+		return err
+	}
+	if d.ProcessState.Exited() {
+		return fmt.Errorf("the daemon ended by itself: %s", d.ProcessState)
+	}
+	return nil
+}
+
+type usage struct {
+	residentMB float64
+	openFiles  int
+}
+
+func (d *daemon) usage() usage {
+	proc := "/proc/" + strconv.Itoa(d.Process.Pid)
+	// A daemon that has gone uses nothing, and drain reports it.
+	statm, _ := os.ReadFile(proc + "/statm")
+	var totalPages, residentPages int
+	_, _ = fmt.Sscan(string(statm), &totalPages, &residentPages)
+	return usage{float64(residentPages*os.Getpagesize()) / 1e6, len(names(proc + "/fd"))}
+}
