@@ -99,8 +99,8 @@ func unknownCode(code int) error {
 		return fmt.Errorf("EPSG:%d (%s) is a datum, not a coordinate system; its latitudes and longitudes are EPSG:%d",
 			code, d.Name, catalog.Geographic(code).Code())
 	}
-	if code == 900913 || code == 102100 {
-		return fmt.Errorf("%d is not an EPSG code; the web maps' system is EPSG:3857", code)
+	if code == 102100 {
+		return fmt.Errorf("%d is a code of ESRI's; in EPSG, the web maps' system is EPSG:3857", code)
 	}
 	return fmt.Errorf("there is no coordinate system EPSG:%d in EPSG %s; give a .prj file or a definition of your own", code, catalog.Version())
 }

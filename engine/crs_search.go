@@ -84,34 +84,27 @@ func isDigit(r rune) bool { return r >= '0' && r <= '9' }
 // more for each word that only ESRI's name or the area has.
 func rankMatch(entry catalog.Entry, wanted []string) (rank int, ok bool) {
 	const elsewhere = 100
-	name := words(entry.Name())
-	rank = len(name)
 	for _, word := range wanted {
 		// A number or a hemisphere's letter must match whole: zone 3 is not zone 36.
 		matches := func(w string) bool {
 			return w == word || len(word) > 2 && !isDigit(rune(word[0])) && strings.HasPrefix(w, word)
 		}
-		if slices.ContainsFunc(name, matches) {
+		has := func(text string) bool {
+			return strings.Contains(strings.ToLower(text), word) && slices.ContainsFunc(words(text), matches)
+		}
+		if has(entry.Name()) {
 			continue
 		}
 		rank += elsewhere
-		if !slices.ContainsFunc(words(entry.ESRI()), matches) &&
-			(len(word) <= 2 || !slices.ContainsFunc(words(areaName(entry.Area())), matches)) {
+		if !has(entry.ESRI()) && (len(word) <= 2 || !has(entry.AreaName())) {
 			return 0, false
 		}
 	}
-	return rank, true
-}
-
-func areaName(a *geodesy.Area) string {
-	if a == nil {
-		return ""
-	}
-	return a.Name
+	return rank + len(words(entry.Name())), true
 }
 
 func hitOf(entry catalog.Entry) Hit {
-	h := Hit{Name: fmt.Sprintf("EPSG:%d", entry.Code()), Title: entry.Name(), Area: areaName(entry.Area())}
+	h := Hit{Name: fmt.Sprintf("EPSG:%d", entry.Code()), Title: entry.Name(), Area: entry.AreaName()}
 	switch entry.Kind() {
 	case catalog.Geographic3D:
 		h.Title += " (3D)"

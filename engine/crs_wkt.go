@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -50,10 +51,12 @@ func identifyDatum(d wkt.Definition) geodesy.Datum {
 	geographic, _ := catalog.Find(d.GeographicCode)
 	whole, _ := catalog.Find(d.Code)
 	named := catalog.DatumsNamed(given.Name)
-	clues := append([][]int{{d.DatumCode}}, named[:]...)
-	if len(slices.Concat(named[:]...)) == 0 {
-		clues = append(clues, []int{geographic.Datum()}, []int{whole.Datum()})
+	// A code around the datum may be left over from an edit, so the datum's name outranks it.
+	claimed := []int{cmp.Or(geographic.Datum(), whole.Datum())}
+	if bearers := slices.Concat(named[:]...); len(bearers) > 0 && !slices.Contains(bearers, claimed[0]) {
+		claimed = nil
 	}
+	clues := append([][]int{{d.DatumCode}, claimed}, named[:]...)
 	for _, codes := range clues {
 		codes = slices.DeleteFunc(codes, func(code int) bool {
 			known, ok := catalog.Datum(code)
@@ -64,11 +67,6 @@ func identifyDatum(d wkt.Definition) geodesy.Datum {
 		}
 		if len(codes) > 0 {
 			break
-		}
-	}
-	for known := range catalog.Ellipsoids() {
-		if known.Within(given.Ellipsoid, 1e-6) && geodesy.Fold(known.ESRI) == geodesy.Fold(given.Ellipsoid.Name) && !given.Unnamed() {
-			given.Ellipsoid = known.Ellipsoid
 		}
 	}
 	return given
@@ -115,8 +113,8 @@ func identifySystem(s geodesy.System, claimedCode int) geodesy.System {
 		return s
 	}
 	best, bestScore := s, -1
-	for entry := range catalog.Entries() {
-		if entry.Datum() != s.Datum.Code || !mayBe(entry, s) {
+	for entry := range catalog.On(s.Datum.Code) {
+		if !mayBe(entry, s) {
 			continue
 		}
 		known, err := entry.System()
@@ -148,5 +146,5 @@ func mayBe(entry catalog.Entry, s geodesy.System) bool {
 	if entry.Kind() != catalog.Projected || s.Kind != geodesy.Projected {
 		return entry.Kind() != catalog.Projected && s.Kind != geodesy.Projected
 	}
-	return math.Abs(math.Remainder(entry.Conversion().Lon0Deg-s.Conversion.Lon0Deg, 360)) < 1e-5
+	return math.Abs(math.Remainder(entry.Lon0Deg()-s.Conversion.Lon0Deg, 360)) < 1e-5
 }

@@ -50,8 +50,8 @@ func (p path) needs() (what string) {
 // sea often holds the land beside it.
 func (p path) offshore() bool {
 	return slices.ContainsFunc(p, func(o catalog.Operation) bool {
-		name := areaName(o.Area)
-		return strings.Contains(name, "offshore") && !strings.Contains(name, "onshore")
+		has := func(words string) bool { return o.Area != nil && strings.Contains(o.Area.Name, words) }
+		return (has("offshore") || has("North Sea")) && !has("onshore") && !has("and offshore")
 	})
 }
 
@@ -89,7 +89,10 @@ func (p path) String() string {
 }
 
 func (p path) route(warnings []string) route {
-	r := route{warnings: warnings}
+	r := route{warnings: warnings, accuracyM: p.accuracyM()}
+	if math.IsInf(r.accuracyM, 0) {
+		r.accuracyM = -1
+	}
 	for _, o := range p {
 		for _, step := range o.Steps {
 			if len(o.Steps) > 1 {

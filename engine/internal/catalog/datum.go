@@ -5,6 +5,7 @@ import (
 	"iter"
 	"math"
 	"strings"
+	"sync"
 
 	"geowatchd/engine/internal/geodesy"
 )
@@ -48,36 +49,35 @@ func Geographic(datum int) Entry {
 // ESRIDatum returns ESRI's name for a datum, or "".
 func ESRIDatum(code int) string { return datums.find(code).text(datumESRI) }
 
-// DatumsNamed returns the datums that go by a name, in ranks: first those whose
-// own or ESRI name it is, then by an alias, then the deprecated ones likewise.
+// DatumsNamed returns the datums that go by a name, in ranks: those whose own or ESRI
+// name it is, current before deprecated, then those that have it as an alias, likewise.
 func DatumsNamed(name string) (ranks [4][]int) {
-	key := geodesy.FoldDatum(name)
-	if key == "" {
-		return ranks
-	}
-	for r := range datums.rows() {
-		rank := 2 * r.code(datumDeprecated)
-		found := key == geodesy.FoldDatum(r.text(datumName)) || key == geodesy.FoldDatum(r.text(datumESRI))
-		if !found {
-			rank++
-			for alias := range strings.SplitSeq(r.text(datumAliases), "|") {
-				found = found || key == geodesy.FoldDatum(alias)
-			}
-		}
-		if found {
-			ranks[rank] = append(ranks[rank], r.code(datumCode))
-		}
+	for _, bearer := range datumNames()[geodesy.FoldDatum(name)] {
+		ranks[bearer.rank] = append(ranks[bearer.rank], bearer.code)
 	}
 	return ranks
 }
 
+type nameBearer struct{ code, rank int }
+
+var datumNames = sync.OnceValue(func() map[string][]nameBearer {
+	index := make(map[string][]nameBearer, 2048)
+	for r := range datums.rows() {
+		code, deprecated := r.code(datumCode), r.code(datumDeprecated)
+		for i, name := range append([]string{r.text(datumName), r.text(datumESRI)}, strings.Split(r.text(datumAliases), "|")...) {
+			if key := geodesy.FoldDatum(name); key != "" {
+				index[key] = append(index[key], nameBearer{code, min(i/2, 1)*2 + deprecated})
+			}
+		}
+	}
+	return index
+})
+
 // Twins returns the datums that share a frame.
 func Twins(frame int) []int {
 	twins := []int{frame}
-	for r := range datums.rows() {
-		if r.code(datumTwin) == frame {
-			twins = append(twins, r.code(datumCode))
-		}
+	for r := range datums.mentioning(frame, datumTwin) {
+		twins = append(twins, r.code(datumCode))
 	}
 	return twins
 }

@@ -77,12 +77,14 @@ func Between(from, to int) []Operation {
 		return slices.Contains(sources, a) && !slices.Contains(sources, b) && (to == 0 || slices.Contains(targets, b))
 	}
 	var found []Operation
-	for r := range operations.rows() {
-		switch a, b := r.code(operationFrom), r.code(operationTo); {
-		case joins(a, b):
-			found = append(found, operation(r))
-		case joins(b, a):
-			found = append(found, operation(r).Reverse())
+	for _, source := range sources {
+		for r := range operations.mentioning(source, operationFrom, operationTo) {
+			switch a, b := r.code(operationFrom), r.code(operationTo); {
+			case joins(a, b):
+				found = append(found, operation(r))
+			case joins(b, a):
+				found = append(found, operation(r).Reverse())
+			}
 		}
 	}
 	return found

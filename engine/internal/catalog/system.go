@@ -50,9 +50,14 @@ func Find(code int) (Entry, bool) {
 }
 
 // Entries yields every system, by code.
-func Entries() iter.Seq[Entry] {
+func Entries() iter.Seq[Entry] { return entries(systems.rows()) }
+
+// On yields the systems on a datum, by code.
+func On(datum int) iter.Seq[Entry] { return entries(systems.mentioning(datum, systemDatum)) }
+
+func entries(rows iter.Seq[row]) iter.Seq[Entry] {
 	return func(yield func(Entry) bool) {
-		for r := range systems.rows() {
+		for r := range rows {
 			if !yield(Entry{r}) {
 				return
 			}
@@ -78,6 +83,9 @@ func (e Entry) Datum() int { return e.row.code(systemDatum) }
 // Area returns the area of use, or nil.
 func (e Entry) Area() *geodesy.Area { return area(e.row.code(systemArea)) }
 
+// AreaName returns the name of the area of use, without decoding the rest.
+func (e Entry) AreaName() string { return areas.find(e.row.code(systemArea)).text(5) }
+
 // Deprecated reports whether EPSG has withdrawn the code, and for which, if any.
 func (e Entry) Deprecated() (successor int, deprecated bool) {
 	return e.row.code(systemSuccessor), e.row.text(systemSuccessor) != ""
@@ -94,9 +102,9 @@ func (e Entry) Unit() unit.Length {
 	return unit.OfSize(cmp.Or(units.find(e.row.code(systemUnit)).number(1), 1))
 }
 
-// Conversion returns a projected system's projection, from the columns code,
+// conversion returns a projected system's projection, from the columns code,
 // method, lat0, lon0, k0, false easting and northing, lat1, lat2, azimuth, skew.
-func (e Entry) Conversion() geodesy.Conversion {
+func (e Entry) conversion() geodesy.Conversion {
 	r := conversions.find(e.row.code(systemPart))
 	return geodesy.Conversion{
 		Method: geodesy.Method(r.code(1)), Lat0Deg: r.number(2), Lon0Deg: r.number(3), K0: cmp.Or(r.number(4), 1),
@@ -104,6 +112,9 @@ func (e Entry) Conversion() geodesy.Conversion {
 		Lat1Deg: r.number(7), Lat2Deg: r.number(8), AzimuthDeg: r.number(9), SkewDeg: r.number(10),
 	}
 }
+
+// Lon0Deg returns a projected system's central meridian, without decoding the rest.
+func (e Entry) Lon0Deg() float64 { return conversions.find(e.row.code(systemPart)).number(3) }
 
 // System returns the definition; for a compound system, that of its horizontal part.
 func (e Entry) System() (geodesy.System, error) {
@@ -118,7 +129,7 @@ func (e Entry) System() (geodesy.System, error) {
 	case Geocentric:
 		s.Kind = geodesy.Geocentric
 	case Projected:
-		s.Kind, s.Conversion = geodesy.Projected, e.Conversion()
+		s.Kind, s.Conversion = geodesy.Projected, e.conversion()
 		method := s.Conversion.Method
 		if !method.Supported() {
 			return s, fmt.Errorf("EPSG:%d (%s) uses the projection %q, which is not supported",

@@ -9,6 +9,7 @@ package catalog
 import (
 	_ "embed" // for the tables
 	"iter"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -67,6 +68,25 @@ func (t table) rows() iter.Seq[row] {
 	return func(yield func(row) bool) {
 		for line := range strings.Lines(string(t)) {
 			if !yield(row(line[:len(line)-1])) {
+				return
+			}
+		}
+	}
+}
+
+// mentioning yields the rows that have a code in one of these columns, none the last.
+// Searching the text is much quicker than splitting each row.
+func (t table) mentioning(code int, columns ...int) iter.Seq[row] {
+	cell := strconv.Itoa(code) + "\t"
+	return func(yield func(row) bool) {
+		for rest := string(t); ; {
+			at := strings.Index(rest, cell)
+			if at < 0 {
+				return
+			}
+			var line string
+			line, rest, _ = strings.Cut(rest[strings.LastIndexByte(rest[:at], '\n')+1:], "\n")
+			if slices.ContainsFunc(columns, func(c int) bool { return row(line).code(c) == code }) && !yield(row(line)) {
 				return
 			}
 		}

@@ -128,8 +128,8 @@ func layout(c *geodesy.Conversion, e geodesy.Ellipsoid) (name, parameters string
 	const oblique = "Scale_Factor Azimuth Longitude_Of_Center Latitude_Of_Center"
 	switch c.Method {
 	case geodesy.TransverseMercatorSouth:
-		c.K0 = -c.K0
-		return "Transverse_Mercator", natural
+		// ESRI writes a scale of -1 for this, which GDAL cannot compute with.
+		return "Transverse_Mercator_South_Orientated", natural
 	case geodesy.Cassini:
 		return "Cassini", natural
 	case geodesy.LambertConic1SP:

@@ -44,12 +44,15 @@ var tables = []table{
 	{"areas", `SELECT code, west_lon, south_lat, east_lon, north_lat, name FROM extent WHERE auth_name = 'EPSG'
 		AND code IN (SELECT area FROM used WHERE tab NOT LIKE 'vertical%' AND tab NOT LIKE '%datum' AND tab != 'conversion') ORDER BY 1`},
 
-	// A datum's twin is the one that a longitude rotation by exactly its prime meridian leads to.
+	// A datum's twin is the one that a longitude rotation by exactly its prime meridian leads to,
+	// or else the one whose name it has with the meridian's added.
 	{"datums", `SELECT d.code, ellipsoid_code, prime_meridian_code,
-		(SELECT min(t.datum_code) FROM other_transformation o
+		coalesce((SELECT min(t.datum_code) FROM other_transformation o
 			JOIN geodetic s ON s.code = o.source_crs_code JOIN geodetic t ON t.code = o.target_crs_code
 			JOIN prime_meridian m ON m.auth_name = 'EPSG' AND m.code = d.prime_meridian_code
 			WHERE o.auth_name = 'EPSG' AND method_code = 9601 AND s.datum_code = d.code AND param1_value = m.longitude),
+			(SELECT min(t.code) FROM datum t JOIN prime_meridian m ON m.auth_name = 'EPSG' AND m.code = d.prime_meridian_code
+			WHERE d.name = t.name || ' (' || m.name || ')' AND t.ellipsoid_code = d.ellipsoid_code)),
 		(SELECT code FROM geodetic WHERE datum_code = d.code ORDER BY type != 'geographic 2D', deprecated, code),
 		nullif(d.deprecated, 0), d.name, esri.name,
 		(SELECT group_concat(name, '|') FROM (
