@@ -60,6 +60,27 @@ func (a affine) inverse() affine {
 	return translation(-a.t[0], -a.t[1], -a.t[2]).then(linear)
 }
 
+// step returns the cheapest loop that applies the map.
+func (a affine) step() step {
+	switch a {
+	case scaling(a.m[0][0], a.m[1][1], a.m[2][2]):
+		return a.scale
+	case translation(a.t[0], a.t[1], a.t[2]):
+		return a.translate
+	}
+	return a.apply
+}
+
+func (a *affine) translate(b *block) {
+	x, y, z := b.xyz()
+	tx, ty, tz := a.t[0], a.t[1], a.t[2]
+	for i := range x {
+		x[i] += tx
+		y[i] += ty
+		z[i] += tz
+	}
+}
+
 func (a *affine) apply(b *block) {
 	xs, ys, zs := b.xyz()
 	for i, x := range xs {

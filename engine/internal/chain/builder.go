@@ -67,12 +67,8 @@ func (b *Builder) add(s step, proj ...string) {
 }
 
 func (b *Builder) addAffine(a affine) {
-	switch a {
-	case scaling(1, 1, 1):
-	case scaling(a.m[0][0], a.m[1][1], a.m[2][2]):
-		b.add(a.scale, a.proj())
-	default:
-		b.add(a.apply, a.proj())
+	if a != scaling(1, 1, 1) {
+		b.add(a.step(), a.proj())
 	}
 }
 
@@ -107,8 +103,7 @@ func (b *Builder) Shift(s geodesy.Shift, from, to geodesy.Ellipsoid, area *geode
 		}
 	} else {
 		b.become(geocentric, from)
-		a := helmert(s)
-		b.add(a.apply, helmertPROJ(s))
+		b.add(helmert(s).step(), helmertPROJ(s))
 	}
 	b.ellipsoid = to
 }

@@ -95,9 +95,10 @@ func (c *Chain) load(b *block, x, y, z []float64) {
 
 func (c *Chain) store(b *block, x, y, z []float64, tally *Tally) {
 	bx, by, bz := b.xyz()
+	withZ := c.carriesZ && !c.keepsZ
 	for i := range bx {
 		// A product with 0 is NaN for NaN and for infinity, and 0 for the rest.
-		if bx[i]*0+by[i]*0 != 0 || !c.keepsZ && bz[i]*0 != 0 {
+		if bx[i]*0+by[i]*0 != 0 || withZ && bz[i]*0 != 0 {
 			bx[i], by[i], bz[i] = math.NaN(), math.NaN(), math.NaN()
 			tally.Undefined++
 		}

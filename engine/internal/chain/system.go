@@ -31,8 +31,7 @@ func (b *Builder) Read(s geodesy.System) {
 		b.form, b.chain.missingZ = geocentric, math.NaN()
 	case geodesy.Topocentric:
 		a, proj := topocentricOf(s)
-		a = a.inverse()
-		b.add(a.apply, "+inv "+proj)
+		b.add(a.inverse().step(), "+inv "+proj)
 		b.form = geocentric
 	}
 }
@@ -64,7 +63,7 @@ func (b *Builder) Write(s geodesy.System) {
 		b.writeAngles(s)
 	case geodesy.Topocentric:
 		a, proj := topocentricOf(s)
-		b.add(a.apply, proj)
+		b.add(a.step(), proj)
 	}
 	b.addAffine(b.fromMetres(s))
 	b.form = plain
