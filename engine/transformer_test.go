@@ -129,6 +129,7 @@ func TestUndefinedPointsGiveNaNAndAreCounted(t *testing.T) {
 		{"infinity", "EPSG:28191", "EPSG:28192", xyz{170000, math.Inf(-1)}},
 		{"infinity on no ellipsoid", "local", "local", xyz{math.Inf(1), 0}},
 		{"an infinite height", "EPSG:4326", "EPSG:4978", xyz{35, 31, math.Inf(1)}},
+		{"a height that stands for no data", "EPSG:4326", "EPSG:4978", xyz{35, 31, -1e38}},
 		{"the centre of the Earth", "EPSG:4978", "EPSG:4326", xyz{}},
 		{"too far to square", "EPSG:4978", "EPSG:4326", xyz{1e200, 1e200, 1}},
 		{"a geocentric point without z", "EPSG:4978", "EPSG:4326", xyz{4.4e6, 3.1e6, nan}},

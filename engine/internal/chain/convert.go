@@ -52,13 +52,17 @@ func writeAngles(degreesPerUnit, meridianDeg float64) step {
 	}
 }
 
-// toGeocentric is EPSG method 9602.
+// toGeocentric is EPSG method 9602. A depth that reaches the core is undefined: a
+// "no data" height of -1e38 would otherwise come out on the other side of the Earth.
 func toGeocentric(e geodesy.Ellipsoid) step {
-	a, e2 := e.AM, e.E2()
+	a, e2, deepest := e.AM, e.E2(), (coreRatio-1)*e.AM
 	return func(b *block) {
 		lon, lat := b.angles()
 		for i, φ := range lat {
 			ν, h := a/math.Sqrt(1-e2*φ.Sin*φ.Sin), b.z[i]
+			if h < deepest {
+				h = math.NaN()
+			}
 			p := (ν + h) * φ.Cos
 			b.x[i], b.y[i], b.z[i] = p*lon[i].Cos, p*lon[i].Sin, (ν*(1-e2)+h)*φ.Sin
 		}

@@ -106,7 +106,7 @@ func (m *molodensky) change(λ, φ trig.Angle, h float64) (dλ, dφ, dh float64)
 		dφ = (north + (m.da*ν*e2/a+m.df*(ρ/(1-f)+ν*(1-f)))*φ.Sin*φ.Cos) / (ρ + h)
 		dh = up - m.da*a/ν + m.df*(1-f)*ν*φ.Sin*φ.Sin
 	}
-	if !(math.Abs(dλ) <= molodenskyMaxRad && math.Abs(dφ) < φ.Cos) {
+	if !(math.Abs(dλ) <= molodenskyMaxRad && math.Abs(dφ) < φ.Cos && h >= (coreRatio-1)*a) {
 		return math.NaN(), math.NaN(), math.NaN()
 	}
 	return dλ, dφ, dh

@@ -30,7 +30,7 @@ var palestine = conversion{
 
 var grids = []grid{
 	{"cassini", palestine, 34, 29, 36, 34},
-	{"cassini-wide", conversion{Method: geodesy.Cassini, Lat0Deg: -20, Lon0Deg: 175, K0: 1}, 155.1, -89.9, 194.9, 89.9},
+	{"cassini-wide", conversion{Method: geodesy.Cassini, Lat0Deg: -20, Lon0Deg: 175, K0: 1}, 160.1, -89.9, 189.9, 89.9},
 	{"tm", conversion{Method: geodesy.TransverseMercator, Lon0Deg: 33, K0: 0.9996, FalseEastingM: 5e5}, 30, -80, 36, 84},
 	{"tm-wide", conversion{Method: geodesy.TransverseMercator, Lat0Deg: 49, Lon0Deg: -170, K0: 1, FalseNorthingM: -1e5}, -229, -90, -111, 90},
 	{"tm-polar", conversion{Method: geodesy.TransverseMercator, Lat0Deg: -90, K0: 1}, -180, -90, 180, -81},

@@ -9,7 +9,7 @@ import (
 
 // cassini is Cassini-Soldner by the series of EPSG method 9806, which defines the
 // grids that use it. The series parts from the geodesic construction by
-// centimetres at 5° from the central meridian and by tens of metres at its limit.
+// 3 cm at 5° from the central meridian, and by tens of metres at its limit of 15°.
 //
 // EPSG's inverse series does not undo the forward one: it misses by a millimetre
 // at 100 km. The inverse here is the forward series reverted to D^7, and beyond
@@ -22,7 +22,7 @@ type cassini struct {
 }
 
 const (
-	cassiniMaxLonRad = 20 * trig.Degree
+	cassiniMaxLonRad = 15 * trig.Degree
 	// cassiniSeriesLonRad, 1.4°, is the range of the reverted series.
 	cassiniSeriesLonRad = trig.MaxSmallRad
 	// cassiniToleranceM bounds what the iteration leaves.

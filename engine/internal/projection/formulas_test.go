@@ -65,9 +65,9 @@ func TestCassiniMatchesEPSGsFormulas(t *testing.T) {
 			φ := lat[i] * trig.Degree
 			A := (lon[i] - c.Lon0Deg) * trig.Degree * math.Cos(φ)
 			T := math.Pow(math.Tan(φ), 2)
-			C := e2 * math.Pow(math.Cos(φ), 2) / (1 - e2)
+			C := e2 * math.Cos(φ) * math.Cos(φ) / (1 - e2)
 			ν := clarke.AM / math.Sqrt(1-e2*math.Pow(math.Sin(φ), 2))
-			E := c.FalseEastingM + ν*(A-T*math.Pow(A, 3)/6-(8-T+8*C)*T*math.Pow(A, 5)/120)
+			E := c.FalseEastingM + ν*(A-T*A*A*A/6-(8-T+8*C)*T*math.Pow(A, 5)/120)
 			N := c.FalseNorthingM + plainArc(clarke, φ) - M0 + ν*math.Tan(φ)*(A*A/2+(5-T+6*C)*math.Pow(A, 4)/24)
 			if x, y := project(p, lon[i], lat[i]); !(math.Hypot(x-E, y-N) <= 1e-6) {
 				t.Fatalf("%v %v gives %v %v, want %v %v", lon[i], lat[i], x, y, E, N)
@@ -85,6 +85,18 @@ func TestCassiniInverseHoldsOnTheFalseOriginsLines(t *testing.T) {
 			if backX, backY := project(p, λ, φ); !(math.Hypot(backX-x, backY-y) <= 1e-6) {
 				t.Fatalf("%v %v comes back as %v %v", x, y, backX, backY)
 			}
+		}
+	}
+}
+
+func TestCassiniInverseHoldsOnBothSidesOfTheSeriesRange(t *testing.T) {
+	p := mustNew(t, clarke, conversion{Method: geodesy.Cassini, K0: 1})
+	reachDeg := 2 * cassiniSeriesLonRad / trig.Degree
+	lon, lat := grid{west: -reachDeg, south: -90, east: reachDeg, north: 90}.points(20_000)
+	for i := range lon {
+		x, y := project(p, lon[i], lat[i])
+		if λ, φ := unproject(p, x, y); !(apartM(lon[i], lat[i], λ, φ) <= 1e-6) {
+			t.Fatalf("%v %v comes back %.1e m away", lon[i], lat[i], apartM(lon[i], lat[i], λ, φ))
 		}
 	}
 }

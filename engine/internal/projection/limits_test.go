@@ -25,7 +25,7 @@ func TestPointsOffTheMapAreUndefined(t *testing.T) {
 		grid     string
 		lon, lat float64
 	}{
-		{"cassini", 56, 31}, {"cassini", -145, 31}, {"tm", 94, 0}, {"tm", -147, 79}, {"tm", 123, 0},
+		{"cassini", 50.3, 31}, {"cassini", -145, 31}, {"tm", 94, 0}, {"tm", -147, 79}, {"tm", 123, 0},
 		{"mercator-a", 0, 90}, {"pseudo-mercator", 0, -90}, {"lambert-1sp", 0, -90}, {"lambert-2sp-south", 0, 90},
 		{"polar-a", 10, -90}, {"polar-b", 10, 90}, {"oblique-stereographic", 5.388 - 180, -52.156},
 		{"lambert-azimuthal", -170, -52}, {"lambert-azimuthal-polar", 0, 90}, {"hotine-b", -65, 0},
