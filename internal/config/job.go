@@ -2,6 +2,7 @@ package config
 
 import (
 	"context"
+	"errors"
 	"path"
 	"slices"
 	"strings"
@@ -95,7 +96,11 @@ func (c *Config) readConversion(v value) (*pipeline.Job, []place) {
 	}
 	v.check(job.Validate())
 	if v.ok() && job.Control == nil {
+		// An error that names no key of the job is about the way between its systems.
 		_, err := job.Check(context.Background())
+		if keyed, ok := errors.AsType[*engine.KeyError](err); ok && slices.Contains(conversionKeys, keyed.Key) {
+			v.check(err)
+		}
 		datum.check(err)
 	}
 	return job, files

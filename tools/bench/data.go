@@ -1,0 +1,83 @@
+//go:build unix
+
+package main
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"math/rand/v2"
+	"os"
+)
+
+const polygonVertices = 20
+
+// generate writes a header and rows, from the same random numbers every time.
+func (b *bench) generate(name, header string, rows int, row func(w io.Writer, i int, random *rand.Rand)) error {
+	file, err := os.Create(b.path(name))
+	if err != nil {
+		return err
+	}
+	w, random := bufio.NewWriter(file), rand.New(rand.NewPCG(28191, 2039))
+	fmt.Fprint(w, header)
+	for i := range rows {
+		row(w, i+1, random)
+	}
+	return errors.Join(w.Flush(), file.Close())
+}
+
+// place is scattered over 60 by 150 km of the Palestine Grid, in no order.
+func place(random *rand.Rand) (x, y float64) {
+	return 140_000 + 60_000*random.Float64(), 80_000 + 150_000*random.Float64()
+}
+
+const pointHeader = "name,easting,northing,height,code\n"
+
+func pointRow(w io.Writer, i int, random *rand.Rand) {
+	x, y := place(random)
+	fmt.Fprintf(w, "P%d,%.3f,%.3f,%.3f,%s\n", i, x, y, 900*random.Float64(), []string{"IP", "WALL", "FENCE", "TREE"}[i%4])
+}
+
+// cs2csRow has pointRow's coordinates.
+func cs2csRow(w io.Writer, _ int, random *rand.Rand) {
+	x, y := place(random)
+	fmt.Fprintf(w, "%.3f %.3f %.3f\n", x, y, 900*random.Float64())
+}
+
+func polygonRow(w io.Writer, i int, random *rand.Rand) {
+	x, y := place(random)
+	radiusM, separator := 10+40*random.Float64(), ""
+	fmt.Fprintf(w, "parcel %d,%d,\"POLYGON ((", i, 30_000+i/100)
+	for k := range polygonVertices {
+		sin, cos := math.Sincos(2 * math.Pi * float64(k%(polygonVertices-1)) / (polygonVertices - 1))
+		fmt.Fprintf(w, "%s%.3f %.3f", separator, x+radiusM*sin, y+radiusM*cos)
+		separator = ","
+	}
+	fmt.Fprint(w, "))\"\n")
+}
+
+// controlRow has errors of a centimetre, and a blunder in every hundredth point.
+func controlRow(w io.Writer, i int, random *rand.Rand) {
+	x, y := place(random)
+	east, north := x+50_000+0.01*random.NormFloat64(), y+500_000+0.01*random.NormFloat64()
+	if i%100 == 0 {
+		east += 0.2 + random.Float64()
+	}
+	fmt.Fprintf(w, "C%d,%.3f,%.3f,%.3f,%.3f\n", i, x, y, east, north)
+}
+
+// makeInputs writes points.csv, points.shp and polygons.shp.
+func (b *bench) makeInputs(points int) error {
+	err := errors.Join(
+		b.generate("points.csv", pointHeader, points, pointRow),
+		b.generate("polygons.csv", "name,block,WKT\n", points/10, polygonRow),
+	)
+	for _, name := range []string{"points", "polygons"} {
+		if err == nil {
+			_, err = b.once(command{args: []string{b.binary, "convert", name + ".csv", name + ".shp", "--from", "EPSG:28191", "--to", "EPSG:28191"}})
+		}
+	}
+	return errors.Join(err, os.Remove(b.path("polygons.csv")))
+}
