@@ -124,6 +124,12 @@ func (c *cutter) lastRecordEnd(text []byte) int {
 		if i < 0 {
 			break
 		}
+		// A quote that follows text opens no cell, and settles those before it.
+		end := lineEnd(text, at+i)
+		if last := bytes.LastIndexByte(text[:end], '"'); last > at+i && text[last-1] > '"' && text[last-1] != c.separator {
+			at = nextLine(text, end)
+			continue
+		}
 		for i > 0 && !isLineEnd(text[at+i-1]) {
 			i--
 		}

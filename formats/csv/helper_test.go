@@ -82,6 +82,9 @@ func convert(text string, o formats.ReadOptions, w formats.WriteOptions, adjust 
 	schema.HasZ = schema.HasZ || w.Axes.Kind == formats.Cartesian
 	var sink memory
 	out, err := create(&sink, schema, w)
+	if err == nil && !in.plain {
+		out.(*writer).plainNumbers = false
+	}
 	for b := new(formats.Batch); err == nil; b.Reset() {
 		if err = in.Read(b); err != nil {
 			break

@@ -4,11 +4,9 @@ import (
 	"bytes"
 	"errors"
 	"io"
-	"math"
 
 	"geowatchd/formats"
 	"geowatchd/formats/internal/table"
-	"geowatchd/internal/decimal"
 )
 
 type reader struct {
@@ -21,8 +19,6 @@ type reader struct {
 	// plain is false if no row can take the short way; maxX and maxY bound those that do.
 	plain      bool
 	maxX, maxY float64
-	// stops marks the bytes at which an unquoted cell ends.
-	stops [256]bool
 	// cutShort is set by the Decode of the last batch.
 	cutShort int64
 }
@@ -66,7 +62,6 @@ func open(d formats.Delivery, o formats.ReadOptions) (formats.Reader, error) {
 		r.cutter.maxLines = int64(formats.BatchBytes / width)
 	}
 	r.maxX, r.maxY, r.plain = l.PlainLimits()
-	r.stops[found.separator], r.stops['\r'], r.stops['\n'] = true, true, true
 	return r, nil
 }
 
@@ -102,63 +97,6 @@ func (r *reader) Decode(b *formats.Batch) error {
 		at, line = nextLine(text, record.end), line+1+record.breaks
 	}
 	return nil
-}
-
-// decodePlain takes rows for as long as they are as programs write them, with
-// plain numbers and no quotes or padding. It gives what Layout.Add would, and
-// returns the index and line of the first row that it leaves to that.
-func (r *reader) decodePlain(b *formats.Batch, text []byte, at int, line int64) (int, int64) {
-	l, separator := r.layout, r.splitter.separator
-	width, lastNumber := len(l.Schema.Fields), max(l.X, l.Y, l.Z)
-	// Every row that is taken ends in a line end, so no scan needs to test for the end.
-	whole := len(text)
-	for whole > at && !isLineEnd(text[whole-1]) {
-		whole--
-	}
-	for ; at < whole && text[at] != '#' && text[at] != '/'; line++ {
-		first, i := len(b.Cells), at
-		var x, y, z float64
-		for column := 0; ; column++ {
-			start, ok := i, true
-			if column == l.X || column == l.Y || column == l.Z {
-				v, n := decimal.Prefix(text[i:], '.')
-				switch i, ok = i+n, n > 0; column {
-				case l.X:
-					x = v
-				case l.Y:
-					y = v
-				default:
-					z = v
-				}
-			} else {
-				for !r.stops[text[i]] {
-					i++
-				}
-				ok = i == start || text[start] > '"' && text[i-1] > ' '
-			}
-			b.Cells = append(b.Cells, formats.Span{Start: int32(start), End: int32(i)})
-			if ok && text[i] == separator && column+1 < l.Named {
-				i++
-				continue
-			}
-			if !ok || !isLineEnd(text[i]) || column < lastNumber || math.Abs(x) > r.maxX || math.Abs(y) > r.maxY {
-				b.Cells = b.Cells[:first]
-				return at, line
-			}
-			break
-		}
-		for len(b.Cells) < first+width {
-			b.Cells = append(b.Cells, formats.Span{})
-		}
-		n := int32(len(b.X))
-		b.Features = append(b.Features, formats.Feature{Place: line, Vertices: formats.Span{Start: n, End: n + 1}, FirstCell: int32(first)})
-		b.X, b.Y = append(b.X, x), append(b.Y, y)
-		if l.Z >= 0 {
-			b.Z = append(b.Z, z)
-		}
-		at = nextLine(text, i)
-	}
-	return at, line
 }
 
 // looksCutShort reports whether the last feature, of a line with no line end and

@@ -2,6 +2,8 @@ package csv
 
 import (
 	"bytes"
+	"encoding/binary"
+	"math/bits"
 	"strings"
 
 	"geowatchd/formats"
@@ -20,11 +22,34 @@ func isLineEnd(c byte) bool { return c == '\n' || c == '\r' }
 
 // lineEnd returns the index of the first line end from at on, or len(text).
 func lineEnd(text []byte, at int) int {
-	for at < len(text) && !isLineEnd(text[at]) {
-		at++
+	for ; at < len(text); at++ {
+		for at+9 <= len(text) {
+			n := lanesBefore(upTo(binary.LittleEndian.Uint64(text[at:]), '\r'))
+			if at += n; n < 8 {
+				break
+			}
+		}
+		if isLineEnd(text[at]) {
+			break
+		}
 	}
 	return at
 }
+
+// Eight bytes are tested at once as the lanes of a word, the first in the lowest.
+const (
+	ones  = 0x0101010101010101
+	highs = 0x8080808080808080
+)
+
+// upTo marks the first lane that is at most c < 128, and perhaps later ones.
+func upTo(word uint64, c byte) uint64 { return (word - ones*uint64(c+1)) &^ word & highs }
+
+// equal marks the first lane that is c, and perhaps later ones.
+func equal(word uint64, c byte) uint64 { return upTo(word^(ones*uint64(c)), 0) }
+
+// lanesBefore counts the lanes before the first mark.
+func lanesBefore(marks uint64) int { return bits.TrailingZeros64(marks) >> 3 }
 
 // nextLine steps over the line end at this index.
 func nextLine(text []byte, at int) int {

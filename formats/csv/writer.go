@@ -3,6 +3,7 @@ package csv
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"fmt"
 	"slices"
 	"strings"
@@ -14,6 +15,7 @@ import (
 	"geowatchd/engine/angle"
 	"geowatchd/formats"
 	"geowatchd/formats/internal/table"
+	"geowatchd/internal/decimal"
 	"geowatchd/internal/inert"
 )
 
@@ -24,6 +26,8 @@ type writer struct {
 	separator, mark byte
 	// plainNumbers is true if a computed number can be written as it is printed.
 	plainNumbers bool
+	// plainCells is true if cells are UTF-8 already.
+	plainCells bool
 	// special marks the bytes that call for quotes.
 	special [256]bool
 	// encoding is nil for UTF-8.
@@ -54,6 +58,7 @@ func create(sink formats.Sink, s formats.Schema, o formats.WriteOptions) (format
 		return nil, err
 	}
 	w.plainNumbers = w.mark == '.' && w.separator != ' ' && w.plan.Style != angle.DMS
+	w.plainCells = s.AppendText == nil
 	for _, c := range w.plan.Columns {
 		header = append(w.protect(append(header, c.Name...), len(header), true), w.separator)
 	}
@@ -125,6 +130,20 @@ func (w *writer) Encode(b *formats.Batch) error {
 func (w *writer) appendRow(out []byte, b *formats.Batch, f *formats.Feature) []byte {
 	for i := range w.plan.Columns {
 		c, start := &w.plan.Columns[i], len(out)
+		switch {
+		case !w.plainNumbers:
+		case c.Content <= table.CopiedZ && w.plainCells:
+			if n := w.copyPlain(out[start:cap(out)], b.Raw, b.Cells[int(f.FirstCell)+c.Field], c.Content == table.CopiedZ); n > 0 {
+				out = out[:start+n]
+				continue
+			}
+		case c.Content == table.X && f.Vertices.Len() > 0 && w.plan.Style == "":
+			out = append(decimal.AppendOver(out, b.X[f.Vertices.Start], c.Decimals), w.separator)
+			continue
+		case c.Content == table.Y && f.Vertices.Len() > 0 && w.plan.Style == "":
+			out = append(decimal.AppendOver(out, b.Y[f.Vertices.Start], c.Decimals), w.separator)
+			continue
+		}
 		out = w.plan.Append(out, c, b, f)
 		text := c.Content == table.Attribute || c.Content == table.Shape
 		if text || !w.plainNumbers {
@@ -139,6 +158,27 @@ func (w *writer) appendRow(out []byte, b *formats.Batch, f *formats.Feature) []b
 	}
 	out[len(out)-1] = '\n'
 	return out
+}
+
+// copyPlain copies a cell that needs no protection to the start of room, a word
+// at a time, and adds the separator. It returns their length, or 0 if in doubt.
+func (w *writer) copyPlain(room, raw []byte, cell formats.Span, isNumber bool) int {
+	start, n := int(cell.Start), cell.Len()
+	if start+n+8 > len(raw) || n+8 > len(room) {
+		return 0
+	}
+	if lead := raw[start]; !isNumber && n > 0 && (lead < '0' || lead == '=' || lead == '@') {
+		return 0
+	}
+	for i := 0; i < n; i += 8 {
+		word := binary.LittleEndian.Uint64(raw[start+i:])
+		if !isNumber && lanesBefore(upTo(word, ',')|equal(word, ';')|equal(word, w.separator)) < min(n-i, 8) {
+			return 0
+		}
+		binary.LittleEndian.PutUint64(room[i:], word)
+	}
+	room[n] = w.separator
+	return n + 1
 }
 
 // protect makes the cell out[start:] read back as it is: as text in a

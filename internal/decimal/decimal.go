@@ -7,6 +7,7 @@ import (
 	"encoding/binary"
 	"math"
 	"math/bits"
+	"slices"
 	"strconv"
 )
 
@@ -48,13 +49,22 @@ func Prefix(b []byte, mark byte) (v float64, n int) {
 	}
 	sign := n
 	var mantissa uint64
+	digits, places := 0, 0
+	// Within a longer text, up to eight digits of each part are taken at once.
+	if n+8 <= len(b) {
+		mantissa, digits = leadingDigits(binary.LittleEndian.Uint64(b[n:]))
+		n += digits
+	}
 	for ; n < len(b) && b[n]-'0' <= 9; n++ {
 		mantissa = mantissa*10 + uint64(b[n]-'0')
 	}
-	digits, places := n-sign, 0
-	if n < len(b) && b[n] == mark {
+	if digits = n - sign; n < len(b) && b[n] == mark {
 		n++
 		start := n
+		if n+8 <= len(b) {
+			fraction, count := leadingDigits(binary.LittleEndian.Uint64(b[n:]))
+			mantissa, n = mantissa*pow10[count]+fraction, n+count
+		}
 		for ; n < len(b) && b[n]-'0' <= 9; n++ {
 			mantissa = mantissa*10 + uint64(b[n]-'0')
 		}
@@ -70,56 +80,75 @@ func Prefix(b []byte, mark byte) (v float64, n int) {
 	return v, n
 }
 
+// leadingDigits returns the value and the count of the digits that eight bytes
+// start with. The multiplications join neighbouring lanes: ones, twos, fours.
+func leadingDigits(word uint64) (uint64, int) {
+	word ^= zeros
+	unused := 64 - bits.TrailingZeros64((word+0x7676767676767676|word)&0x8080808080808080)&^7
+	word = (word << uint(unused)) * (10<<8 + 1) >> 8 & 0x00ff00ff00ff00ff
+	return (word * (100<<16 + 1) >> 16 & 0x0000ffff0000ffff) * (10000<<32 + 1) >> 32, 8 - unused>>3
+}
+
+// room holds a sign, a point, and two groups of eight digits on either side.
+const room = 34
+
 // Append appends v with that many decimals, or with as few as read back to v if
 // decimals is negative. A number that rounds to zero has no sign.
 func Append(dst []byte, v float64, decimals int) []byte {
+	var buf [room]byte
+	return append(dst, AppendOver(buf[:0], v, decimals)...)
+}
+
+// AppendOver is Append for a caller that does not mind if dst's spare capacity
+// is overwritten beyond the number, which saves a copy.
+func AppendOver(dst []byte, v float64, decimals int) []byte {
 	size := math.Abs(v)
 	if uint(decimals-1) > 15 || !(size < 1e15) {
 		return appendGeneral(dst, v, decimals)
 	}
 	whole := uint64(int64(size))
-	fraction := scaled(size-float64(int64(whole)), pow10[decimals])
-	if fraction == pow10[decimals] {
+	rest, scale := size-float64(int64(whole)), pow10[decimals]
+	// Rounding is monotonic and halves are representable, so unless the rounded
+	// product is a half, the exact one lies between the same two halves. The
+	// conversion forbids fusing it with the next step.
+	product := float64(rest * float64(int64(scale)))
+	fraction := uint64(int64(product + 0.5))
+	if product >= 1<<51 || math.Abs(product-float64(int64(fraction))) >= 0.5 {
+		fraction = scaled(rest, scale)
+	}
+	if fraction == scale {
 		whole, fraction = whole+1, 0
 	}
 
-	// Digits go in from the right, eight at a time, each group over the leading
-	// zeros of the one before.
-	var buf [40]byte
-	if decimals > 8 {
-		binary.LittleEndian.PutUint64(buf[24:], eightDigits(fraction/1e8)|zeros)
-		binary.LittleEndian.PutUint64(buf[32:], eightDigits(fraction%1e8)|zeros)
-	} else {
-		binary.LittleEndian.PutUint64(buf[32:], eightDigits(fraction)|zeros)
+	dst = slices.Grow(dst, room)
+	buf, n := dst[len(dst):len(dst)+room], 0
+	if v < 0 && whole|fraction != 0 {
+		buf[0], n = '-', 1
 	}
-	at := len(buf) - decimals - 1
-	buf[at] = '.'
 	leading := whole
 	if whole >= 1e8 {
-		at -= 8
-		binary.LittleEndian.PutUint64(buf[at:], eightDigits(whole%1e8)|zeros)
 		leading /= 1e8
 	}
 	digits := eightDigits(leading)
-	binary.LittleEndian.PutUint64(buf[at-8:], digits|zeros)
-	at -= 8 - bits.TrailingZeros64(digits|1<<56)/8
-	if v < 0 && whole|fraction != 0 {
-		at--
-		buf[at] = '-'
+	blank := bits.TrailingZeros64(digits|1<<56) & 56
+	binary.LittleEndian.PutUint64(buf[n:], digits>>blank|zeros)
+	if n += 8 - blank>>3; whole >= 1e8 {
+		binary.LittleEndian.PutUint64(buf[n:], eightDigits(whole%1e8)|zeros)
+		n += 8
 	}
-	return append(dst, buf[at:]...)
+	buf[n] = '.'
+	if decimals <= 8 {
+		binary.LittleEndian.PutUint64(buf[n+1:], eightDigits(fraction*pow10[8-decimals])|zeros)
+	} else {
+		fraction *= pow10[16-decimals]
+		binary.LittleEndian.PutUint64(buf[n+1:], eightDigits(fraction/1e8)|zeros)
+		binary.LittleEndian.PutUint64(buf[n+9:], eightDigits(fraction%1e8)|zeros)
+	}
+	return dst[:len(dst)+n+1+decimals]
 }
 
 // scaled returns f * scale for 0 <= f < 1, rounded half to even.
 func scaled(f float64, scale uint64) uint64 {
-	s := float64(int64(scale))
-	product := float64(f * s) // The conversion forbids fusing this with the next step.
-	n := int64(product + 0.5)
-	if product < 1<<51 && math.Abs(product-float64(n)) < 0.5 {
-		// Rounding is monotonic and halves are representable, so the exact
-		// product lies between the same two halves.
-		return uint64(n)
-	}
 	// f is mantissa / 2^shift, and the integer product has at most 107 bits.
 	m, exp := math.Frexp(f)
 	hi, lo := bits.Mul64(uint64(m*(1<<53)), scale)

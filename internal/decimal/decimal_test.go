@@ -18,6 +18,13 @@ func checkParse(t *testing.T, text string) {
 	if got, ok := Parse([]byte(text)); ok != wantOK || ok && math.Float64bits(got) != math.Float64bits(want) {
 		t.Fatalf("Parse(%q) = %v, %v; want %v, %v", text, got, ok, want, wantOK)
 	}
+	// What follows a number must not matter.
+	alone, length := Prefix([]byte(text), '.')
+	for _, rest := range []string{",12345678", "/:\xb9\xff0000"} {
+		if got, n := Prefix([]byte(text+rest), '.'); got != alone || n != length {
+			t.Fatalf("Prefix(%q) = %v, %d; want %v, %d", text+rest, got, n, alone, length)
+		}
+	}
 }
 
 func checkAppend(t *testing.T, v float64, decimals int) {

@@ -31,7 +31,11 @@ type numberBuffer [48]byte
 
 // fold respells a cell's digits, signs and spaces in ASCII, using buf if it must.
 func fold(buf, cell []byte, mark byte) []byte {
-	if !bytes.ContainsFunc(cell, func(r rune) bool { return r >= utf8.RuneSelf }) {
+	var seen byte
+	for _, c := range cell {
+		seen |= c
+	}
+	if seen < utf8.RuneSelf {
 		return bytes.TrimSpace(cell)
 	}
 	for len(cell) > 0 {
@@ -109,6 +113,9 @@ func readNumber(dst, cell []byte, mark byte) ([]byte, number) {
 }
 
 func valueOf(cell []byte, mark byte) number {
+	if v, n := decimal.Prefix(cell, mark); n == len(cell) && n > 0 {
+		return number{value: v, ok: true}
+	}
 	var buf numberBuffer
 	_, n := readNumber(buf[:0], cell, mark)
 	return n
@@ -131,14 +138,19 @@ func wholeDigits(cell []byte) (n int, only bool) {
 
 // isNull reports whether a coordinate is left out. Trimble writes a question mark.
 func isNull(cell []byte) bool {
+	if len(cell) > 0 && cell[len(cell)-1]-'0' <= 9 {
+		return false
+	}
 	var buf numberBuffer
 	cell = fold(buf[:0], cell, '.')
 	return len(cell) == 0 || len(cell) == 1 && cell[0] == '?'
 }
 
-// isNoHeight also knows the words that programs write for a missing value.
+// noHeights are what programs write for a missing value.
+var noHeights = []string{"-", "na", "n/a", "null", "<null>"}
+
 func isNoHeight(cell []byte) bool {
-	for _, word := range [...]string{"-", "na", "n/a", "null", "<null>"} {
+	for _, word := range noHeights {
 		if len(cell) == len(word) && strings.EqualFold(string(cell), word) {
 			return true
 		}

@@ -202,7 +202,8 @@ func (p *Plan) separateNames() {
 	}
 }
 
-// Append appends a feature's cell as UTF-8, with a point in computed numbers.
+// Append appends a feature's cell as UTF-8, with a point in computed numbers. It
+// may overwrite the spare capacity of dst.
 func (p *Plan) Append(dst []byte, c *Column, b *formats.Batch, f *formats.Feature) []byte {
 	var values []float64
 	switch c.Content {
@@ -233,7 +234,7 @@ func (p *Plan) Append(dst []byte, c *Column, b *formats.Batch, f *formats.Featur
 		axis := angle.Longitude + angle.Axis(c.Content-X)
 		return angle.Append(dst, values[i]*degreesPerUnit(p.options.Axes), p.Style, axis, c.Decimals)
 	default:
-		return decimal.Append(dst, values[i], c.Decimals)
+		return decimal.AppendOver(dst, values[i], c.Decimals)
 	}
 }
 

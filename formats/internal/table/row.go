@@ -17,13 +17,14 @@ import (
 // PlainLimits returns how large x and y may be for a row of plain numbers to
 // need nothing from Add, and false if every row needs it.
 func (l *Layout) PlainLimits() (x, y float64, ok bool) {
-	ok = l.shape < 0 && l.Mark == '.' && len(l.numeric) == 0 && !l.spaced() && !l.options.Weights
+	ok = l.shape < 0 && len(l.numeric) == 0 && !l.options.Weights
 	if !l.geographic() {
 		return math.MaxFloat64, math.MaxFloat64, ok
 	}
 	inDegrees := func(s angle.Style) bool { return s == "" || s == angle.DD }
-	lettered := slices.ContainsFunc(l.data, func(r Row) bool { return len(r.cell(l.X+1)) == 1 && len(r.cell(l.Y+1)) == 1 })
-	return 360, 90, ok && !lettered && inDegrees(l.styles[0]) && inDegrees(l.styles[1]) && degreesPerUnit(l.options.Axes) == 1
+	// Unless x and y are neighbours, each may have its hemisphere in the next column.
+	lettered := max(l.X, l.Y)-min(l.X, l.Y) > 1
+	return 360, 90, ok && !l.spaced() && !lettered && inDegrees(l.styles[0]) && inDegrees(l.styles[1]) && degreesPerUnit(l.options.Axes) == 1
 }
 
 // record is a row on its way into a batch: its cells are b.Cells[first:].
@@ -218,18 +219,18 @@ func (l *Layout) coordinate(r record, i, axis int) (v float64, reason string) {
 	if isNull(cell) {
 		return 0, l.column(i) + " is empty; give both coordinates, or neither"
 	}
-	var buf numberBuffer
 	if !l.geographic() {
-		if isRounded(cell) {
+		if bytes.IndexByte(cell, 'E') >= 0 && isRounded(cell) {
 			l.counts.add(roundedNumber, r.place)
 		}
-		_, n := readNumber(buf[:0], cell, l.Mark)
+		n := valueOf(cell, l.Mark)
 		return n.value, l.checkNumber(n, cell, i)
 	}
 	style, unit := l.styles[axis], degreesPerUnit(l.options.Axes)
 	if style == "" {
 		style = ownStyle(l.options.Axes)
 	}
+	var buf numberBuffer
 	deg, err := angle.Parse(string(fold(buf[:0], cell, '.')), style, [2]angle.Axis{angle.Longitude, angle.Latitude}[axis])
 	if err != nil {
 		if len(cell) > maxHeaderBytes {
