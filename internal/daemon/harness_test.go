@@ -175,7 +175,7 @@ func output(stems ...string) (names []string) {
 }
 
 // patience is generous for loaded machines; a test that passes never uses it up.
-const patience = 60 * time.Second
+const patience = 20 * time.Second
 
 func (s *site) eventually(what string, holds func() bool) {
 	s.Helper()
@@ -286,7 +286,7 @@ func (s *site) spawn(rules string, args ...string) *process {
 	s.Cleanup(func() {
 		_ = p.cmd.Process.Kill()
 		<-p.done
-		if s.Failed() || strings.Contains(p.log(), "DATA RACE") {
+		if s.Failed() && args[0] == "run" || strings.Contains(p.log(), "DATA RACE") {
 			s.Errorf("geowatchd %q said:\n%s", args, p.log())
 		}
 	})

@@ -107,6 +107,9 @@ func (l *loop) takeOver() (tasks []*task, err error) {
 			d.Kind = inbox.Set
 		}
 		e := l.tracker.Hold(inbox.Delivery{Dir: d.Dir, Files: slices.Clone(d.Files), Kind: d.Kind})
+		if l.batch != nil {
+			l.admit(e)
+		}
 		tasks = append(tasks, &task{entry: e, delivery: d, intent: i, resume: true})
 	}
 	if l.flying += len(tasks); len(tasks) > 0 {

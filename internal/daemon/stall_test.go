@@ -26,21 +26,25 @@ func TestAFullDiskStallsAndRecovers(t *testing.T) {
 			s := newSite(t)
 			s.mount(disk, "size=1m")
 			p := s.start()
-			s.write("in/.a", points(1))
-			s.write("in/.b", badPoints)
-			s.fill(disk + "/.filler")
-			s.rename("in/.a", "in/a.csv")
-			s.rename("in/.b", "in/b.csv")
-			s.awaitStalled("no space left")
-			if disk == "out" {
-				s.wantText("in/a.csv", points(1))
+			// They are enough to outgrow the journal's free pages.
+			var stems []string
+			archived := []string{"failed/new/bad.csv", "failed/new/bad.error.txt"}
+			for n := range 40 {
+				s.write(fmt.Sprintf("in/.new/%d.csv", n), points(n))
+				stems, archived = append(stems, fmt.Sprint("new/", n)), append(archived, fmt.Sprintf("done/new/%d.csv", n))
 			}
+			s.write("in/.new/bad.csv", badPoints)
+			s.fill(disk + "/.filler")
+			s.rename("in/.new", "in/new")
+			s.awaitStalled("no space left")
 			s.remove(disk + "/.filler")
-			s.awaitFiles("in", "done/a.csv", "failed/b.csv", "failed/b.error.txt")
+			s.awaitFiles("in", archived...)
 			s.awaitIdle()
 			s.wantIn(p.stop(), "stalled", "recovered")
-			s.wantFiles("out", output("a")...)
-			s.wantText("out/a.csv", moved(1))
+			s.wantFiles("out", output(stems...)...)
+			for n, stem := range stems {
+				s.wantText("out/"+stem+".csv", moved(n))
+			}
 		})
 	}
 }
