@@ -27,6 +27,7 @@ func TestHeadersTellTheColumns(t *testing.T) {
 		{"N°,E,N", onGrid, "2 3 []"},
 		{"EASTING (m),NORTHING [M],Elev. (metres)", onGrid, "1 2 [3]"},
 		{"easting_us_ft,northing_us_ft,z_ft", formats.ReadOptions{Axes: feet}, "1 2 [3]"},
+		{"E (US survey ft),N (ft US),Height above sea level (ft)", formats.ReadOptions{Axes: feet}, "1 2 [3]"},
 		{"POINT_X,POINT_Y,POINT_Z", onGrid, "1 2 [3]"},
 		{"xCoord,yCoord", onGrid, "1 2 []"},
 		{"X (North),Y (East)", onGrid, "2 1 []"},
@@ -71,6 +72,8 @@ func TestColumnsThatCannotBeTold(t *testing.T) {
 		{"grid in angles", "E,N\n35,31\n", inDegrees, "hold grid coordinates"},
 		{"feet for metres", "x (ft),y (ft)\n1,2\n", onGrid, "column 1 (x (ft)) is in ft"},
 		{"metres for feet", "x,y\n(m),(m)\n1,2\n", formats.ReadOptions{Axes: feet}, "us-survey-foot"},
+		{"feet before a system", "Easting (ft) NAD83,Northing (ft) NAD83\n1,2\n", onGrid, "is in ft"},
+		{"hemisphere in the header", "Lat (S),Lon (W)\n31.5,35.2\n", ordered(geographic, "NE"), "hemisphere in the header"},
 		{"another foot", "x (ift),y (ift)\n1,2\n", formats.ReadOptions{Axes: feet}, "is in ift"},
 		{"metres for angles", "x_m,y_m\n1,2\n", inDegrees, "is in m"},
 		{"letters against x and y", "P,X,Y\n1,2,3\n", ordered(grid, "PNE"), "{x: Y, y: X}"},
@@ -107,6 +110,8 @@ func TestRows(t *testing.T) {
 		{"header in a comment", "# x and y in metres\n# x y z\n1 2 3\n", onGrid, "x,y,z\n1,2,3\n", ""},
 		{"# as a header", "# x y\n7 1 2\n", onGrid, "\"#\",x,y\n7,1,2\n", ""},
 		{"row of units", "name,x,y\n,m,m\nA,1,2\n", onGrid, "name,x (m),y (m)\nA,1,2\n", ""},
+		{"row of no units", "name,x,y\n,-,-\nA,1,2\n", onGrid, "name,x,y\nA,1,2\n", ""},
+		{"row of sums", "name,x,y\nA,1,2\nTOTAL,1,2\n", onGrid, "name,x,y\nA,1,2\n", "line 3 starts with Total"},
 		{"heights in feet", "x,y,z (ft)\n1,2,3\n", onGrid, "x,y,z (ft)\n1,2,3\n", "is in ft"},
 		{"empty cell between tabs", "name\tx\ty\tz\tcode\n\t1\t2\t\t5\n", onGrid, header + ",1,2,,5\n", ""},
 		{"late comma in a code", "name,x,y,code\n" + manyRows(",") + "Z,1.5,2.5,tree, oak\n", onGrid,
@@ -121,6 +126,8 @@ func TestRows(t *testing.T) {
 		{"one coordinate between tabs", "A\t\t2\t3\n", pnezd, "column 2 (northing) is empty"},
 		{"no geocentric z", "x,y,z\n1,2,\n", formats.ReadOptions{Axes: geocentric}, "all three"},
 		{"bad first row", "1,abc,def,5\n2,3,4,5\n", pnezd, "line 1"},
+		{"first row of words", "BM,N/A,N/A\n2,3,4\n", pnezd, "line 1"},
+		{"first row of other words", "P1,lost,gone\n2,3,4\n", pnezd, "line 1"},
 		{"half bad first row", "1,abc,4\n2,3,4\n", pnezd, "line 1"},
 		{"first row with another separator", "1;300;400\n2,3,4\n3,4,5\n", pnezd, "line 1"},
 		{"bad point #1", header + "#1,abc,def\n", onGrid, "line 2"},
@@ -191,6 +198,6 @@ func TestShapes(t *testing.T) {
 	if r := copyText("x,y,geometry\n1,2,POINT (3 4)\n", onGrid); !slices.Equal(r.points, []string{"3 4 []"}) || len(r.notes.Warnings) != 1 {
 		t.Errorf("beside x and y: got %v and %q", r.points, r.notes.Warnings)
 	}
-	checkExamples(t, []example{{"not a shape", "Shape,x,y\nPoint,1,2\n", onGrid, "Shape,x,y\nPoint,1,2\n", ""}})
+	checkExamples(t, []example{{"one column", "WKT\nPOINT (1 2)\n", onGrid, "WKT\nPOINT (1 2)\n", ""}, {"not a shape", "Shape,x,y\nPoint,1,2\n", onGrid, "Shape,x,y\nPoint,1,2\n", ""}})
 	checkRefusals(t, []refusal{{"broken", lines + "3,\"LINESTRING (0 0,1)\"\n", onGrid, "line 4: column 2 (WKT)"}})
 }

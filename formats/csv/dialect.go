@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"geowatchd/formats"
 	"geowatchd/formats/internal/table"
@@ -63,6 +64,7 @@ func (h head) read(separator byte, o formats.ReadOptions) reading {
 		if r.rows++; len(row.Cells) > 1 {
 			r.parted++
 		}
+		row.Cells = slices.Clone(row.Cells)
 		source.Sample = append(source.Sample, row)
 		return r.err == nil && r.rows < table.SampleRows
 	})
@@ -99,7 +101,8 @@ func (h head) choose(o formats.ReadOptions) (reading, error) {
 			best.separator == '\t' && 2*best.parted > best.rows) {
 			break
 		}
-		if separator != ' ' && bytes.IndexByte(h.text, separator) < 0 {
+		// A table of one column has no comma in it.
+		if separator != ' ' && separator != ',' && bytes.IndexByte(h.text, separator) < 0 {
 			continue
 		}
 		switch r := h.read(separator, o); {

@@ -88,6 +88,7 @@ func TestCodePages(t *testing.T) {
 		{"Hebrew", encoded(t, charmap.Windows1255, hebrew), formats.ReadOptions{Encoding: "windows-1255"}, hebrew, ""},
 		{"unmarked", encoded(t, charmap.Windows1252, clean), onGrid, clean, "read.encoding"},
 		{"late byte", encoded(t, charmap.Windows1252, long), onGrid, long, "(line 12002)"},
+		{"not in the code page", "x,y,c\n1,2,\xff\n", formats.ReadOptions{Encoding: "windows-1255"}, "x,y,c\n1,2,\uFFFD\n", "line 2 has bytes"},
 		{"late UTF-8", long, onGrid, long, ""},
 	})
 	checkRefusals(t, []refusal{
@@ -122,7 +123,7 @@ func TestDecimalMark(t *testing.T) {
 		{"under a padded header", "name,x,y,,\nA,100,5,200,5\n", onGrid, "may be one number"},
 		{"without a header", "A,100,5,200,5,30,2,peg\n", ordered(grid, "PENZD"), "may be one number"},
 		{"unquoted thousands", "name,x,y,code\nA,100.5,1,200.5,peg\n", onGrid, "1,200.5"},
-		{"either separator", "1,2 3,4\n", formats.ReadOptions{Axes: grid, Columns: formats.Columns{Order: "EN"}, Delimiter: "?"}, "read.delimiter"},
+		{"either separator", "35,5 31,5\n", ordered(geographic, "EN"), "set read.delimiter"},
 	})
 }
 

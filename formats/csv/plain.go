@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"geowatchd/formats"
+	"geowatchd/formats/internal/table"
 	"geowatchd/internal/decimal"
 )
 
@@ -59,6 +60,10 @@ rows:
 				cells = cells[:first]
 				break rows
 			}
+			break
+		}
+		if c := cells[first]; text[c.Start]|0x20 == 't' && table.IsTotal(text[c.Start:c.End]) {
+			cells = cells[:first]
 			break
 		}
 		for len(cells) < first+width {

@@ -3,6 +3,7 @@ package csv
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 
 	"geowatchd/formats"
@@ -67,7 +68,18 @@ func open(d formats.Delivery, o formats.ReadOptions) (formats.Reader, error) {
 
 func (r *reader) Schema() formats.Schema { return r.layout.Schema }
 
-func (r *reader) Read(b *formats.Batch) error { return r.cutter.next(b) }
+func (r *reader) Read(b *formats.Batch) error {
+	if err := r.cutter.next(b); err != nil {
+		return err
+	}
+	if t := r.text; t.warning == "" && (t.codePage != nil || t.wide != nil) {
+		// A decoder puts this character in the place of what it does not know.
+		if i := bytes.Index(b.Raw, []byte("\uFFFD")); i >= 0 {
+			t.warning = fmt.Sprintf("line %d has bytes that are no character in its encoding; check read.encoding", b.FirstPlace+countLines(b.Raw[:i]))
+		}
+	}
+	return nil
+}
 
 func (r *reader) Decode(b *formats.Batch) error {
 	text, line := b.Raw, b.FirstPlace

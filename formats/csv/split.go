@@ -229,19 +229,24 @@ func hasTwoNumbers(cells []string) bool {
 	return n >= 2
 }
 
-// rows yields the records of b.Raw that are not empty.
+// rows yields the records of b.Raw that are not empty. Each reuses the Cells of
+// the one before.
 func (s splitter) rows(b *formats.Batch, yield func(table.Row) bool) bool {
-	text, line := b.Raw, b.FirstPlace
+	text, copied, line := b.Raw, string(b.Raw), b.FirstPlace
+	var row table.Row
 	for at := 0; at < len(text); {
 		b.Cells = b.Cells[:0]
 		r := s.split(b, text, at)
-		row := table.Row{Place: line, Quoted: r.quoted}
+		row = table.Row{Place: line, Quoted: r.quoted, Cells: row.Cells[:0]}
 		for len(b.Cells) > 0 && b.Cells[len(b.Cells)-1].Len() == 0 {
 			b.Cells = b.Cells[:len(b.Cells)-1]
 		}
-		row.Cells = make([]string, len(b.Cells))
-		for i, c := range b.Cells {
-			row.Cells[i] = string(b.Raw[c.Start:c.End])
+		for _, c := range b.Cells {
+			if int(c.End) <= len(copied) {
+				row.Cells = append(row.Cells, copied[c.Start:c.End])
+			} else {
+				row.Cells = append(row.Cells, string(b.Raw[c.Start:c.End]))
+			}
 		}
 		if len(row.Cells) > 0 && !yield(row) {
 			return false

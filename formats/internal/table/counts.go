@@ -17,6 +17,7 @@ const (
 	repeatedHeader
 	commentedPoint
 	markedPoint
+	totalRow
 	wideRow
 	roundedNumber
 	events
@@ -44,12 +45,14 @@ func (l *Layout) Report(notes *formats.Notes) {
 	notes.Ignore("empty "+place+"s", c.n[emptyRow])
 	notes.Ignore("comment "+place+"s", c.n[commentRow]+c.n[commentedPoint])
 	notes.Ignore("repeated headers", c.n[repeatedHeader])
+	notes.Ignore("totals", c.n[totalRow])
 	for _, w := range l.warnings {
 		notes.Warnf("%s", w)
 	}
 	for e, text := range [events]string{
 		commentedPoint: "is left out as a comment, though it has coordinates",
 		markedPoint:    `is converted as a point whose name starts with #; start it with "# " if it is a comment`,
+		totalRow:       "starts with Total and is left out as a row of sums; rename it if it is a point",
 		wideRow:        "has more cells than there are headers; they are kept at the end of the row",
 		roundedNumber:  "has a coordinate such as 1.7E+05, which a spreadsheet may have rounded",
 	} {

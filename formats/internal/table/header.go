@@ -121,22 +121,24 @@ func continues(header, word string) bool {
 	return word[0] == '(' || word[0] == '[' ||
 		strings.LastIndexAny(header, "([") > strings.LastIndexAny(header, ")]") ||
 		among(" point pt station ", before) && among(" number no nr id name # ", after) ||
-		among(" source target ", before) || among(heightWords, before) || among(" coord coordinate ", after)
+		among(" source target ", before) || among(" ellipsoid ellipsoidal ortho orthometric ", before) || among(" coord coordinate ", after)
 }
 
 // addUnits moves a row of units, such as ",m,m,m", into the header above it.
 func addUnits(header, cells []string) bool {
 	units := make([]string, len(cells))
-	found := 0
+	found, dashes := 0, 0
 	for i, cell := range cells {
 		units[i] = strings.Trim(cell, "([]) -")
 		if _, ok := parseUnit(units[i]); ok && i < len(header) {
 			found++
-		} else if units[i] != "" {
+		} else if units[i] != "" || cell != "" && i >= len(header) {
 			return false
+		} else if cell != "" {
+			dashes++ // It stands for no unit.
 		}
 	}
-	if found < 2 {
+	if found+dashes < 2 {
 		return false
 	}
 	for i, u := range units {
@@ -153,13 +155,15 @@ func (l *Layout) passTitles() (start int, header []string) {
 	rows := l.source.Sample
 	for i, row := range rows {
 		x, y := row.cell(l.X), row.cell(l.Y)
-		switch worded := !isNull([]byte(x)) && !isNull([]byte(y)) && !l.startsAsNumber(x) && !l.startsAsNumber(y); {
+		// The same word twice, such as N/A, is a point's and not a header's.
+		worded := x != y && !isNull([]byte(x)) && !isNull([]byte(y)) && !l.startsAsNumber(x) && !l.startsAsNumber(y)
+		switch {
 		case commentMark(row) != "":
 			// Whether it is a comment is settled row by row.
 			if l.HasPosition(row.Cells) {
 				return start, header
 			}
-		case worded && l.countNumbers(row.Cells) == 0:
+		case worded && l.countNumbers(row.Cells) == 0 && (l.spaced() || l.X == 0 || l.Y == 0 || !hasDigit(row.Cells[0])):
 			start, header = i+1, l.headerCells(row, nil)
 			if l.spaced() && len(header) != l.widest(rows[i+1:]) {
 				header = nil

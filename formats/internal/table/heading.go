@@ -68,7 +68,7 @@ const (
 	// systemWords tie a coordinate to one system.
 	systemWords = " utm wgs itm ics gps gnss grid local global map ecef epsg nad etrs cassini palestine source target "
 	// heightWords say which height is meant.
-	heightWords = " ellipsoid ellipsoidal ell ellip ortho orthometric msl ground reduced "
+	heightWords = " ellipsoid ellipsoidal ell ellip ortho orthometric msl amsl asl masl aod ahd navd above mean sea ground reduced "
 	// derivedWords mark a quantity that is not a position, such as "Easting RMS".
 	derivedWords = " rms sigma sd sdev std stdev stddev dev err error delta d diff difference res residual offset shift base false " +
 		"acc accuracy precision vel velocity origin expected min max sec minutes seconds hem hemisphere dir ref ns ew "
@@ -176,6 +176,8 @@ func (h *heading) interpret(words []string) {
 			h.side = "target"
 		case among(heightWords, word):
 			h.ellipsoidal = h.ellipsoidal || strings.HasPrefix(word, "ell")
+		case h.unit.text == "" && among(" m metre metres meter meters ft feet usft ", word):
+			h.unit, _ = parseUnit(word)
 		case !among(fillers, word):
 			qualifiers = append(qualifiers, word)
 			clash = clash || among(derivedWords, word)

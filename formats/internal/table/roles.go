@@ -282,6 +282,12 @@ func (l *Layout) checkWholeAngles() error {
 	if !l.geographic() || l.shape >= 0 {
 		return nil
 	}
+	for _, i := range [2]int{l.X, l.Y} {
+		unsigned := func(r Row) bool { return IsNumber([]byte(r.cell(i))) && r.cell(i)[0] != '-' }
+		if h := l.headings[i]; h.has(" s south w west ") && !h.has(" m n north e east ") && slices.ContainsFunc(l.data, unsigned) {
+			return fmt.Errorf("%s has its hemisphere in the header; give each angle a minus sign or its letter instead", l.column(i))
+		}
+	}
 	const parts = " min minute minutes sec second seconds "
 	for _, i := range [2]int{l.X + 1, l.Y + 1} {
 		if i < len(l.headings) && l.Schema.Fields[i].Role == formats.RoleOther && (l.headings[i].has(parts) || l.headings[i].has(" m ") &&

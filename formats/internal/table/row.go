@@ -87,6 +87,12 @@ func isRemark(cell []byte) bool {
 		len(cell) > 0 && cell[0] == '#' && (len(cell) == 1 || cell[1] == ' ' || cell[1] == '\t' || cell[1] == '#')
 }
 
+// IsTotal reports whether a first cell marks a spreadsheet's row of sums.
+func IsTotal(cell []byte) bool {
+	const word = "total"
+	return len(cell) >= len(word) && cell[0]|0x20 == 't' && bytes.EqualFold(bytes.TrimRight(cell, "s:"), []byte(word))
+}
+
 // isErrorValue recognises what a spreadsheet shows for a failed formula, such as
 // #REF! or #NAME?.
 func isErrorValue(cell []byte) bool {
@@ -103,11 +109,13 @@ func (l *Layout) passOver(r record, quoted bool) (event, bool) {
 	switch {
 	case r.width() == 0:
 		return emptyRow, true
+	case IsTotal(first):
+		return totalRow, true
 	case quoted || len(first) == 0 || isErrorValue(first):
 		return 0, false
-	case first[0] == '-' || first[0] == '=':
+	case first[0] == '-' || first[0] == '=' || first[0] == '`':
 		for i := range r.width() {
-			if len(bytes.Trim(r.cell(i), "-=+ ")) > 0 {
+			if len(bytes.Trim(r.cell(i), "-=+` ")) > 0 {
 				return 0, false
 			}
 		}

@@ -70,10 +70,11 @@ func (e *evidence) tells() bool { return e.points+e.commas > 0 }
 
 // impliesPoint reports whether 1.234 is a fraction for want of other signs.
 // Thousands are parted by points only where spreadsheets use a decimal comma,
-// and those separate cells by neither commas nor spaces.
+// and those separate cells by neither commas nor spaces. A workbook whose first
+// numbers are stored as such needs no mark.
 func (e *evidence) impliesPoint() bool {
 	separator := e.layout.source.Separator
-	return !e.doubtfulComma && (separator == ',' || separator == 0 || separator == ' ' && e.doubt != "")
+	return !e.doubtfulComma && (separator == ',' || separator == ' ' && e.doubt != "" || separator == 0 && e.doubt == "")
 }
 
 func (e *evidence) add(row Row) {

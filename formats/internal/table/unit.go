@@ -3,6 +3,7 @@ package table
 import (
 	"cmp"
 	"math"
+	"slices"
 	"strings"
 
 	"geowatchd/engine/angle"
@@ -63,12 +64,25 @@ func ownStyle(axes formats.Axes) angle.Style {
 // degrees is the unit of a header that says "deg" and leaves the spelling open.
 const degrees angle.Style = "degrees"
 
+// isFoot recognises the spellings of a foot that leave open which one is meant,
+// or that package unit does not know.
+func isFoot(text string) bool {
+	const feet = " ft feet foot "
+	list := words(text)
+	if !slices.ContainsFunc(list, func(w string) bool { return among(feet, w) }) ||
+		slices.ContainsFunc(list, func(w string) bool { return !among(feet+"u s us survey int intl international ", w) }) {
+		return false
+	}
+	_, err := unit.Parse(text)
+	return err != nil
+}
+
 func parseUnit(text string) (headerUnit, bool) {
 	// Every foot, and every link, is within this of the international one.
 	const familySpread = 2e-5
 	u := headerUnit{text: text}
 	switch key := strings.Join(words(text), ""); {
-	case among(" ft feet foot ", key):
+	case isFoot(text):
 		u.metres, u.spread = 0.3048, familySpread
 	case among(" link links ", key):
 		u.metres, u.spread = 0.201168, familySpread
