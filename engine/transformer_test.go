@@ -238,6 +238,35 @@ func TestStepsAndAccuracy(t *testing.T) {
 	}
 }
 
+// Whatever goes in, a point comes out as NaN and counted, or as one that finds its way back.
+func FuzzTransform(f *testing.F) {
+	var ways [][2]*engine.Transformer
+	for _, code := range strings.Fields("28191 32636 2154 5070 3857 28992 3031 3078 6931 4978") {
+		there, back := between("wgs84", "EPSG:"+code, engine.HeightsEllipsoidal, "none"), between("EPSG:"+code, "wgs84", engine.HeightsEllipsoidal, "none")
+		ways = append(ways, [2]*engine.Transformer{there, back})
+		f.Add(uint8(len(ways)-1), 35.1, 31.5, 930.0)
+		f.Add(uint8(len(ways)-1), -180.0, 90.0, 0.0)
+		f.Add(uint8(len(ways)-1), 160000.0, 4e6, 5e6)
+	}
+	wgs84 := named("wgs84")
+	f.Fuzz(func(t *testing.T, which uint8, x, y, z float64) {
+		way := ways[int(which)%len(ways)]
+		for _, tr := range way {
+			p := xyz{x, y, z}
+			undefined := tr.Transform(p[0:1], p[1:2], p[2:3]).Undefined == 1
+			if math.IsNaN(p[0]) != undefined || math.IsNaN(p[1]) != undefined || math.IsInf(p[0], 0) || math.IsInf(p[1], 0) {
+				t.Fatalf("got %v; counted as undefined: %v", p, undefined)
+			}
+		}
+		// An equal-area map can squeeze a pole's surroundings until rounding is decimetres on the ground.
+		if p := (xyz{x, y, 0}); math.Abs(y) < 89 && !math.IsNaN(p.through(way[0])[0]) {
+			if miss, _ := missM(wgs84, p.through(way[0]).through(way[1]), p); !(miss <= 0.001) {
+				t.Fatalf("%v comes back %v m away", p, miss)
+			}
+		}
+	})
+}
+
 func BenchmarkTransform(b *testing.B) {
 	x0, y0 := palestinePoints(4096)
 	x, y := slices.Clone(x0), slices.Clone(y0)

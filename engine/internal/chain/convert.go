@@ -82,8 +82,9 @@ const (
 // fromGeocentric is Bowring's formula (EPSG method 9602), in which β is the
 // parametric latitude. It leaves the height out unless that is wanted.
 func fromGeocentric(e geodesy.Ellipsoid, height bool) step {
-	a, e2, ratio, semiMinor := e.AM, e.E2(), 1-e.F, e.BM()
-	e2a, ep2b := e2*a, e2*a/ratio
+	a, e2, ratio := e.AM, e.E2(), 1-e.F
+	ep2, perA2, perB2 := e2/(1-e2), 1/(a*a), 1/(e.BM()*e.BM())
+	e2a, ep2b, maxV := e2*a, ep2*e.BM(), 2*bowringHeightM/geodesy.WGS84.AM
 	iterate := func(p, z float64) trig.Angle {
 		if r := math.Sqrt(p*p + z*z); r < coreRatio*a || math.IsInf(r, 0) {
 			return trig.NaN()
@@ -98,27 +99,29 @@ func fromGeocentric(e geodesy.Ellipsoid, height bool) step {
 	return func(b *block) {
 		lon, lat := b.angles()
 		x, y, z := b.xyz()
-		p, r := x, y
+		p, v := x, y
+		// sin β and cos β are z/r and (1-f) p/r, where r = b sqrt(1+v) is close to b + h.
 		for i := range lon {
 			p2 := x[i]*x[i] + y[i]*y[i]
 			lon[i] = trig.Angle{Sin: y[i], Cos: x[i]}
-			p[i], r[i] = math.Sqrt(p2), math.Sqrt(z[i]*z[i]+p2*(1-e2))
+			p[i], v[i] = math.Sqrt(p2), p2*perA2+z[i]*z[i]*perB2-1
 		}
-		// sin β and cos β are z/r and (1-f) p/r, and r is close to the semi-minor axis plus the height.
-		for i := range lat {
-			r3, c := r[i]*r[i]*r[i], p[i]*ratio
-			lat[i] = trig.Angle{Sin: z[i] * (r3 + ep2b*z[i]*z[i]), Cos: p[i]*r3 - e2a*c*c*c}
+		for i, v := range v {
+			r3 := 1 + 1.5*v + v*v*(3./8-v*(1./16)) // in units of b³
+			lat[i] = trig.Angle{Sin: z[i] * (r3 + ep2*perB2*z[i]*z[i]), Cos: p[i] * (r3 - e2*perA2*p[i]*p[i])}
 		}
 		for i, φ := range lat {
-			lat[i] = trig.Toward(φ.Sin, φ.Cos)
+			length := math.Sqrt(φ.Sin*φ.Sin + φ.Cos*φ.Cos)
+			perBoth := 1 / (length * p[i])
+			perLength, perP := perBoth*p[i], perBoth*length
+			lon[i], lat[i] = trig.Angle{Sin: lon[i].Sin * perP, Cos: lon[i].Cos * perP}, trig.Angle{Sin: φ.Sin * perLength, Cos: φ.Cos * perLength}
 		}
-		for i, λ := range lon {
-			if lon[i] = (trig.Angle{Sin: 0, Cos: 1}); p[i] != 0 {
-				perP := 1 / p[i]
-				lon[i] = trig.Angle{Sin: λ.Sin * perP, Cos: λ.Cos * perP}
-			}
-			if h := r[i] - semiMinor; !(h*h <= bowringHeightM*bowringHeightM) {
+		for i, v := range v {
+			if !(v*v <= maxV*maxV && p[i] > 0) {
 				lat[i] = iterate(p[i], z[i])
+				if p[i] == 0 {
+					lon[i] = trig.Angle{Cos: 1}
+				}
 			}
 		}
 		if height {
