@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -60,7 +61,7 @@ func (t *Transformer) Transform(x, y, z []float64) Tally { return Tally(t.chain.
 // Steps describes each step, with its parameters and accuracy.
 func (t *Transformer) Steps() []string { return slices.Clone(t.steps) }
 
-// AccuracyM returns the sum of the accuracies of the datum shifts, or that of the
+// AccuracyM returns the accuracy of the datum shifts together, or that of the
 // model, and whether it is known. It is 0 within one datum.
 func (t *Transformer) AccuracyM() (float64, bool) { return max(t.accuracyM, 0), t.accuracyM >= 0 }
 
@@ -149,22 +150,12 @@ func onEllipsoid(s geodesy.Shift) bool {
 	return s.Method == geodesy.MolodenskyStandard || s.Method == geodesy.MolodenskyAbridged
 }
 
-// accuracyM adds the accuracies up, as PROJ does. It is negative where one is unknown.
+// accuracyM is negative where it is unknown. A plan has a route or a stage, never both.
 func (p *plan) accuracyM() float64 {
 	if p.route.unshifted {
 		return -1
 	}
-	if p.route.accuracyM != 0 {
-		return p.route.accuracyM
-	}
-	sum := p.stage.accuracyM
-	for _, op := range p.route.operations {
-		if op.AccuracyM < 0 {
-			return -1
-		}
-		sum += op.AccuracyM
-	}
-	return sum
+	return cmp.Or(p.route.accuracyM, p.stage.accuracyM)
 }
 
 func (p *plan) build(heights Heights) (*chain.Chain, error) {

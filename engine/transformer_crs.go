@@ -25,11 +25,6 @@ func (c *CRS) toGeocentric(x, y, z []float64) {
 	convertWithin(c.system, c.base(geodesy.Geocentric), x, y, z)
 }
 
-// fromGeocentric undoes toGeocentric.
-func (c *CRS) fromGeocentric(x, y, z []float64) {
-	convertWithin(c.base(geodesy.Geocentric), c.system, x, y, z)
-}
-
 // base returns the plainest system of a kind on the system's ellipsoid.
 func (c *CRS) base(kind geodesy.Kind) geodesy.System {
 	return geodesy.System{Kind: kind, Datum: geodesy.Datum{Ellipsoid: c.system.Datum.Ellipsoid}, Unit: unit.Metre, DegreesPerUnit: 1}

@@ -59,6 +59,9 @@ func (p *plan) datumSteps() []string {
 
 // shiftWords gives a shift's formula and its parameters as published.
 func shiftWords(s geodesy.Shift) string {
+	if s.Method == geodesy.Helmert && s.TranslationM == [3]float64{} && s.RotationArcsec == [3]float64{} && s.ScalePPM == 0 {
+		return "a null shift, which moves no point in space"
+	}
 	three := func(prefix string, v [3]float64, unit string) string {
 		return fmt.Sprintf("%[1]sx %.12[2]g%[5]s, %[1]sy %.12[3]g%[5]s, %[1]sz %.12[4]g%[5]s", prefix, v[0], v[1], v[2], unit)
 	}

@@ -113,7 +113,7 @@ func (p *cassini) iterate(x, y, λ, φRad float64) (lon, lat trig.Angle) {
 			break
 		}
 		if math.Hypot(dx, dy)*(λ*λ+math.Abs(dλ)+math.Abs(dφ)) < cassiniToleranceM {
-			if math.Abs(λ) > cassiniMaxLonRad {
+			if math.Abs(λ) > cassiniMaxLonRad+edgeRad {
 				break
 			}
 			return trig.Radians(λ), φ.Add(trig.Small(dφ))

@@ -36,6 +36,23 @@ func TestPointsOffTheMapAreUndefined(t *testing.T) {
 	}
 }
 
+func TestWhatProjectsOnALimitComesBack(t *testing.T) {
+	for _, e := range []geodesy.Ellipsoid{clarke, sphere} {
+		for _, name := range []string{"tm", "cassini-wide", "mercator-a", "lambert-1sp", "albers"} {
+			c := named(name).conversion
+			p := mustNew(t, e, c)
+			for _, fromOrigin := range []float64{-180, -90, -60, -15, 15, 60, 90, 180} {
+				for lat := -89.0; lat < 90; lat++ {
+					x, y := project(p, c.Lon0Deg+fromOrigin, lat)
+					if λ, φ := unproject(p, x, y); !math.IsNaN(x+y) && !(apartM(c.Lon0Deg+fromOrigin, lat, λ, φ) <= 1e-4) {
+						t.Fatalf("%s on the %s: %v° out at latitude %v° comes back as %v %v", name, e.Name, fromOrigin, lat, λ, φ)
+					}
+				}
+			}
+		}
+	}
+}
+
 func TestARoundedEdgeOfTheWorldKeepsItsSide(t *testing.T) {
 	p := mustNew(t, geodesy.WGS84, named("pseudo-mercator").conversion)
 	for _, side := range []float64{-1, 1} {

@@ -83,9 +83,11 @@ func addSeries(P *polynomial, x, y []float64, ξs []trig.Angle, ηs []trig.Hyper
 	}
 }
 
-func tmCovers(λ, χ trig.Angle) bool {
+// tmCovers tests a point against the limits. The inverse gives them some slack, so
+// that it takes back whatever the forward projection gave.
+func tmCovers(λ, χ trig.Angle, slack float64) bool {
 	tanhη := χ.Cos * λ.Sin
-	return tanhη*tanhη <= tmMaxTanhη*tmMaxTanhη && (λ.Cos >= 0 || χ.Cos <= tmFarSideCos)
+	return tanhη*tanhη <= tmMaxTanhη*tmMaxTanhη+slack && (λ.Cos >= -slack || χ.Cos <= tmFarSideCos+slack)
 }
 
 func (p *transverseMercator) forward(lon, lat []trig.Angle, x, y []float64) {
@@ -96,7 +98,7 @@ func (p *transverseMercator) forward(lon, lat []trig.Angle, x, y []float64) {
 	for i, λ := range lon {
 		χ := lat[i]
 		tanhη := χ.Cos * λ.Sin
-		if !tmCovers(λ, χ) {
+		if !tmCovers(λ, χ, 0) {
 			tanhη = math.NaN()
 		}
 		coshη := 1 / math.Sqrt(1-tanhη*tanhη)
@@ -135,7 +137,7 @@ func (p *transverseMercator) inverse(x, y []float64, lon, lat []trig.Angle) {
 	for i, λ := range lon {
 		sechη := 1 / η[i].Cosh
 		lat[i] = trig.Angle{Sin: ξ[i].Sin * sechη, Cos: (η[i].Sinh*λ.Sin + ξ[i].Cos*λ.Cos) * sechη}
-		if !tmCovers(λ, lat[i]) {
+		if !tmCovers(λ, lat[i], edgeRad) {
 			lon[i], lat[i] = trig.NaN(), trig.NaN()
 		}
 	}
