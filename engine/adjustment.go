@@ -64,7 +64,7 @@ type Parameter struct {
 	Unit  string   `json:"unit"`
 	// Fixed marks a value that is chosen rather than estimated, such as a pivot.
 	Fixed bool `json:"fixed,omitempty"`
-	// Undetermined marks a value that the control cannot give. It is held at 0.
+	// Undetermined marks a value that the control cannot give. It is held, as a rule at 0.
 	Undetermined bool `json:"undetermined,omitempty"`
 }
 

@@ -134,3 +134,14 @@ func (a *Adjustment) accuracyM() float64 {
 	}
 	return a.RMS * math.Sqrt(float64(a.Observations)/float64(a.DOF)) * st.metresPerUnit(1)
 }
+
+// checkDirection refuses the inverse of a fit without heights that leads far off
+// the target's ellipsoid: the way back would have to start from those heights.
+func (a *Adjustment) checkDirection() error {
+	const allowedM = 0.1
+	st := a.state
+	if errorM := st.KeepErrorM[1]; a.Reversed && len(a.Axes) < 3 && errorM > max(allowedM, 3*a.RMS*st.metresPerUnit(1)) {
+		return fmt.Errorf("the control has no heights, and the inverse of this fit would be off by up to %s; exchange the sides of the control and fit it in the job's direction", lengthText(errorM, "m"))
+	}
+	return nil
+}

@@ -88,6 +88,8 @@ type fitter struct {
 	// frames turn a difference of work coordinates into a residual.
 	frames   []model.Rotation
 	observed []int
+	// grounded holds undetermined unknowns where they keep the ellipsoids together.
+	grounded bool
 	// suspects are the points that the test would remove, where they are kept.
 	suspects []bool
 	warnings []string
@@ -138,7 +140,7 @@ func (f *fitter) adjust() (*lsq.Solution, error) {
 	if err != nil {
 		return nil, err
 	}
-	form := f.state.Form
+	form, grounded := f.state.Form, f.grounded
 	kept := f.snoop(all)
 	if kept.DOF == all.DOF {
 		return all, nil
@@ -159,7 +161,7 @@ func (f *fitter) adjust() (*lsq.Solution, error) {
 	for i, w := range kept.Weights {
 		f.suspects[i] = f.weights[i] > w
 	}
-	f.state.Form = form
+	f.state.Form, f.grounded = form, grounded
 	return all, nil
 }
 
@@ -190,15 +192,11 @@ func (f *fitter) solve(weights []float64, free []int) (*lsq.Solution, error) {
 	}
 	form := f.state.Form.CentredOn(model.Cloud{Points: f.work[0], Weights: weights}, f.work[1])
 	f.state.Form = form
-	problem := lsq.Problem{
-		Model: controlEquations{f, form}, Axes: form.Axes(), Unknowns: form.Unknowns(), Free: free, Observed: f.observed, Settled: math.Inf(1),
-	}
-	if !form.Linear() {
-		problem.Settled = f.test.Rounding * 1e-3
-	}
+	problem := f.problem(form)
 	if free == nil {
-		problem.Free = f.determinable(problem, weights)
+		free = f.determinable(problem, weights)
 	}
+	problem.Free = free
 	s, err := problem.Solve(weights)
 	switch {
 	case errors.Is(err, lsq.ErrSingular):
@@ -209,6 +207,14 @@ func (f *fitter) solve(weights []float64, free []int) (*lsq.Solution, error) {
 	return s, nil
 }
 
+func (f *fitter) problem(form model.Form) lsq.Problem {
+	p := lsq.Problem{Model: controlEquations{f, form}, Axes: form.Axes(), Unknowns: form.Unknowns(), Observed: f.observed, Settled: math.Inf(1)}
+	if !form.Linear() {
+		p.Settled = f.test.Rounding * 1e-3
+	}
+	return p
+}
+
 // controlEquations are a form's observation equations for the control.
 type controlEquations struct {
 	*fitter
@@ -216,6 +222,11 @@ type controlEquations struct {
 }
 
 func (e controlEquations) Start(weights []float64) []float64 {
+	if e.grounded {
+		if state := e.groundedStart(weights); state != nil {
+			return state
+		}
+	}
 	level := e.lacksHeights(weights)
 	state := e.form.Start(model.Cloud{Points: e.work[0], Weights: weights}, e.work[1], level)
 	if level && e.onEarth(0) {

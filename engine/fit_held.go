@@ -5,8 +5,15 @@ import (
 	"math"
 	"slices"
 
+	"geowatchd/engine/internal/geodesy"
 	"geowatchd/engine/internal/lsq"
+	"geowatchd/engine/internal/model"
 )
+
+// Without heights, control on a small part of the Earth shows two shifts, a turn
+// and a scale, which can be shared out among seven parameters in many ways. The
+// unknowns that add only noise are held: at 0 where that leaves a shift such as
+// datums differ by, and else where they keep the two ellipsoids together.
 
 const (
 	// weakUnknown is the standard deviation, in errors of one coordinate, from
@@ -14,56 +21,132 @@ const (
 	weakUnknown = 10
 	// releaseAlpha is the chance that a weak unknown is estimated for no gain.
 	releaseAlpha = 0.001
+	// Datums differ by less than these.
+	datumShiftM      = 2000
+	smallAngleArcsec = 100
+	datumScalePPM    = 100
 )
 
-// determinable returns the unknowns to estimate. Without heights, control on a
-// small part of the Earth shows two shifts, a turn and a scale, and these can
-// be shared out among seven parameters in many ways. So the translations come
-// first, then the rotations from the most upright axis on, then the scale. One
-// that adds only noise is held at 0, unless the fit is clearly better with it.
+// determinable returns the unknowns to estimate. It may set f.grounded.
 func (f *fitter) determinable(p lsq.Problem, weights []float64) []int {
-	order := make([]int, p.Unknowns)
-	for i := range order {
-		order[i] = i
-	}
+	f.grounded = false
+	all := upTo(p.Unknowns)
 	if !f.lacksHeights(weights) {
-		return order
+		return all
 	}
-	axes := []int{0, 1, 2}
-	if centre := f.state.Form.Centre; f.onEarth(0) {
-		slices.SortStableFunc(axes, func(a, b int) int { return cmp.Compare(math.Abs(centre[a]), math.Abs(centre[b])) })
+	// The axis nearest the vertical is the best for a turn, and the worst for a shift.
+	axes, form := upTo(3), f.state.Form
+	if f.onEarth(0) {
+		slices.SortStableFunc(axes, func(a, b int) int { return cmp.Compare(math.Abs(form.Centre[a]), math.Abs(form.Centre[b])) })
 	}
-	copy(order, append(axes, 3+axes[2], 3+axes[1], 3+axes[0]))
+	order := []int{axes[0], axes[1], axes[2], 3 + axes[2], 3 + axes[1], 3 + axes[0], 6}[:p.Unknowns]
+	largest := func(s *lsq.Solution) (shiftM, turnArcsec, ppm float64) {
+		v := append(form.Parameters(s.State, model.Vector{}), 0, 0, 0, 0)
+		return model.Length(model.Vector(s.State)), model.Length(model.Vector(v[3:])), math.Abs(v[6])
+	}
+	// Left free, weak unknowns grow huge to mimic any distortion of the network.
+	likeDatums := func(s *lsq.Solution) bool {
+		shiftM, turnArcsec, ppm := largest(s)
+		return !f.onEarth(0) || shiftM <= datumShiftM && turnArcsec <= smallAngleArcsec && ppm <= datumScalePPM
+	}
+	s, weak := f.strongUnknowns(p, weights, order)
+	if s == nil {
+		return all
+	}
+	if likeDatums(s) || f.anyHeight(weights) {
+		return f.release(s, weak, likeDatums)
+	}
+	f.grounded = true
+	level, weak := f.strongUnknowns(p, weights, slices.Delete(slices.Clone(order), 2, 3))
+	if level == nil {
+		return all
+	}
+	// The small-angle matrix stretches what it turns far, and a lesser tilt undoes that.
+	_, turnArcsec, _ := largest(level)
+	return f.release(level, weak, func(s *lsq.Solution) bool {
+		_, released, _ := largest(s)
+		return !form.Kind.ExactRotations() && released <= turnArcsec
+	})
+}
 
-	with := func(free []int, unknown int) (*lsq.Solution, error) {
-		p.Free = append(slices.Clone(free), unknown)
-		return p.Solve(weights)
+func upTo(n int) []int {
+	numbers := make([]int, n)
+	for i := range numbers {
+		numbers[i] = i
 	}
+	return numbers
+}
+
+func (f *fitter) anyHeight(weights []float64) bool {
+	for i, w := range weights {
+		if w > 0 && f.observed[i] == 3 {
+			return true
+		}
+	}
+	return false
+}
+
+func solveWith(p lsq.Problem, weights []float64, unknown int) (*lsq.Solution, error) {
+	p.Free = append(slices.Clone(p.Free), unknown)
+	return p.Solve(weights)
+}
+
+// strongUnknowns takes the unknowns in order, and returns the solution for
+// those that the control determines, with a list of the others.
+func (f *fitter) strongUnknowns(p lsq.Problem, weights []float64, order []int) (strong *lsq.Solution, weak []int) {
 	typical := medianOf(slices.DeleteFunc(slices.Clone(weights), func(w float64) bool { return w == 0 }))
-	strong := &lsq.Solution{}
-	var weak []int
 	for _, unknown := range order {
-		if s, err := with(strong.Free, unknown); err == nil && (unknown < 3 && f.onEarth(0) || s.Weakness()*math.Sqrt(typical) <= weakUnknown) {
-			strong = s
+		// On the Earth, a translation along the vertical stands in for the scale.
+		s, err := solveWith(p, weights, unknown)
+		if err == nil && (unknown < 3 && f.onEarth(0) || s.Weakness()*math.Sqrt(typical) <= weakUnknown) {
+			strong, p = s, s.Problem
 		} else {
 			weak = append(weak, unknown)
 		}
 	}
-	if len(strong.Free) == 0 {
-		return order
-	}
-	nested := []*lsq.Solution{strong}
+	return strong, weak
+}
+
+// release returns the fewest unknowns with which the fit is not clearly worse
+// than with all the weak ones that stay plausible.
+func (f *fitter) release(strong *lsq.Solution, weak []int, plausible func(*lsq.Solution) bool) []int {
+	nested, full := []*lsq.Solution{strong}, strong
 	for _, unknown := range weak {
-		if s, err := with(nested[len(nested)-1].Free, unknown); err == nil && s.DOF > 0 {
-			nested = append(nested, s)
+		if s, err := solveWith(full.Problem, full.Weights, unknown); err == nil && s.DOF > 0 && plausible(s) {
+			nested, full = append(nested, s), s
 		}
 	}
-	full := nested[len(nested)-1]
-	for _, s := range nested[:len(nested)-1] {
+	enough := slices.IndexFunc(nested, func(s *lsq.Solution) bool {
 		extra, dof := float64(s.DOF-full.DOF), float64(full.DOF)
-		if rootMeanSquare(s) <= f.test.Rounding/2 || (s.Omega-full.Omega)/extra <= lsq.Critical(releaseAlpha, extra, dof)*full.Omega/dof {
-			return slices.Sorted(slices.Values(s.Free))
+		return s == full || rootMeanSquare(s) <= f.test.Rounding/2 || (s.Omega-full.Omega)/extra <= lsq.Critical(releaseAlpha, extra, dof)*full.Omega/dof
+	})
+	return slices.Sorted(slices.Values(nested[enough].Free))
+}
+
+// onEllipsoids returns each side of the control at height 0, in work coordinates.
+func (f *fitter) onEllipsoids() (ground [2][]model.Vector) {
+	for side, c := range f.state.systems {
+		if ground[side] = f.work[side]; c.Kind() != Local {
+			p := columnsOf(f.work[side])
+			convertWithin(c.base(geodesy.Geocentric), c.base(geodesy.Geographic), p[0], p[1], p[2])
+			clear(p[2])
+			convertWithin(c.base(geodesy.Geographic), c.base(geodesy.Geocentric), p[0], p[1], p[2])
+			ground[side] = p.points()
 		}
 	}
-	return slices.Sorted(slices.Values(full.Free))
+	return ground
+}
+
+// groundedStart is Gacoki's route: the fit with every point at height 0 on both
+// sides. It is nil where that fails.
+func (e controlEquations) groundedStart(weights []float64) []float64 {
+	flat := *e.fitter
+	flat.grounded, flat.work, flat.observed = false, e.onEllipsoids(), slices.Repeat([]int{3}, len(weights))
+	p := flat.problem(e.form)
+	p.Free = upTo(p.Unknowns)
+	s, err := p.Solve(weights)
+	if err != nil {
+		return nil
+	}
+	return s.State
 }

@@ -129,18 +129,20 @@ func (a *Adjustment) remarkOnRedundancy() {
 
 const (
 	// A fit is poor when its RMS exceeds both of these. 1:1,000 is worse than a tape.
-	poorRatio = 1e-3
-	poorM     = 0.1
-	// smallAngleArcsec is well above any rotation between two datums.
-	smallAngleArcsec = 100
-	metresPerFoot    = 0.3048
+	poorRatio     = 1e-3
+	poorM         = 0.1
+	metresPerFoot = 0.3048
 )
 
 func (f *fitter) remarkOnModel(a *Adjustment, s *lsq.Solution) {
 	st, kind := f.state, f.state.Form.Kind
 	if held := slices.DeleteFunc(slices.Clone(a.Order), func(name string) bool { return !a.Parameters[name].Undetermined }); len(held) > 0 {
-		a.warnf("For want of heights, the control cannot determine %s: held, not estimated. The other parameters take up the effect, so the set is good for positions in the area of the control, and is not to be compared with published values.",
-			strings.Join(held, ", "))
+		how := "held at 0, not estimated"
+		if f.grounded || slices.ContainsFunc(held, func(name string) bool { return a.Parameters[name].Value != 0 }) {
+			how = "not estimated, but held as if each point had height 0 on both sides"
+		}
+		a.warnf("For want of heights, the control cannot determine %s: %s. The other parameters take up the effect, so the set is good for positions in the area of the control, and is not to be compared with published values.",
+			strings.Join(held, ", "), how)
 	}
 	if radius := f.radiusOf(1, s.Weights); a.RMS > poorRatio*radius && a.RMS*st.metresPerUnit(1) > poorM {
 		a.warnf("The %s fits the control poorly: the RMS is %s, on points about %s from their centre. Look for wrong coordinates or names, or compare the models with 'geowatchd fit --datum all'.",

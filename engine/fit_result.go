@@ -151,11 +151,7 @@ func (f *fitter) keepErrorM(s *lsq.Solution) (worst [2]float64) {
 		}
 	}
 	image, derivatives := st.Form.At(s.State), make([]float64, 3*s.Unknowns)
-	ground := [2]columns{columnsOf(f.given(0)), columnsOf(f.given(1))}
-	for side := range ground {
-		clear(ground[side][2])
-		st.toWork(side, ground[side])
-	}
+	ground := f.onEllipsoids()
 	metres, normals := st.metresPerUnit(1), st.framesAt(0, f.work[0])
 	for i, w := range s.Weights {
 		if w == 0 {
@@ -165,8 +161,8 @@ func (f *fitter) keepErrorM(s *lsq.Solution) (worst [2]float64) {
 		at := image(p, derivatives)
 		step := f.frames[i].Times(model.Minus(at, image(model.Minus(p, up), derivatives)))
 		tilt := math.Hypot(step[0], step[1]) * metres / model.Length(up)
-		from := model.Length(model.Minus(p, ground[0].at(i)))
-		to := f.frames[i].Times(model.Minus(at, model.Minus(ground[1].at(i), st.Form.TargetCentre)))[2] * metres
+		from := model.Length(model.Minus(p, ground[0][i]))
+		to := f.frames[i].Times(model.Minus(at, model.Minus(ground[1][i], st.Form.TargetCentre)))[2] * metres
 		worst = [2]float64{max(worst[0], tilt*from), max(worst[1], tilt*math.Abs(to))}
 	}
 	return worst

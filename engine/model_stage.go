@@ -28,6 +28,9 @@ func (m *Model) stage(source, target *CRS) (stage, error) {
 		if err := m.fit.state.admits(sides, m.reversed); err != nil {
 			return stage{}, err
 		}
+		if err := m.fit.checkDirection(); err != nil {
+			return stage{}, err
+		}
 		s.accuracyM = m.fit.accuracyM()
 	} else if err := modelSuits(m.kind, sides); err != nil {
 		return stage{}, err
