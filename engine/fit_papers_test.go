@@ -129,16 +129,37 @@ func TestGacokiPolynomial(t *testing.T) {
 	wantNear(t, "what the correction does to point 8", moved, 0.004, halfMillimetre)
 }
 
+// Gacoki's northings count from 1.1° south of the origin that he states, so the
+// seven parameters must turn the ellipsoid by as much.
 func TestGacokiThroughSevenParameters(t *testing.T) {
 	source, target := kenyaCassini(), named("EPSG:21037")
-	for _, model := range []string{"helmert", "similarity", "molodensky", "molodensky-badekas"} {
+	// His own route puts every point at height 0.
+	atZero := paperControl("gacoki")
+	for i := range atZero {
+		atZero[i].Source[2], atZero[i].Target[2] = 0, 0
+	}
+	his := applying(source, target, must(engine.Fit(source, target, atZero, engine.FitOptions{Model: "similarity"})).Fitted(), "")
+	_, rows := paperRows("gacoki.points")
+	for _, model := range []string{"similarity", "helmert", "molodensky", "molodensky-badekas"} {
 		t.Run(model, func(t *testing.T) {
 			a := must(engine.Fit(source, target, paperControl("gacoki"), engine.FitOptions{Model: model}))
-			// The control is given to a decimetre, and the published results are the polynomial's.
-			t.Log(a.RMS, a.Parameters, a.Warnings, a.Notes, a.Inverse().HeightsWarning("keep"))
-			wantPaperPoints(t, "gacoki", source, target, a, 0.1)
-			if ppm := a.Parameters["ppm"]; !ppm.Undetermined || ppm.Value != 0 || ppm.Sigma != nil || !mentions(a.Warnings, "cannot determine") {
-				t.Errorf("ppm is %+v, and the warnings are %q", ppm, a.Warnings)
+			if !a.Parameters["rz"].Undetermined || a.Parameters["rz"].Sigma != nil || !mentions(a.Warnings, "cannot determine") {
+				t.Errorf("rz is %+v, and the warnings are %q", a.Parameters["rz"], a.Warnings)
+			}
+			there := applying(source, target, a.Fitted(), "")
+			back, err := engine.New(target, source, engine.Options{Model: a.Inverse().Fitted()})
+			for _, r := range rows {
+				p := xyz{r["x"], r["y"]}
+				// The published results are the polynomial's, which also follows the network's distortions.
+				wantNear(t, "the distance from the polynomial", p.through(there).apart(xyz{r["expected_x"], r["expected_y"]}), 0, 2*a.RMS)
+				if model == "similarity" {
+					wantNear(t, "the distance from the fit at height 0", p.through(there).apart(p.through(his)), 0, 0.001)
+					wantNear(t, "the round trip", p.through(there).through(must(back, err)).apart(p), 0, 0.001)
+				}
+			}
+			wantNear(t, "the RMS", a.RMS, 0, 0.4)
+			if model != "similarity" && (err == nil || !mentions(a.Warnings, "Use similarity")) {
+				t.Errorf("small angles pass for 1.1°: %v, %q", err, a.Warnings)
 			}
 		})
 	}

@@ -56,12 +56,12 @@ func lengthText(length float64, unit string) string {
 
 // refusal returns the error of a fit that the options forbid.
 func (a *Adjustment) refusal() error {
-	test := a.BlunderTest
+	test, limit := a.BlunderTest, cmp.Or(a.BlunderTest.Tolerance, math.Inf(1))
 	failed := a.misses(func(p *FittedPoint) bool { return p.Status == PointRejected || p.Suspect && isUsed(p) })
 	if test.Action == blundersFail && failed != "" {
 		return fmt.Errorf("the blunder test fails at %s; correct or remove such a point, or set blunders: reject", failed)
 	}
-	if beyond := a.misses(func(p *FittedPoint) bool { return p.Status != PointRejected && p.miss() > test.Tolerance }); test.Tolerance > 0 && beyond != "" {
+	if beyond := a.misses(func(p *FittedPoint) bool { return p.Status != PointRejected && p.miss() > limit }); beyond != "" {
 		return fmt.Errorf("the residual exceeds the tolerance of %s at %s; check those coordinates, try another model, or raise tolerance",
 			strings.TrimSpace(model.Number(test.Tolerance)+" "+a.Unit), beyond)
 	}

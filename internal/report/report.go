@@ -25,6 +25,7 @@ func Write(sink formats.Sink, r *pipeline.Report) error {
 	}{
 		{".report.txt", false, func(b *bytes.Buffer, r *pipeline.Report) error { page{b}.delivery(r); return nil }},
 		{".residuals.csv", true, residualsCSV},
+		{".report.html", true, renderHTML},
 		{".report.json", false, renderJSON},
 	} {
 		if file.needFit && r.Fit == nil {

@@ -85,16 +85,17 @@ func (s *Solution) LeftOut(i int) ([3]float64, bool) {
 }
 
 // draft is a solution that follows points as they leave and enter the fit,
-// without a new factorisation. Its State and Root stay behind.
+// without a new factorisation. Only Omega, DOF and the tracked points stay current.
 type draft struct {
 	Solution
+	tracked []int
 	// cofactor is that of the unknowns, in the terms of basis.
 	cofactor []float64
 }
 
-func newDraft(s *Solution) *draft {
+func newDraft(s *Solution, tracked []int) *draft {
 	k := len(s.Free)
-	d := &draft{Solution: *s, cofactor: make([]float64, k*k)}
+	d := &draft{Solution: *s, tracked: tracked, cofactor: make([]float64, k*k)}
 	d.Weights, d.Residuals, d.fitted = slices.Clone(s.Weights), slices.Clone(s.Residuals), slices.Clone(s.fitted)
 	for j := range k {
 		d.cofactor[j*k+j] = 1
@@ -102,10 +103,11 @@ func newDraft(s *Solution) *draft {
 	return d
 }
 
-// reweigh takes a point out, with weight 0, or puts one back. Each of its
+// reweigh takes a tracked point out, with weight 0, or puts one back. Each of its
 // coordinates is one Sherman-Morrison update.
 func (d *draft) reweigh(point int, weight float64) {
 	k, axes, change := len(d.Free), d.Observed[point], weight-d.Weights[point]
+	d.Omega = max(0, d.Omega+math.Copysign(d.misclose(point, math.Abs(change)).share, change))
 	var directions [3][]float64
 	var gains, pulls [3]float64
 	for a := range axes {
@@ -123,9 +125,9 @@ func (d *draft) reweigh(point int, weight float64) {
 		}
 		directions[a], gains[a], pulls[a] = direction, gain, gain*residual
 	}
-	d.Weights[point], d.Omega = weight, 0
+	d.Weights[point] = weight
 	d.DOF += axes * int(math.Copysign(1, change))
-	for i, w := range d.Weights {
+	for _, i := range d.tracked {
 		v, fitted, observed := &d.Residuals[i], &d.fitted[i], d.Observed[i]
 		for update := range axes {
 			var reach [3]float64
@@ -137,6 +139,5 @@ func (d *draft) reweigh(point int, weight float64) {
 				}
 			}
 		}
-		d.Omega += w * squared(*v)
 	}
 }

@@ -53,33 +53,70 @@ const (
 	// standsOut is the multiple of the median share of Omega from which a point
 	// is worth setting aside. Three in a hundred clean points in the plane reach it.
 	standsOut = 5
+	// fewPoints is the size up to which a set is searched in full.
+	fewPoints = 20
 )
 
-// worstPoints returns the next points to remove. Blunders of like size hide
-// each other from the F-test, since each inflates the scatter against which the
-// others are judged. So, as in Rosner's test, the search goes on past a point
-// that passes, and takes it along if a later one fails.
+// worstPoints returns the next points to remove.
 func (t Test) worstPoints(s *Solution, total int) []int {
-	d := newDraft(s)
+	suspects := shortlist(s)
+	best := t.search(newDraft(s, suspects), total, -1)
+	if len(best) > 0 || total > fewPoints || t.Sigma > 0 || t.Level > 0 {
+		return best
+	}
+	// Among few points, two blunders can make a good point look the worst.
+	for _, first := range suspects {
+		if found := t.search(newDraft(s, suspects), total, first); len(found) > 0 && (len(best) == 0 || len(found) < len(best)) {
+			best = found
+		}
+	}
+	return best
+}
+
+// shortlist returns the used points that stand out, and at least the worst few.
+// Following these alone keeps a search through many blunders quick; the others
+// get their turn after the next factorisation.
+func shortlist(s *Solution) []int {
+	var points []int
+	shares := make([]float64, len(s.Weights))
+	for i, w := range s.Weights {
+		if w > 0 {
+			points, shares[i] = append(points, i), s.misclose(i, w).share
+		}
+	}
+	slices.SortFunc(points, func(i, j int) int { return cmp.Or(cmp.Compare(shares[j], shares[i]), i-j) })
+	ordinary := slices.IndexFunc(points, func(i int) bool { return shares[i] <= standsOut*shares[points[len(points)/2]] })
+	return points[:min(len(points), ordinary+fewPoints)]
+}
+
+// search removes the worst point from a draft again and again, starting with
+// first if that is not -1. Blunders of like size hide each other from the
+// F-test, since each inflates the scatter against which the others are judged.
+// So, as in Rosner's test, the search goes on past a point that passes, and
+// takes it along if a later one fails.
+func (t Test) search(d *draft, total, first int) []int {
 	var removed []int
-	confirmed, patience, left := 0, t.patience(s), count(s.Weights)
+	confirmed, omega, left := 0, d.Omega, count(d.Weights)
 	for 2*left >= total {
-		i, sc := t.worst(&d.Solution)
+		i, sc := t.worst(d)
+		if first >= 0 && len(removed) == 0 {
+			i, sc = first, t.score(&d.Solution, first)
+		}
 		if i < 0 || sc.slight || sc.rank < d.Observed[i] || d.DOF <= sc.rank {
 			break
 		}
-		alpha, pending := t.Alpha, len(removed)-confirmed
-		if pending > 0 {
+		alpha := t.Alpha
+		if len(removed) > confirmed {
 			alpha *= maskedAlpha / float64(total)
 		}
 		fails := t.fails(sc, alpha)
-		if !fails && (pending >= patience || 3*(total-left+2) > total) {
+		if !fails && (t.Sigma > 0 || t.Level > 0 || 2*(left-2) < total) {
 			break
 		}
 		d.reweigh(i, 0)
 		removed, left = append(removed, i), left-1
 		if fails {
-			if confirmed = len(removed); d.Omega < staleOmega*s.Omega {
+			if confirmed = len(removed); d.Omega < staleOmega*omega {
 				break
 			}
 		}
@@ -87,32 +124,16 @@ func (t Test) worstPoints(s *Solution, total int) []int {
 	return removed[:confirmed]
 }
 
-// patience returns how many points that pass may be set aside in a row.
-func (t Test) patience(s *Solution) int {
-	if t.Sigma > 0 || t.Level > 0 {
-		return 0
-	}
-	var shares []float64
-	for i, w := range s.Weights {
-		if w > 0 {
-			shares = append(shares, s.misclose(i, w).share)
-		}
-	}
-	slices.Sort(shares)
-	ordinary, _ := slices.BinarySearch(shares, standsOut*shares[len(shares)/2])
-	return max(3, len(shares)-ordinary)
-}
-
-// worst returns the used point that is least likely to be clean, or -1.
-func (t Test) worst(s *Solution) (point int, worst score) {
+// worst returns the tracked, used point that is least likely to be clean, or -1.
+func (t Test) worst(d *draft) (point int, worst score) {
 	// Scores of one rank share a distribution, so only the greatest needs its tail.
 	var points [4]int
 	var scores [4]score
-	for i, w := range s.Weights {
-		if w == 0 {
+	for _, i := range d.tracked {
+		if d.Weights[i] == 0 {
 			continue
 		}
-		if sc := t.score(s, i); sc.value > scores[sc.rank].value {
+		if sc := t.score(&d.Solution, i); sc.value > scores[sc.rank].value {
 			points[sc.rank], scores[sc.rank] = i, sc
 		}
 	}
@@ -149,7 +170,7 @@ func (t Test) readmit(s *Solution, given []float64) *Solution {
 		return s
 	}
 	slices.SortStableFunc(removed, func(i, j int) int { return cmp.Compare(values[i], values[j]) })
-	d := newDraft(s)
+	d := newDraft(s, removed)
 	for _, i := range removed {
 		if !t.fails(t.score(&d.Solution, i), t.Alpha) {
 			d.reweigh(i, given[i])
