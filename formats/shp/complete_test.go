@@ -14,7 +14,7 @@ const somePRJ = `GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",63
 
 // halfCopies calls try with each state that a copy of the file passes through.
 func halfCopies(whole []byte, try func(state string, data []byte)) {
-	for n := range len(whole) {
+	for n := range whole {
 		try(fmt.Sprintf("cut at %d", n), whole[:n:n])
 		if padded := append(whole[:n:n], make([]byte, len(whole)-n)...); !bytes.Equal(padded, whole) {
 			try(fmt.Sprintf("zeros from %d", n), padded)

@@ -91,7 +91,7 @@ func (r *reader) start(d formats.Delivery, o formats.ReadOptions) (err error) {
 	}
 	// Shapes and rows share a batch as they share the set.
 	r.batchBytes = formats.BatchBytes * r.end / (r.end + r.count*r.rowBytes)
-	r.set.warn(r.notes)
+	r.warn(r.notes)
 	return nil
 }
 

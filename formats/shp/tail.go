@@ -47,7 +47,7 @@ func (s *set) checkLastShape() error {
 
 func (s *set) isZeroedOut(content []byte) (bool, error) {
 	var l layout
-	if err := l.measure(content, s.kind, s.kind.geometry()); err != nil {
+	if sound := l.measure(content, s.kind, s.kind.geometry()) == nil; !sound {
 		return allZero(content[max(len(content)-8, 0):]), nil
 	}
 	if len(l.xy) > 0 {

@@ -7,7 +7,6 @@ import (
 	"math"
 
 	"geowatchd/formats"
-	"geowatchd/internal/decimal"
 )
 
 // wktType is one of the types of well-known text that a batch can hold.
@@ -255,12 +254,8 @@ func (p *parser) vertex() error {
 		if !present {
 			continue
 		}
-		start := p.at
-		word := p.word()
-		if value, ok := decimal.Parse(word); ok {
-			v[i] = value
-		} else if i < 2 || !is(word, "NaN") {
-			p.at = start
+		var ok bool
+		if v[i], ok = p.number(); !ok && (i < 2 || !p.keyword("NaN")) {
 			return p.expected("a number")
 		}
 	}

@@ -3,8 +3,11 @@ package shape
 import (
 	"bytes"
 	"fmt"
+	"math"
 	"strings"
 	"unicode/utf8"
+
+	"geowatchd/internal/decimal"
 )
 
 // scanner cuts well-known text into words, brackets and commas.
@@ -23,12 +26,33 @@ func (s *scanner) skipSpace() {
 func (s *scanner) word() []byte {
 	s.skipSpace()
 	start := s.at
-	for ; s.at < len(s.text); s.at++ {
-		if c := s.text[s.at]; c <= ' ' || c == '(' || c == ')' || c == ',' {
-			break
-		}
+	for !s.endsWord(s.at) {
+		s.at++
 	}
 	return s.text[start:s.at]
+}
+
+func (s *scanner) endsWord(at int) bool {
+	if at == len(s.text) {
+		return true
+	}
+	c := s.text[at]
+	return c <= ' ' || c == '(' || c == ')' || c == ','
+}
+
+// number takes a finite number if one comes next, and else gives NaN.
+func (s *scanner) number() (float64, bool) {
+	s.skipSpace()
+	start := s.at
+	if v, n := decimal.Prefix(s.text[start:], '.'); n > 0 && s.endsWord(start+n) {
+		s.at += n
+		return v, true
+	}
+	if v, ok := decimal.Parse(s.word()); ok {
+		return v, true
+	}
+	s.at = start
+	return math.NaN(), false
 }
 
 // take passes over c if it comes next.
