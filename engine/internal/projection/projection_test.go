@@ -14,7 +14,7 @@ import (
 )
 
 // The inverse is tested on PROJ's forward results, as PROJ's own inverses are the
-// weaker half: Cassini's is a series, and those of the equal-area projections stop at e^6.
+// weaker half: that of Cassini, for one, can fail on the line of the false northing.
 func TestAgainstPROJ(t *testing.T) {
 	const toleranceM = 1e-5
 	eachGrid(t, func(t *testing.T, g grid, e geodesy.Ellipsoid, p Projection) {
