@@ -129,8 +129,8 @@ func TestGacokiPolynomial(t *testing.T) {
 	wantNear(t, "what the correction does to point 8", moved, 0.004, halfMillimetre)
 }
 
-// Gacoki's northings count from 1.1° south of the origin that he states, so the
-// seven parameters must turn the ellipsoid by as much.
+// With the origin that Gacoki states, the two sides lie 1.1° of latitude apart, so
+// the seven parameters must turn the ellipsoid by as much.
 func TestGacokiThroughSevenParameters(t *testing.T) {
 	source, target := kenyaCassini(), named("EPSG:21037")
 	// His own route puts every point at height 0.

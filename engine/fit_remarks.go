@@ -185,7 +185,7 @@ func (a *Adjustment) HeightsWarning(h Heights) string {
 	}
 	if h == HeightsEllipsoidal {
 		if len(st.Free) < st.Form.Unknowns() || len(a.Axes) < 3 {
-			return "The control has too few heights to fit heights, so those in the output are not to be relied on. Add heights to the control, or use heights: keep."
+			return "The control has too few heights to fit heights, so those in the output are not to be relied on. Add heights to the control, or leave heights alone with heights: keep or a grid model."
 		}
 		return ""
 	}

@@ -148,8 +148,11 @@ func newPlot(r *pipeline.Report) plot {
 	bar.line(point{0, -5}, point{}, point{ground * scale, 0}, point{ground * scale, -5})
 	arrow.arrow(point{}, point{residual * longestArrow / longest, 0})
 	p.Bar = ruler{bar.String(), withUnit(strconv.FormatFloat(ground, 'f', -1, 64), a.Unit)}
+	if a.Unit == "m" && ground >= 1000 {
+		p.Bar.Text = fixed(ground/1000, 0) + " km"
+	}
 	p.Arrow = ruler{arrow.String(), withUnit(strconv.FormatFloat(residual, 'f', -1, 64), a.Unit) + " residual"}
-	p.Caption = "The control in the fit's target system. An arrow points from the given position to the computed one; a dashed arrow is cut short."
+	p.Caption = "An arrow points from the given position towards the computed one. A dashed arrow is cut short."
 	if cut {
 		p.Caption += " Some data or control lies far beyond this view; such a control point is drawn at its edge."
 	}
