@@ -12,8 +12,8 @@ func (a *Adjustment) Dimensions() int { return len(a.Axes) }
 // Sigmas gives the standard deviations that the uncertainty of the parameters
 // causes in transformed points, along Axes and in the unit of the job's target.
 // The points' own errors are not included. It takes coordinates as they are
-// before the transformation, and fills out[:Dimensions()]; where the fit has
-// neither redundancy nor a stated precision, with NaN.
+// before the transformation, and fills those of out[:Dimensions()] that are not
+// empty; where the fit has neither redundancy nor a stated precision, with NaN.
 func (a *Adjustment) Sigmas(x, y, z []float64, out [3][]float64) {
 	st, form, side := a.state, a.state.Form, a.jobSource()
 	n, sigma := form.Unknowns(), a.unitSigma()
@@ -60,6 +60,9 @@ func (a *Adjustment) Sigmas(x, y, z []float64, out [3][]float64) {
 			turnDerivatives(&frames[i], derivatives, n)
 		}
 		for axis := range a.Axes {
+			if len(out[axis]) == 0 {
+				continue
+			}
 			for j, unknown := range st.Free {
 				slopes[j] = derivatives[axis*n+unknown]
 			}

@@ -157,7 +157,7 @@ func (f *fitter) checkCount() error {
 	if n > 1 {
 		have = fmt.Sprintf("there are only %d: %s", n, f.listWeighted(f.weights))
 	}
-	if n < len(f.points) {
+	if len(f.points) >= needed {
 		have += " (weight 0 makes a check point, which does not count)"
 	}
 	return fmt.Errorf("too few control points: the %s needs at least %d, and %s; add points, or choose a simpler model", f.title(), needed, have)

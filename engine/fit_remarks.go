@@ -120,7 +120,7 @@ func (a *Adjustment) remarkOnRedundancy() {
 	case len(tested) == 0:
 		a.notef("There are too few control points to test them for blunders: a fit without any one of them has no redundancy. Judge the residuals yourself, or set sigma or tolerance.")
 	case a.BlunderTest.Method == "fixed-level" && a.state.Prior == 0:
-		if i := slices.IndexFunc(a.Points, func(p FittedPoint) bool { return p.Critical != nil }); math.Pow(*a.Points[i].Critical, 2) >= float64(a.DOF) && len(tested) == len(a.namesOf(func(p *FittedPoint) bool { return p.Weight > 0 })) {
+		if i := slices.IndexFunc(a.Points, func(p FittedPoint) bool { return p.Critical != nil }); *a.Points[i].Critical >= math.Sqrt(float64(a.DOF)) && len(tested) == len(a.namesOf(func(p *FittedPoint) bool { return p.Weight > 0 })) {
 			a.warnf("The rejection level %g can find no blunder here: with %s of freedom, no standardized residual can exceed %.2f. Remove rejection to use the F-test.",
 				*a.Points[i].Critical, countOf(a.DOF, "degree"), math.Sqrt(float64(a.DOF)))
 		}

@@ -64,7 +64,7 @@ func (f *fitter) adjustment(s *lsq.Solution) (*Adjustment, error) {
 		a.BlunderTest.Method = "baarda"
 	}
 	if st.Prior > 0 && s.DOF > 0 {
-		statistic, critical := math.Pow(*a.Sigma0/st.Prior, 2), lsq.Critical(o.Alpha, float64(s.DOF), math.Inf(1))
+		statistic, critical := s.Omega/(float64(s.DOF)*st.Prior*st.Prior), lsq.Critical(o.Alpha, float64(s.DOF), math.Inf(1))
 		a.VarianceTest = &VarianceTest{Sigma: st.Prior, Statistic: statistic, Critical: critical, Passed: statistic <= critical}
 	}
 	f.describePoints(a, s)
