@@ -11,6 +11,7 @@ import (
 	// Each format joins the registry when it is linked in.
 	_ "geowatchd/formats/csv"
 	_ "geowatchd/formats/shp"
+	_ "geowatchd/formats/tgo"
 )
 
 func newFormatsCommand() *cobra.Command {
