@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"geowatchd/formats"
 	"geowatchd/formats/internal/table"
@@ -44,7 +45,7 @@ func readHead(t *text) (head, error) {
 	}
 	h := head{text: bytes.TrimLeft(b.Raw, "\uFEFF"), line: 1}
 	end := lineEnd(h.text, 0)
-	if first := bytes.TrimPrefix(h.text[:end], []byte(`"`)); len(first) > 4 && bytes.EqualFold(first[:4], []byte("sep=")) && first[4] < 0x80 {
+	if first := bytes.TrimPrefix(h.text[:end], []byte(`"`)); len(first) > 4 && bytes.EqualFold(first[:4], []byte("sep=")) && strings.IndexByte(",;|:^~\t ", first[4]) >= 0 {
 		h.declared, h.text, h.line = first[4], h.text[nextLine(h.text, end):], 2
 	}
 	if len(bytes.TrimSpace(h.text)) == 0 {

@@ -110,6 +110,7 @@ func TestDecimalMark(t *testing.T) {
 		{"told by thousands", "x;y\n1.234;1.005.678\n", onGrid, "x,y\n1234,1005678\n", ""},
 		{"told by angles", "lon;lat;h\n35,125;31,250;812,345\n", inDegrees, "lon,lat,h\n35.125,31.25,812.345\n", ""},
 		{"told late", "name;x;y;code\n" + manyRows(";") + "Z;1.5;2;\n", onGrid, "name,x,y,code\n" + manyRows(",") + "Z,1.5,2,\n", ""},
+		{"whole numbers among quoted commas", "x,y,code\n\"1,5\",\"2,5\",a\n100,200,7\n", onGrid, "x,y,code\n1.5,2.5,a\n100,200,7\n", ""},
 		{"codes are text", "x;y;code\n1,5;2,5;1,2\n", onGrid, "x,y,code\n1.5,2.5,\"1,2\"\n", ""},
 		{"rounded", "x,y\n1.70E+05,2\n", onGrid, "x,y\n170000,2\n", "line 2 has a coordinate such as"},
 	})

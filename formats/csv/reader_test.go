@@ -29,7 +29,7 @@ func checkWays(t *testing.T, input string, o formats.ReadOptions) {
 }
 
 func TestShortWayEqualsTheGeneralOne(t *testing.T) {
-	cells := []string{"1", "-2.5", "95.125", "400", ".5", "7.", "12345678.123456789", "", "?", " 3", "4 ", "1e2", "a", "a b", "#1", "# a", "//", `"5"`, `"a,b"`, `6"`, `"`, "---", "S", "E", "=1", "Total", "a;b", "a\tb", "a long text, and more"}
+	cells := []string{"1", "-2.5", "95.125", "400", ".5", "7.", "12345678.123456789", "", "?", " 3", "4 ", "1e2", "a", "a b", "#1", "# a", "//", `"5"`, `"a,b"`, `"1,5"`, `6"`, `"`, "---", "S", "E", "=1", "Total", "a;b", "a\tb", "a long text, and more"}
 	r := rand.New(rand.NewPCG(5, 6))
 	for range 2500 {
 		input := []string{"name,x,y,z,code", "x,y", "y,code,x", "z,x,y,a,b"}[r.IntN(4)]

@@ -17,7 +17,7 @@ import (
 // PlainLimits returns how large x and y may be for a row of plain numbers to
 // need nothing from Add, and false if every row needs it.
 func (l *Layout) PlainLimits() (x, y float64, ok bool) {
-	ok = l.shape < 0 && len(l.numeric) == 0 && !l.options.Weights
+	ok = l.shape < 0 && l.Mark != l.source.Separator && len(l.numeric) == 0 && !l.options.Weights
 	if !l.geographic() {
 		return math.MaxFloat64, math.MaxFloat64, ok
 	}
