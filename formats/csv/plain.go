@@ -28,7 +28,9 @@ rows:
 		first, i := len(cells), at
 		var x, y, z float64
 		for column := 0; ; column++ {
-			start, end, ok := i, 0, false
+			start := i
+			var end int
+			var ok bool
 			if column == columnX || column == columnY || column == columnZ {
 				v, n := decimal.Prefix(text[i:], mark)
 				i += n

@@ -191,9 +191,10 @@ func (s splitter) quoted(b *formats.Batch, text []byte, at, column int, r *recor
 	for i := 0; i < len(content); i++ {
 		c := content[i]
 		// A line break in a cell is the same whichever line ends the file has.
-		if c == '\r' {
+		switch c {
+		case '\r':
 			c, i = '\n', nextLine(content, i)-1
-		} else if c == '"' {
+		case '"':
 			i++
 		}
 		b.Raw = append(b.Raw, c)

@@ -218,11 +218,12 @@ func surveyUTF8(section *io.SectionReader) (valid, invalid, first int64, err err
 	const plenty = 1000
 	for offset := int64(0); invalid < plenty; {
 		buf, err := in.Peek(in.Size())
-		if err != nil && !errors.Is(err, io.EOF) {
+		last := errors.Is(err, io.EOF)
+		if err != nil && !last {
 			return 0, 0, 0, err
 		}
 		n := 0
-		for n < len(buf) && (err != nil || n+utf8.UTFMax <= len(buf)) {
+		for n < len(buf) && (last || n+utf8.UTFMax <= len(buf)) {
 			if buf[n] < utf8.RuneSelf {
 				n++
 				continue
@@ -235,7 +236,7 @@ func surveyUTF8(section *io.SectionReader) (valid, invalid, first int64, err err
 			}
 			n += size
 		}
-		if err != nil {
+		if last {
 			break
 		}
 		_, _ = in.Discard(n) // It cannot fail within what was peeked.

@@ -105,7 +105,7 @@ func appendDate(dst []byte, days float64, clock, from1904 bool) []byte {
 	if !clock && fraction == 0 {
 		return t.AppendFormat(dst, time.DateOnly)
 	}
-	return t.AppendFormat(dst, "2006-01-02T15:04:05.999")
+	return t.AppendFormat(dst, "2006-01-02 15:04:05.999")
 }
 
 // appendDuration keeps microseconds, since surveyors type angles as times.

@@ -163,6 +163,9 @@ func (w *workbook) find(name string) (sheetEntry, error) {
 	if n, err := strconv.Atoi(name); i < 0 && err == nil && n <= len(w.sheets) {
 		i = n - 1
 	}
+	if i < 0 && name == "" {
+		return sheetEntry{}, errors.New("the workbook shows no sheet of cells; put the points in one, or name a hidden one with read.sheet")
+	}
 	if i < 0 {
 		return sheetEntry{}, fmt.Errorf("the workbook has no sheet %q; set read.sheet to one of %s", name, w.sheetNames())
 	}

@@ -128,7 +128,7 @@ func TestReadsWhatIsStored(t *testing.T) {
 		{"values", book(t, nil, []any{"Hebron"}, nil, []any{"Name", "Easting (m)", "N", "seen", "ok"},
 			[]any{styled{7, "000"}, styled{170251.555123456, "#,##0.0"}, 1e-7, day, true},
 			[]any{styled{4.1, "0.00"}, " 1.25 ", styled{2, `0.0 "m";[Red]-0.0`}, styled{43771, "[$-409]d-mmm-yy"}, "a_x000D_"}), o,
-			"Name|Easting (m)|N|seen|ok|\n007|170251.555123456|0.0000001|2019-11-02T15:07:07|true|[170251.555123456] [1e-07]\n4.10|1.25|2|2019-11-02|a|[1.25] [2]"},
+			"Name|Easting (m)|N|seen|ok|\n007|170251.555123456|0.0000001|2019-11-02 15:07:07|true|[170251.555123456] [1e-07]\n4.10|1.25|2|2019-11-02|a|[1.25] [2]"},
 		{"text with decimal commas", book(t, nil, []any{"id", "x", "y", "z"}, []any{4.1, "1.250,5", 2.125, 3.125}), o,
 			"id|x|y|z|\n4.1|1.250,5|2,125|3.125|[1250.5] [2.125]"},
 		{"angles as times", book(t, nil, []any{"lon", "lat"}, []any{styled{35.25 / 24, `[h]°mm'ss\"`}, `0°30'S`}),

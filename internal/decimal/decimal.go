@@ -49,7 +49,7 @@ func Prefix(b []byte, mark byte) (v float64, n int) {
 	}
 	sign := n
 	var mantissa uint64
-	digits, places := 0, 0
+	var digits, places int
 	// Within a longer text, up to eight digits of each part are taken at once.
 	if n+8 <= len(b) {
 		mantissa, digits = leadingDigits(binary.LittleEndian.Uint64(b[n:]))

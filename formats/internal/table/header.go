@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 
 	"geowatchd/formats"
 )
@@ -151,26 +152,29 @@ func addUnits(header, cells []string) bool {
 
 // passTitles returns the index of the first data row where the columns are known
 // by position, and the header before it, if there is one in unknown words.
-func (l *Layout) passTitles() (start int, header []string) {
+func (l *Layout) passTitles(pick choice) (start int, header []string) {
 	rows := l.source.Sample
 	for i, row := range rows {
-		x, y := row.cell(l.X), row.cell(l.Y)
+		x, y, numbers := row.cell(l.X), row.cell(l.Y), l.countNumbers(row.Cells)
 		// The same word twice, such as N/A, is a point's and not a header's.
-		worded := x != y && !isNull([]byte(x)) && !isNull([]byte(y)) && !l.startsAsNumber(x) && !l.startsAsNumber(y)
+		worded := x != y && l.isWord(x) && l.isWord(y)
+		short := len(row.Cells) <= max(l.X, l.Y) && !holdsNumbers([]byte(strings.Join(row.Cells, " ")))
+		_, isCount := wholeDigits([]byte(row.Cells[0]))
 		switch {
 		case commentMark(row) != "":
 			// Whether it is a comment is settled row by row.
 			if l.HasPosition(row.Cells) {
 				return start, header
 			}
-		case worded && l.countNumbers(row.Cells) == 0 && (l.spaced() || l.X == 0 || l.Y == 0 || !hasDigit(row.Cells[0])):
+		case worded && numbers == 0 && (l.spaced() || min(l.X, l.Y) == 0 || !hasDigit(row.Cells[0])):
 			start, header = i+1, l.headerCells(row, nil)
-			if l.spaced() && len(header) != l.widest(rows[i+1:]) {
+			if widest := l.widest(rows[i+1:]); len(header) < min(widest, pick.width()) && !namesAxis(x, y) || l.spaced() && len(header) > widest {
 				header = nil
 			}
-		case worded && l.spaced() && l.countNumbers(row.Cells) < 2,
-			header == nil && len(row.Cells) <= min(l.X, l.Y) && !holdsNumbers([]byte(strings.Join(row.Cells, " "))),
-			header == nil && len(row.Cells) == 1 && !l.startsAsNumber(row.Cells[0]):
+		case worded && l.spaced() && numbers < 2,
+			short && header == nil && (len(row.Cells) <= min(l.X, l.Y) || l.isWord(x+y)),
+			// A scanner's .pts file starts with its number of points.
+			i == 0 && len(row.Cells) == 1 && isCount:
 			start, header = i+1, nil
 		default:
 			return start, header
@@ -182,11 +186,35 @@ func (l *Layout) passTitles() (start int, header []string) {
 	return start, header
 }
 
-func (l *Layout) startsAsNumber(cell string) bool {
-	return cell != "" && (hasDigit(cell[:min(len(cell), 2)]) && !hasLetter(cell[:1]) || l.isCoordinate([]byte(cell)))
+func namesAxis(cells ...string) bool {
+	return slices.ContainsFunc(cells, func(cell string) bool { return parseHeading(cell).isPlane() })
 }
 
-func hasLetter(text string) bool { return strings.ToLower(text) != strings.ToUpper(text) }
+// isWord reports whether a cell is neither a coordinate, a mistyped one nor null.
+func (l *Layout) isWord(cell string) bool {
+	letters, digits := 0, 0
+	for _, r := range cell {
+		if unicode.IsLetter(r) {
+			letters++
+		} else if unicode.IsDigit(r) {
+			digits++
+		}
+	}
+	return (letters > 2 || letters > 0 && letters >= digits) && !l.isCoordinate([]byte(cell))
+}
+
+// checkAlignment refuses columns that are lined up with as many tabs as it takes,
+// where the same count of tabs does not lead to the same column.
+func (l *Layout) checkAlignment() error {
+	for i := 1; l.source.Separator == '\t' && i < min(len(l.header), max(l.X, l.Y)); i++ {
+		for _, row := range l.data {
+			if l.header[i] == "" && row.cell(i) != "" && len(row.Cells) < len(l.header) && commentMark(row) == "" {
+				return fmt.Errorf("line %d has fewer tabs than the header, as if they only lined the columns up; if so, set read.delimiter: space", row.Place)
+			}
+		}
+	}
+	return nil
+}
 
 // checkTitles counts the rows above the table, and refuses a point among them.
 func (l *Layout) checkTitles(titles []Row) error {

@@ -19,6 +19,9 @@ type term struct {
 	rank int
 }
 
+// isPlane reports whether the word names x or y.
+func (t term) isPlane() bool { return t.role == formats.RoleX || t.role == formats.RoleY }
+
 // The ranks of the words for heights.
 const (
 	rankZ = iota
@@ -185,8 +188,8 @@ func (h *heading) interpret(words []string) {
 		}
 	}
 	h.qualifier = strings.Join(qualifiers, " ")
-	switch plane := h.role == formats.RoleX || h.role == formats.RoleY; {
-	case clash, unknown && !plane, name.role != formats.RoleOther && h.role != formats.RoleOther && unknown:
+	switch {
+	case clash, unknown && !h.isPlane(), name.role != formats.RoleOther && h.role != formats.RoleOther && unknown:
 		h.term = term{}
 	case h.role == formats.RoleOther:
 		h.term = name
@@ -195,12 +198,11 @@ func (h *heading) interpret(words []string) {
 
 // merge adds a word to the meaning. In "X (north)" the word outranks the letter.
 func (h *heading) merge(t term) bool {
-	plane := func(t term) bool { return t.role == formats.RoleX || t.role == formats.RoleY }
 	switch {
-	case h.role == formats.RoleOther, plane(h.term) && plane(t) && h.kind == formats.AnyAxes:
+	case h.role == formats.RoleOther, h.isPlane() && t.isPlane() && h.kind == formats.AnyAxes:
 		h.term = t
 		return true
-	case plane(h.term) && plane(t) && t.kind == formats.AnyAxes:
+	case h.isPlane() && t.isPlane() && t.kind == formats.AnyAxes:
 		return true
 	case h.role == t.role && t.kind == formats.Geographic:
 		h.term = t

@@ -96,7 +96,7 @@ func Find(s Source, o formats.ReadOptions) (*Layout, error) {
 			return nil, l.noHeader(pick)
 		}
 		l.X, l.Y = pick.x.index, pick.y.index
-		if start, header = l.passTitles(); header != nil {
+		if start, header = l.passTitles(pick); header != nil {
 			at = start - 1
 		}
 	}
@@ -118,6 +118,9 @@ func Find(s Source, o formats.ReadOptions) (*Layout, error) {
 		at = start
 	}
 	if err := l.checkTitles(s.Sample[:at]); err != nil {
+		return l, err
+	}
+	if err := l.checkAlignment(); err != nil {
 		return l, err
 	}
 	return l, l.checkUnits()

@@ -25,7 +25,7 @@ func findPairs(headings []heading, side string) []pair {
 	var pairs []pair
 	index := map[pairKey]int{}
 	for i, h := range headings {
-		if h.role != formats.RoleX && h.role != formats.RoleY || side != "" && h.side != side {
+		if !h.isPlane() || side != "" && h.side != side {
 			continue
 		}
 		key := pairKey{h.kind, h.side, h.qualifier}
