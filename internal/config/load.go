@@ -65,7 +65,7 @@ func readConfig(root value) *Config {
 	if version := root.at("version"); version.present() && version.text() != strconv.Itoa(formatVersion) {
 		version.failf("version %s is not known to this geowatchd, which reads version %d; correct it, or upgrade geowatchd", version.text(), formatVersion)
 	}
-	root.allow("version", "state", "listen", "workers", "history", "crs", "jobs")
+	root.allow("version", "state", "listen", "workers", "history", "crs", "plugins", "jobs")
 	c := &Config{
 		StateDir: stateDir(root.at("state")),
 		Listen:   listenAddress(root.at("listen")),
@@ -74,6 +74,7 @@ func readConfig(root value) *Config {
 		Formats:  formats.Default(),
 	}
 	c.readSystems(root.at("crs"))
+	c.readPlugins(root.at("plugins"))
 	jobs := root.at("jobs")
 	if !jobs.isList() || len(jobs.node.Content) == 0 {
 		jobs.failf("a list of jobs is needed, each starting with \"- name: ...\" and having inbox, outbox, source and target")

@@ -1,0 +1,6 @@
+package plugin
+
+import "syscall"
+
+// endWithParent covers a daemon that is killed outright.
+func endWithParent(attr *syscall.SysProcAttr) { attr.Pdeathsig = syscall.SIGKILL }
