@@ -8,6 +8,7 @@ import (
 
 	"geowatchd/engine/internal/catalog"
 	"geowatchd/engine/internal/geodesy"
+	"geowatchd/engine/internal/projection"
 )
 
 // builtIn names some systems. The UTM zones of WGS 84 are named by rule.
@@ -42,11 +43,23 @@ func LookupCRS(name string) (*CRS, error) {
 	if !ok {
 		return nil, unknownCode(code)
 	}
+	return crsOfEntry(entry)
+}
+
+func crsOfEntry(entry catalog.Entry) (*CRS, error) {
 	system, err := entry.System()
+	c := &CRS{system: system}
+	if err == nil && system.Kind == geodesy.Projected {
+		if _, err = projection.New(system.Datum.Ellipsoid, system.Conversion); err != nil {
+			err = fmt.Errorf("%s cannot be used: %w", c, err)
+		}
+	}
 	if err != nil {
+		if note := c.deprecation(); note != "" {
+			err = fmt.Errorf("%w. %s", err, note)
+		}
 		return nil, err
 	}
-	c := &CRS{system: system}
 	if entry.Kind() == catalog.Compound {
 		_, vertical := entry.Parts()
 		c.vertical = &geodesy.Vertical{Name: vertical.Name(), Unit: vertical.Unit()}

@@ -114,7 +114,7 @@ func hitOf(entry catalog.Entry) Hit {
 	if _, deprecated := entry.Deprecated(); deprecated {
 		h.Title += " (deprecated)"
 	}
-	if _, err := entry.System(); err != nil {
+	if _, err := crsOfEntry(entry); err != nil {
 		h.Title += " (not supported)"
 	}
 	return h

@@ -73,6 +73,7 @@ func TestLookupCRSRefusalsShowAWayOut(t *testing.T) {
 		"british national grid": "EPSG:27700", "": "write EPSG:n", "EPSG:-4326": "unknown",
 		"EPSG:1074": "is a datum shift", "EPSG:6326": "are EPSG:4326", "EPSG:102100": "EPSG:3857",
 		"EPSG:99999": "no coordinate system EPSG:99999", "EPSG:0": "no coordinate system",
+		"EPSG:3752": "replaced it with EPSG:3994", "EPSG:3785": "replaced it with EPSG:3857",
 		"EPSG:5701": "system of heights", "EPSG:5514": `"Krovak (North Orientated)"`, "EPSG:27200": `"New Zealand Map Grid"`,
 	} {
 		_, err := LookupCRS(name)

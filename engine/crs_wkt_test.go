@@ -79,7 +79,6 @@ func TestIdentityOfEditedDefinitions(t *testing.T) {
 	}
 }
 
-// The constants are from the worked examples of IOGP's Guidance Note 7-2, or follow from symmetry.
 func TestEquivalentFormsAreEqual(t *testing.T) {
 	wgs84 := crsNamed(t, "wgs84")
 	define := func(d Definition) *CRS {
@@ -91,6 +90,7 @@ func TestEquivalentFormsAreEqual(t *testing.T) {
 	swapped.Lat1Deg, swapped.Lat2Deg = lambert.Lat2Deg, lambert.Lat1Deg
 	albers := lambert
 	albers.Projection = "albers"
+	// The scale at the equator of a Mercator that is true at 42°.
 	sin42 := math.Sin(42 * math.Pi / 180)
 	k42 := math.Sqrt((1 - sin42*sin42) / (1 - 0.00669437999014*sin42*sin42))
 	for name, c := range map[string]struct {

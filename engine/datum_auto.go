@@ -2,7 +2,6 @@ package engine
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"geowatchd/engine/internal/catalog"
@@ -14,7 +13,7 @@ import (
 func (j junction) auto(extent *Extent) (route, error) {
 	holds := j.coversSharedArea
 	if extent != nil {
-		holds = j.source.footprint(*extent).within
+		holds = extent.footprint(j.source).within
 	}
 	all := j.paths(false)
 	fitting := holds(runnable(all))
@@ -59,59 +58,13 @@ func (j junction) coversSharedArea(ways []path) []path {
 	return slices.DeleteFunc(slices.Clone(ways), func(p path) bool { return p.coverage(shared) < min(most, nearly*most) })
 }
 
-// footprint is the outline of some data, in degrees from Greenwich.
-type footprint struct{ lon, lat []float64 }
-
-// footprint takes the corners of an extent, and in a grid the middles of its edges,
-// where a parallel may bulge. Data on both sides of the 180th meridian has a
-// geographic extent whose middle is half a world away.
-func (c *CRS) footprint(e Extent) footprint {
-	shares := []float64{0, 1}
-	if c.Kind() == Projected {
-		shares = []float64{0, 0.5, 1}
-	}
-	at := func(axis int, share float64) float64 { return e.Min[axis] + share*(e.Max[axis]-e.Min[axis]) }
-	var x, y, z []float64
-	for _, u := range shares {
-		for _, v := range shares {
-			if c.Kind() == Projected || c.Kind() == Geographic {
-				x, y = append(x, at(0, u)), append(y, at(1, v))
-			} else {
-				x, y, z = append(x, at(0, u), at(0, u)), append(y, at(1, v), at(1, v)), append(z, e.Min[2], e.Max[2])
-			}
-		}
-	}
-	c.toGeographic(x, y, z)
-	for i := range x {
-		x[i] = math.Remainder(x[i], 360)
-	}
-	return footprint{x, y}
-}
-
-// within keeps the paths whose area holds the footprint.
-func (f footprint) within(ways []path) []path {
-	// Areas are rounded to 0.01 degrees, and given on WGS 84 where the data is not.
-	const marginDeg = 0.005
-	return slices.DeleteFunc(slices.Clone(ways), func(p path) bool {
-		a, _ := p.area()
-		for i := range f.lon {
-			east := math.Mod(f.lon[i]-a.WestDeg+marginDeg+720, 360)
-			if !(east <= a.WidthDeg()+2*marginDeg && f.lat[i] >= a.SouthDeg-marginDeg && f.lat[i] <= a.NorthDeg+marginDeg) {
-				return true
-			}
-		}
-		return false
-	})
-}
-
 func (j junction) outsideError(e Extent, ways []path) error {
-	f := j.source.footprint(e)
 	where := fmt.Sprintf("reaches from x %.10g, y %.10g to x %.10g, y %.10g, beyond the limits of %s", e.Min[0], e.Min[1], e.Max[0], e.Max[1], j.source)
-	if west := slices.Min(f.lon); !math.IsNaN(west) {
-		where = fmt.Sprintf("lies at longitude %.2f to %.2f, latitude %.2f to %.2f", west, slices.Max(f.lon), slices.Min(f.lat), slices.Max(f.lat))
+	if f := e.footprint(j.source); !f.undefined {
+		where = "lies at " + f.String()
 	}
-	e.Min[0], e.Min[1], e.Max[0], e.Max[1] = e.Min[1], e.Min[0], e.Max[1], e.Max[0]
-	if len(j.source.footprint(e).within(ways)) > 0 {
+	swapped := Extent{Min: [3]float64{e.Min[1], e.Min[0], e.Min[2]}, Max: [3]float64{e.Max[1], e.Max[0], e.Max[2]}}
+	if len(swapped.footprint(j.source).within(ways)) > 0 {
 		where += ". With x and y swapped it would fit: check read.columns"
 	}
 	return fmt.Errorf("auto finds no shift from %s to %s whose area holds all the data, which %s. %s", j.from().Name, j.to().Name, where, j.choices())

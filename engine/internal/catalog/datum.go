@@ -46,8 +46,10 @@ func Geographic(datum int) Entry {
 	return Entry{systems.find(datums.find(datum).code(datumGeographic))}
 }
 
-// ESRIDatum returns ESRI's name for a datum, or "".
-func ESRIDatum(code int) string { return datums.find(code).text(datumESRI) }
+// ESRIDatum returns ESRI's name for a datum, or "". ESRI keeps the prime meridian apart.
+func ESRIDatum(code int) string {
+	return cmp.Or(datums.find(code).text(datumESRI), datums.find(Frame(code)).text(datumESRI))
+}
 
 // DatumsNamed returns the datums that go by a name, in ranks: those whose own or ESRI
 // name it is, current before deprecated, then those that have it as an alias, likewise.

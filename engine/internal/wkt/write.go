@@ -176,6 +176,9 @@ func layout(c *geodesy.Conversion, e geodesy.Ellipsoid) (name, parameters string
 func projection(s geodesy.System, degreesPerUnit float64) string {
 	c := s.Conversion
 	name, parameters := layout(&c, s.Datum.Ellipsoid)
+	if name == "Transverse_Mercator" && s.Code != 0 && strings.Contains(s.Name, "Gauss-Kruger") {
+		name = "Gauss_Kruger"
+	}
 	values := map[string]float64{
 		"False_Easting": c.FalseEastingM / s.Unit.Metres, "False_Northing": c.FalseNorthingM / s.Unit.Metres, "Scale_Factor": c.K0,
 		"Central_Meridian": c.Lon0Deg / degreesPerUnit, "Longitude_Of_Center": c.Lon0Deg / degreesPerUnit,

@@ -1,0 +1,176 @@
+package engine
+
+import (
+	"flag"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"testing"
+
+	"geowatchd/engine/internal/catalog"
+	"geowatchd/engine/internal/geodesy"
+	"geowatchd/engine/unit"
+)
+
+// GDAL takes some 20 ms to read a .prj, and twice that to find its code.
+var exhaustive = flag.Bool("exhaustive", false,
+	"have GDAL read our .prj even where it is GDAL's own to the letter, and identify every one, not a sample")
+
+// alwaysIdentified are the systems of the documentation, and one for each projection.
+var alwaysIdentified = []int{
+	28191, 28192, 28193, 2039, 4281, 4141, 4326, 4210, 21037, 32636, 32737, 27700,
+	2048, 27572, 2263, 5070, 3002, 3388, 3857, 28992, 5041, 3031, 3375, 2056, 3035,
+}
+
+// onDatumOf returns degrees from Greenwich, or geocentric metres, on a system's datum.
+func onDatumOf(c *CRS, kind geodesy.Kind) *CRS {
+	s := geodesy.System{Kind: kind, Datum: c.system.Datum, Unit: unit.Metre}
+	if s.Datum.MeridianDeg = 0; kind == geodesy.Geographic {
+		s.DegreesPerUnit = 1
+	}
+	return &CRS{system: s}
+}
+
+// placed returns degrees from Greenwich in a system's own coordinates.
+func placed(t *testing.T, c *CRS, points oraclePoints) oraclePoints {
+	t.Helper()
+	return points.through(t, onDatumOf(c, geodesy.Geographic), c, Options{})
+}
+
+func TestEverySystemAgainstPROJ(t *testing.T) {
+	t.Parallel()
+	var (
+		systems   []*CRS
+		questions []oracleQuestion
+	)
+	ledger := newProofLedger(t)
+	for entry := range catalog.Entries() {
+		if entry.Kind() == catalog.Compound || entry.Kind() == catalog.Vertical {
+			continue
+		}
+		_, deprecated := entry.Deprecated()
+		c, err := crsOfEntry(entry)
+		ledger.note(fmt.Sprintf("kind %s, deprecated %v, supported %v", entry.Kind(), deprecated, err == nil), entry.Code(), 0)
+		if err == nil {
+			s := c.system
+			origin := [2]float64{s.Conversion.Lon0Deg + s.Datum.MeridianDeg + 1, s.Conversion.Lat0Deg*0.9 + 1}
+			identify := *exhaustive || len(systems)%25 == 0 || slices.Contains(alwaysIdentified, s.Code)
+			systems, questions = append(systems, c), append(questions, oracleQuestion{s.Code, c.WKT(), identify, [][2]float64{origin}})
+		}
+	}
+	for i, answer := range askOracle(t, "systems", questions) {
+		c := systems[i]
+		if answer.Error != "" {
+			t.Errorf("%s: PROJ says %s", c, answer.Error)
+			continue
+		}
+		proveCoordinates(t, ledger, c, answer)
+		for dialect, text := range answer.Texts {
+			if text != "" {
+				proveReading(t, ledger, c, answer, "PROJ's "+dialect, text)
+			}
+		}
+		switch prj := questions[i].PRJ; {
+		case answer.Ours != nil:
+			proveReading(t, ledger, c, answer, "our .prj", prj)
+			proveWriting(t, ledger, c, answer, questions[i].Identify)
+		case prj != answer.Texts["WKT1_ESRI"]:
+			t.Errorf("%s has no .prj, but PROJ gives it one", c)
+		case prj != "":
+			ledger.note("our .prj is GDAL's own to the letter", c.system.Code, 0)
+		}
+	}
+}
+
+func proveCoordinates(t *testing.T, ledger *proofLedger, c *CRS, answer oracleAnswer) {
+	code, degrees := c.system.Code, onDatumOf(c, geodesy.Geographic)
+	ledger.check("forward", code, gapM(c, placed(t, c, answer.Points), answer.Grid), unexplained)
+
+	back, want := answer.Grid.through(t, c, degrees, Options{}), answer.Back
+	if c.Kind() != Projected {
+		want = answer.Points
+		space := onDatumOf(c, geodesy.Geocentric)
+		ledger.check("to geocentric", code, gapM(space, answer.Grid.through(t, c, space, Options{}), answer.Geocentric), unexplained)
+	}
+	ledger.check("inverse", code, gapM(degrees, back, want), func() string {
+		if gapM(degrees, back, answer.Points) <= proofToleranceM {
+			return "ours returns to the starting point, and PROJ's does not, in " + c.system.Conversion.Method.String()
+		}
+		return ""
+	})
+}
+
+// proveReading reads a text that stands for a system.
+func proveReading(t *testing.T, ledger *proofLedger, c *CRS, answer oracleAnswer, origin, text string) {
+	what, code := origin+" read by us", c.system.Code
+	read, err := ParseWKT(text)
+	if err != nil {
+		t.Errorf("%s: %s: %v\n%s", what, c, err, text)
+		return
+	}
+	if origin == "PROJ's WKT1_ESRI" && (c.system.West || c.system.South) {
+		ledger.note(what+", except: the text leaves out that the axes point west and south", code, 0)
+		return
+	}
+	ledger.check(what, code, gapM(c, placed(t, read, answer.Points), answer.Grid), unexplained)
+	switch _, deprecated := catalog.Geographic(c.system.Datum.Code).Deprecated(); {
+	case read.system.Code == code:
+		ledger.note(what+": identified as its own code", code, 0)
+	case read.system.Code != 0 && read.Equal(c):
+		ledger.note(what+": identified as a code with the same definition", code, 0)
+	case deprecated && (read.system.Datum.Name == c.system.Datum.Name || strings.Contains(text, `DATUM["`+catalog.ESRIDatum(read.system.Datum.Code)+`"`)):
+		ledger.note(what+": a deprecated datum has the name of a current one, and is taken for it", code, 0)
+	default:
+		t.Errorf("%s: %s is identified as %s on %s\n%s", what, c, read, read.system.Datum.Name, text)
+	}
+}
+
+// proveWriting checks what GDAL makes of our .prj.
+func proveWriting(t *testing.T, ledger *proofLedger, c *CRS, answer oracleAnswer, identify bool) {
+	const what = "our .prj read by GDAL"
+	code, ours, theirs := c.system.Code, answer.Ours, answer.Theirs
+	ledger.check(what, code, gapM(c, ours.Grid, answer.Grid), unexplained)
+	switch {
+	case ours.Datum == answer.Datum:
+		ledger.note(what+": the datum is the system's", code, 0)
+	case theirs != nil && ours.Datum == theirs.Datum:
+		ledger.note(what+": the datum has another name, as with GDAL's own .prj", code, 0)
+	default:
+		t.Errorf("%s: %s is on %s, not %s", what, c, ours.Datum, answer.Datum)
+	}
+	switch found, err := LookupCRS(fmt.Sprint(ours.Code)); {
+	case !identify:
+	case ours.Code == code:
+		ledger.note(what+": identified as its own code", code, 0)
+	case err == nil && found.Equal(c):
+		ledger.note(what+": identified as a code with the same definition", code, 0)
+	case ours.Code == 0 && (theirs == nil || theirs.Code == 0):
+		ledger.note(what+": no code found, as with GDAL's own .prj", code, 0)
+	case ours.Code != 0 && crsParsed(t, c.WKT()).Equal(found):
+		ledger.note(what+": a deprecated datum has the name of a current one, and is taken for it", code, 0)
+	default:
+		t.Errorf("%s: %s is identified as EPSG:%d\n%s\n%s", what, c, ours.Code, c.WKT(), answer.Texts["WKT1_ESRI"])
+	}
+}
+
+func TestGDALReadsOwnSystems(t *testing.T) {
+	t.Parallel()
+	own := ownSystems(t)
+	systems := slices.Collect(maps.Keys(own))
+	var questions []oracleQuestion
+	for _, c := range systems {
+		questions = append(questions, oracleQuestion{PRJ: c.WKT(), Points: [][2]float64{own[c]}})
+	}
+	for i, answer := range askOracle(t, "systems", questions) {
+		c, point := systems[i], own[systems[i]]
+		if c.system.Conversion.Method == geodesy.TransverseMercatorSouth {
+			continue // PROJ has this method without a false origin only, as the registered systems use it.
+		}
+		if answer.Ours == nil {
+			t.Errorf("%s\n%s", answer.Error, c.WKT())
+		} else if gap := gapM(c, placed(t, c, oraclePoints{point[:]}), answer.Ours.Grid); gap > proofToleranceM {
+			t.Errorf("GDAL is %.4g m from us with %s", gap, c.WKT())
+		}
+	}
+}

@@ -1,0 +1,90 @@
+package engine
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"geowatchd/engine/internal/geodesy"
+)
+
+// footprint is where data lies, in degrees from Greenwich. It has a box for each
+// side of Greenwich, so that data across the 180th meridian does not span the globe.
+type footprint struct {
+	boxes [2]geodesy.Area
+	used  [2]bool
+	// undefined is set by a point that has no place on the Earth.
+	undefined bool
+}
+
+func (f *footprint) add(lonDeg, latDeg float64) {
+	if math.IsNaN(lonDeg + latDeg) {
+		f.undefined = true
+		return
+	}
+	if math.Abs(lonDeg) > 180 {
+		lonDeg = math.Remainder(lonDeg, 360)
+	}
+	side := 0
+	if lonDeg >= 0 {
+		side = 1
+	}
+	b := &f.boxes[side]
+	if !f.used[side] {
+		*b, f.used[side] = geodesy.Area{WestDeg: lonDeg, EastDeg: lonDeg, SouthDeg: latDeg, NorthDeg: latDeg}, true
+	}
+	b.WestDeg, b.EastDeg = min(b.WestDeg, lonDeg), max(b.EastDeg, lonDeg)
+	b.SouthDeg, b.NorthDeg = min(b.SouthDeg, latDeg), max(b.NorthDeg, latDeg)
+}
+
+func (f footprint) String() string {
+	var parts []string
+	for side, b := range f.boxes {
+		if f.used[side] {
+			parts = append(parts, fmt.Sprintf("longitude %.2f to %.2f, latitude %.2f to %.2f", b.WestDeg, b.EastDeg, b.SouthDeg, b.NorthDeg))
+		}
+	}
+	return strings.Join(parts, " and at ")
+}
+
+// within keeps the paths whose area holds the footprint.
+func (f footprint) within(ways []path) []path {
+	// Areas are rounded to 0.01 degrees, and given on WGS 84 where the data is not.
+	const marginDeg = 0.005
+	return slices.DeleteFunc(slices.Clone(ways), func(p path) bool {
+		a, _ := p.area()
+		for side, b := range f.boxes {
+			reachDeg := math.Mod(b.WestDeg-a.WestDeg+marginDeg+360, 360) + b.WidthDeg()
+			if f.used[side] && (a.WidthDeg() < 360 && reachDeg > a.WidthDeg()+2*marginDeg ||
+				b.SouthDeg < a.SouthDeg-marginDeg || b.NorthDeg > a.NorthDeg+marginDeg) {
+				return true
+			}
+		}
+		return f.undefined
+	})
+}
+
+// footprint takes the corners of the box, and in a grid the middles of its edges,
+// where a parallel may bulge.
+func (e Extent) footprint(c *CRS) (f footprint) {
+	shares := []float64{0, 1}
+	if c.Kind() == Projected {
+		shares = []float64{0, 0.5, 1}
+	}
+	at := func(axis int, share float64) float64 { return e.Min[axis] + share*(e.Max[axis]-e.Min[axis]) }
+	var x, y, z []float64
+	for _, u := range shares {
+		for _, v := range shares {
+			x, y, z = append(x, at(0, u), at(0, u)), append(y, at(1, v), at(1, v)), append(z, e.Min[2], e.Max[2])
+		}
+	}
+	if c.Kind() == Projected || c.Kind() == Geographic {
+		z = nil
+	}
+	c.toGeographic(x, y, z)
+	for i := range x {
+		f.add(x[i], y[i])
+	}
+	return f
+}
