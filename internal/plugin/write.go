@@ -68,13 +68,16 @@ func (w *writer) convert() error {
 	if i < 0 {
 		return c.failure("ended well, but wrote no file to "+Out, printed)
 	}
-	for _, path := range slices.Insert(slices.Delete(paths, i, i+1), 0, main) {
+	paths = slices.Insert(slices.Delete(paths, i, i+1), 0, main)
+	for _, path := range paths[1:] {
 		// Only side files that the config names are known to the rest of the
 		// program, which must remove them with an older output.
 		suffix, beside := strings.CutPrefix(path, space.path(outputStem, ""))
-		if path != main && (!beside || !slices.Contains(p.Sidecars, strings.ToLower(suffix))) {
+		if !beside || !slices.Contains(p.Sidecars, strings.ToLower(suffix)) {
 			return c.failure(fmt.Sprintf("also wrote %q; a part of the output must be named like %s, with its extension under sidecars", filepath.Base(path), Out), printed)
 		}
+	}
+	for _, path := range paths {
 		f, err := space.openResult(path, filepath.Base(path))
 		if err != nil {
 			return err
@@ -82,7 +85,7 @@ func (w *writer) convert() error {
 		if path == main && f.SizeBytes == 0 {
 			return c.failure("ended well, but left "+Out+" empty", printed)
 		}
-		if err := space.copyTo(w.sink, suffix, f); err != nil {
+		if err := space.copyTo(w.sink, strings.TrimPrefix(path, space.path(outputStem, "")), f); err != nil {
 			return err
 		}
 	}
