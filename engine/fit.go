@@ -136,39 +136,45 @@ func fitSolution(source, target *CRS, points []ControlPoint, o FitOptions) (*fit
 
 // adjust solves, and deals with blunders as the options say.
 func (f *fitter) adjust() (*lsq.Solution, error) {
-	all, err := f.solve(f.weights, nil)
+	if err := f.checkShape(f.weights); err != nil {
+		return nil, err
+	}
+	first, err := f.solve(f.screened(), nil)
 	if err != nil {
 		return nil, err
 	}
-	form, grounded := f.state.Form, f.grounded
-	kept := f.snoop(all)
-	if kept.DOF == all.DOF {
-		return all, nil
+	kept := f.snoop(first).Weights
+	if slices.Equal(kept, f.weights) {
+		kept = f.hiddenByHolding(first)
 	}
-	// The points that are left have another centre, and may determine other unknowns.
-	clean, err := f.solve(kept.Weights, nil)
-	if err == nil && !slices.Equal(clean.Free, all.Free) {
-		if again, againErr := f.solve(f.weights, clean.Free); againErr == nil {
-			clean, err = f.solve(f.snoop(again).Weights, clean.Free)
+	clean := first
+	if !slices.Equal(kept, first.Weights) {
+		// The points that are left have another centre, and may determine other
+		// unknowns. With those, the test is made once more.
+		if clean, err = f.solve(kept, nil); err == nil && !slices.Equal(clean.Free, first.Free) {
+			if again := f.snoop(clean).Weights; !slices.Equal(again, kept) {
+				kept = again
+				clean, err = f.solve(kept, clean.Free)
+			}
 		}
 	}
-	if f.options.Blunders != blundersKeep {
-		if err != nil {
-			err = fmt.Errorf("%s failed the blunder test, and of the rest, %w", f.listOf(func(i int) bool { return f.weights[i] > kept.Weights[i] }), err)
+	removed := func(i int) bool { return f.weights[i] > kept[i] }
+	switch names := f.listOf(removed); {
+	case names != "" && f.options.Blunders == blundersKeep:
+		for i := range kept {
+			f.suspects[i] = removed(i)
 		}
-		return clean, err
+		return f.solve(f.weights, nil)
+	case names != "" && err != nil:
+		return nil, fmt.Errorf("%s failed the blunder test, and of the rest, %w", names, err)
 	}
-	for i, w := range kept.Weights {
-		f.suspects[i] = f.weights[i] > w
-	}
-	f.state.Form, f.grounded = form, grounded
-	return all, nil
+	return clean, err
 }
 
 // snoop falls back on the F-test where a stated precision or level would cost
 // most of the control.
 func (f *fitter) snoop(all *lsq.Solution) *lsq.Solution {
-	kept, credible := f.test.Snoop(all)
+	kept, credible := f.test.Snoop(all, f.weights)
 	if !credible && (f.test.Sigma > 0 || f.test.Level > 0) {
 		key := "sigma"
 		if f.test.Level > 0 {
@@ -176,7 +182,7 @@ func (f *fitter) snoop(all *lsq.Solution) *lsq.Solution {
 		}
 		f.warnings = append(f.warnings, fmt.Sprintf("With the stated %s, more than half of the control points fail the blunder test, so they were tested against their own scatter instead. Raise %[1]s, or try a richer model.", key))
 		f.test.Sigma, f.test.Level = 0, 0
-		kept, credible = f.test.Snoop(all)
+		kept, credible = f.test.Snoop(all, f.weights)
 	}
 	if !credible {
 		return all

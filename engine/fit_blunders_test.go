@@ -27,9 +27,9 @@ func (d dice) spoil(p *engine.ControlPoint, size float64) {
 	p.Target[1] += size * sin
 }
 
-func withStatus(a *engine.Adjustment, status string) (indices []int) {
+func rejectedOf(a *engine.Adjustment) (indices []int) {
 	for i, p := range a.Points {
-		if p.Status == status {
+		if p.Status == engine.PointRejected {
 			indices = append(indices, i)
 		}
 	}
@@ -47,12 +47,12 @@ func TestSixPointsNameATwentySigmaBlunderAndKeepCleanSets(t *testing.T) {
 		named, lost := 0, 0
 		for range sets {
 			control := d.conformalControl(6, sigma)
-			if len(withStatus(must(fitLocal(control, o)), engine.PointRejected)) > 0 {
+			if len(rejectedOf(must(fitLocal(control, o)))) > 0 {
 				lost++
 			}
 			bad := d.IntN(6)
 			d.spoil(&control[bad], 20*sigma)
-			if slices.Equal(withStatus(must(fitLocal(control, o)), engine.PointRejected), []int{bad}) {
+			if slices.Equal(rejectedOf(must(fitLocal(control, o))), []int{bad}) {
 				named++
 			}
 		}
@@ -75,7 +75,7 @@ func TestEveryModelRejectsItsBlundersAndFitsTheRest(t *testing.T) {
 		o := k.options()
 		o.Alpha = 1e-4
 		a := must(engine.Fit(k.source, k.target, control, o))
-		if got := withStatus(a, engine.PointRejected); !slices.Equal(got, bad) || !mentions(a.Warnings, "P40") {
+		if got := rejectedOf(a); !slices.Equal(got, bad) || !mentions(a.Warnings, "P40") {
 			t.Fatalf("rejected %v with %q", got, a.Warnings)
 		}
 		for _, i := range bad {
@@ -94,7 +94,7 @@ func TestBlundersDoNotHideEachOther(t *testing.T) {
 			control[i].Target[0] += 10
 			want = append(want, i)
 		}
-		if got := withStatus(must(fitLocal(control, engine.FitOptions{Model: "conformal"})), engine.PointRejected); !slices.Equal(got, want) {
+		if got := rejectedOf(must(fitLocal(control, engine.FitOptions{Model: "conformal"}))); !slices.Equal(got, want) {
 			t.Errorf("of %d like blunders among %d points, %v are rejected", size[1], size[0], got)
 		}
 	}
@@ -111,7 +111,7 @@ func TestGrossBlundersInEitherSystemAreFound(t *testing.T) {
 				a, err := fitLocal(control, k.options())
 				if err != nil {
 					t.Errorf("%s, %g on side %d: %v", name, size, side, err)
-				} else if got := withStatus(a, engine.PointRejected); !slices.Equal(got, []int{2}) {
+				} else if got := rejectedOf(a); !slices.Equal(got, []int{2}) {
 					t.Errorf("%s, %g on side %d: rejected %v", name, size, side, got)
 				}
 			}
@@ -136,7 +136,7 @@ func TestRoundingIsNoBlunder(t *testing.T) {
 		control := sixMarks()
 		control[4].Target[0] += miss
 		a := must(fitLocal(control, engine.FitOptions{Model: "conformal"}))
-		if got := len(withStatus(a, engine.PointRejected)); got != rejected || len(a.Warnings) != rejected {
+		if got := len(rejectedOf(a)); got != rejected || len(a.Warnings) != rejected {
 			t.Errorf("a miss of %g among exact points: %d rejected, warnings %q", miss, got, a.Warnings)
 		}
 	}
@@ -156,7 +156,7 @@ func TestAnOptimisticSigmaDoesNotEatTheControl(t *testing.T) {
 	control := d.conformalControl(20, 0.05)
 	d.spoil(&control[5], 10)
 	a := must(fitLocal(control, engine.FitOptions{Model: "conformal", Sigma: 0.001}))
-	if got := withStatus(a, engine.PointRejected); !slices.Equal(got, []int{5}) || !mentions(a.Warnings, "Raise sigma") || a.VarianceTest.Passed {
+	if got := rejectedOf(a); !slices.Equal(got, []int{5}) || !mentions(a.Warnings, "Raise sigma") || a.VarianceTest.Passed {
 		t.Errorf("rejected %v with %q", got, a.Warnings)
 	}
 }
@@ -174,7 +174,7 @@ func TestBlundersMayBeKeptOrTestedAtAFixedLevel(t *testing.T) {
 	if a := must(fitLocal(few, level)); a.DOF != 8 || !mentions(a.Warnings, "can find no blunder") {
 		t.Errorf("six points at 3.29: dof %d, warnings %q", a.DOF, a.Warnings)
 	}
-	if got := withStatus(must(fitLocal(many, level)), engine.PointRejected); !slices.Equal(got, []int{2}) {
+	if got := rejectedOf(must(fitLocal(many, level))); !slices.Equal(got, []int{2}) {
 		t.Errorf("thirty points at 3.29: rejected %v", got)
 	}
 }
@@ -263,7 +263,7 @@ func BenchmarkFit5000(b *testing.B) {
 					d.spoil(&control[i], 0.5+d.Float64())
 				}
 				for b.Loop() {
-					if got := len(withStatus(must(fitLocal(control, k.options())), engine.PointRejected)); got != blunders {
+					if got := len(rejectedOf(must(fitLocal(control, k.options())))); got != blunders {
 						b.Fatalf("%d rejected", got)
 					}
 				}

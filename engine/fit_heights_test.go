@@ -53,7 +53,7 @@ func TestExactControlOverACountryFitsWithoutHeights(t *testing.T) {
 		}
 		a := must(engine.Fit(k.source, k.target, control, k.options()))
 		wantNear(t, "the RMS", a.RMS, 0, 0.001)
-		if got := withStatus(a, engine.PointRejected); len(got) > 0 {
+		if got := rejectedOf(a); len(got) > 0 {
 			t.Errorf("rejected %v", got)
 		}
 	}
@@ -118,5 +118,54 @@ func TestLocalControlWithoutHeightsTurnsAboutZ(t *testing.T) {
 	wantPaperPoints(t, "deakin", named("local"), named("local"), a, halfMillimetre)
 	if got := undetermined(a); !slices.Equal(got, []string{"tz", "rx", "ry"}) {
 		t.Errorf("holds %v", got)
+	}
+}
+
+func withoutHeights(control []engine.ControlPoint) []engine.ControlPoint {
+	for i := range control {
+		control[i].Source[2], control[i].Target[2] = nan, nan
+	}
+	return control
+}
+
+// onPalestine is a model from the Palestine Grid to Israeli TM, on points at height 0.
+func (d dice) onPalestine(name string, size float64) knownModel {
+	k := d.model(engine.ModelSpec{Name: "helmert"})
+	k.spec.Name, k.target = name, named("EPSG:2039")
+	k.place = func() xyz { return xyz{160e3 + d.within(size), 105e3 + d.within(size), 0} }
+	return k
+}
+
+func TestBlundersAreFoundWithoutHeightsOnAnyArea(t *testing.T) {
+	d := newDice(24)
+	for _, name := range []string{"molodensky", "similarity"} {
+		for _, size := range []float64{30, 500, 10e3, 150e3} {
+			for _, blunder := range []float64{0.5, 100, 10e3, 100e3} {
+				k := d.onPalestine(name, size)
+				control, o := withoutHeights(d.shaken(k.control(9), 0.01)), k.options()
+				d.spoil(&control[4], blunder)
+				o.Alpha = 1e-3
+				a, err := engine.Fit(k.source, k.target, control, o)
+				if err != nil {
+					t.Errorf("%s, %g m on %g m: %v", name, blunder, size, err)
+				} else if !slices.Equal(rejectedOf(a), []int{4}) || a.RMS > 0.03 {
+					t.Errorf("%s, %g m on %g m: rejected %v, RMS %g, held %v", name, blunder, size, rejectedOf(a), a.RMS, undetermined(a))
+				}
+			}
+		}
+	}
+}
+
+func BenchmarkFit5000WithoutHeights(b *testing.B) {
+	d := newDice(25)
+	k := d.onPalestine("molodensky", 20e3)
+	control := withoutHeights(d.shaken(k.control(5000), 0.01))
+	for i := range 500 {
+		d.spoil(&control[i], 0.5+d.Float64())
+	}
+	for b.Loop() {
+		if got := len(rejectedOf(must(engine.Fit(k.source, k.target, control, k.options())))); got != 500 {
+			b.Fatalf("%d rejected", got)
+		}
 	}
 }

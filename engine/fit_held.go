@@ -21,6 +21,9 @@ const (
 	weakUnknown = 10
 	// releaseAlpha is the chance that a weak unknown is estimated for no gain.
 	releaseAlpha = 0.001
+	// usefulRad is the standard deviation, 5", up to which an estimated rotation
+	// between datums is nearer the truth than 0 is.
+	usefulRad = 2.4e-5
 	// Datums differ by less than these.
 	datumShiftM      = 2000
 	smallAngleArcsec = 100
@@ -29,7 +32,7 @@ const (
 
 // determinable returns the unknowns to estimate. It may set f.grounded.
 func (f *fitter) determinable(p lsq.Problem, weights []float64) []int {
-	f.grounded = false
+	f.grounded, p.Free = false, nil
 	all := upTo(p.Unknowns)
 	if !f.lacksHeights(weights) {
 		return all
@@ -95,6 +98,9 @@ func solveWith(p lsq.Problem, weights []float64, unknown int) (*lsq.Solution, er
 // those that the control determines, with a list of the others.
 func (f *fitter) strongUnknowns(p lsq.Problem, weights []float64, order []int) (strong *lsq.Solution, weak []int) {
 	typical := medianOf(slices.DeleteFunc(slices.Clone(weights), func(w float64) bool { return w == 0 }))
+	// One step shows how weak an unknown is.
+	settled := p.Settled
+	p.Settled = math.Inf(1)
 	for _, unknown := range order {
 		// On the Earth, a translation along the vertical stands in for the scale.
 		s, err := solveWith(p, weights, unknown)
@@ -104,22 +110,36 @@ func (f *fitter) strongUnknowns(p lsq.Problem, weights []float64, order []int) (
 			weak = append(weak, unknown)
 		}
 	}
+	if p.Settled = settled; strong != nil {
+		strong, _ = p.Solve(weights) // Nil tells the caller.
+	}
 	return strong, weak
 }
 
 // release returns the fewest unknowns with which the fit is not clearly worse
-// than with all the weak ones that stay plausible.
+// than with all the weak ones that stay plausible. A rotation that precise
+// control gives usefully well is estimated in any case.
 func (f *fitter) release(strong *lsq.Solution, weak []int, plausible func(*lsq.Solution) bool) []int {
 	nested, full := []*lsq.Solution{strong}, strong
 	for _, unknown := range weak {
-		if s, err := solveWith(full.Problem, full.Weights, unknown); err == nil && s.DOF > 0 && plausible(s) {
-			nested, full = append(nested, s), s
+		if s, err := solveWith(full.Problem, full.Weights, unknown); err == nil && s.DOF > 0 {
+			// One unknown may be huge until the next takes its share.
+			if full = s; plausible(s) {
+				nested = append(nested, s)
+			}
 		}
 	}
+	full = nested[len(nested)-1]
 	enough := slices.IndexFunc(nested, func(s *lsq.Solution) bool {
 		extra, dof := float64(s.DOF-full.DOF), float64(full.DOF)
 		return s == full || rootMeanSquare(s) <= f.test.Rounding/2 || (s.Omega-full.Omega)/extra <= lsq.Critical(releaseAlpha, extra, dof)*full.Omega/dof
 	})
+	for i, s := range nested {
+		last, sigma := s.Free[len(s.Free)-1], s.Weakness()*s.Sigma0()
+		if i > enough && last >= 3 && last < 6 && s.DOF > 2 && sigma <= usefulRad*f.state.Form.Radius {
+			enough = i
+		}
+	}
 	return slices.Sorted(slices.Values(nested[enough].Free))
 }
 
@@ -149,4 +169,48 @@ func (e controlEquations) groundedStart(weights []float64) []float64 {
 		return nil
 	}
 	return s.State
+}
+
+// screened returns the weights to start from. Without heights, a gross blunder
+// would tip the start of an exact rotation, so such points are first sought with
+// a conformal fit on the map. The proper test may take them back.
+func (f *fitter) screened() []float64 {
+	if !f.lacksHeights(f.weights) || !f.state.Form.Kind.ExactRotations() {
+		return f.weights
+	}
+	flat := fitter{state: &fitState{Form: model.Form{Kind: model.Conformal}}, work: f.plan, observed: slices.Repeat([]int{2}, len(f.points))}
+	p := flat.problem(flat.state.Form.CentredOn(model.Cloud{Points: f.plan[0], Weights: f.weights}, f.plan[1]))
+	p.Free = upTo(p.Unknowns)
+	s, err := p.Solve(f.weights)
+	if err != nil {
+		return f.weights
+	}
+	byScatter := lsq.Test{Alpha: f.test.Alpha, Rounding: f.test.Rounding, Weights: f.test.Weights}
+	if s, credible := byScatter.Snoop(s, f.weights); credible && f.checkShape(s.Weights) == nil {
+		return s.Weights
+	}
+	return f.weights
+}
+
+// hiddenByHolding returns the weights that the test leaves when nothing is held.
+// On a large area, what the held unknowns leave unfitted can hide a blunder,
+// which in turn hides the gain from estimating them.
+func (f *fitter) hiddenByHolding(s *lsq.Solution) []float64 {
+	p := s.Problem
+	if len(p.Free) == p.Unknowns || f.grounded || !f.onEarth(0) {
+		return f.weights
+	}
+	// With no height at all, the scale does the same as a vertical shift on any area.
+	if p.Free = upTo(p.Unknowns); !f.anyHeight(f.weights) {
+		p.Free = upTo(min(p.Unknowns, 6))
+	}
+	if all, err := p.Solve(f.weights); err == nil {
+		if kept, credible := f.test.Snoop(all, f.weights); credible && kept.DOF < all.DOF {
+			if next := f.determinable(p, kept.Weights); len(next) > len(s.Free) && !f.grounded {
+				return kept.Weights
+			}
+		}
+	}
+	f.grounded = false
+	return f.weights
 }

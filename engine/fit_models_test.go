@@ -326,3 +326,17 @@ func TestInverseOfAFoldedPolynomialIsUndefined(t *testing.T) {
 	}
 	wantNear(t, "the inverse of 110", x[1], 100, 1e-9)
 }
+
+func TestResidualsOnASouthOrientatedGridAreEastAndNorth(t *testing.T) {
+	source, target, d := named("EPSG:32735"), named("EPSG:2053"), newDice(26)
+	truth := must(engine.New(source, target, engine.Options{Datum: []string{"none"}}))
+	var control []engine.ControlPoint
+	for i := range 6 {
+		p := xyz{650e3 + d.within(500), 7150e3 + d.within(500), 0}
+		control = append(control, engine.ControlPoint{Name: strconv.Itoa(i), Source: p, Target: p.through(truth), Weight: float64(min(i, 1))})
+	}
+	control[0].Source[0]++
+	for _, model := range []string{"conformal", "affine", "helmert"} {
+		wantNear(t, "a metre east, by "+model, must(engine.Fit(source, target, control, engine.FitOptions{Model: model})).Points[0].Residual[0], 1, 0.01)
+	}
+}

@@ -117,8 +117,12 @@ func TestGacokiPolynomial(t *testing.T) {
 	// the paper's normal equations tip over to .900.
 	wantPaperPoints(t, "gacoki", source, target, a, halfMillimetre+3e-6)
 	// The paper prints the inverse of the normal matrix.
-	wantNear(t, "the cofactor of a0", math.Pow(*a.Parameters["a0"].Sigma / *a.Sigma0, 2), 64.972346, 1e-4)
-	wantNear(t, "the cofactor of b5", math.Pow(*a.Parameters["b5"].Sigma / *a.Sigma0, 2), 3.86868e-19, 1e-24)
+	cofactor := func(name string) float64 {
+		root := *a.Parameters[name].Sigma / *a.Sigma0
+		return root * root
+	}
+	wantNear(t, "the cofactor of a0", cofactor("a0"), 64.972346, 1e-4)
+	wantNear(t, "the cofactor of b5", cofactor("b5"), 3.86868e-19, 1e-24)
 	if !a.Points[6].Unchecked || !mentions(a.Warnings, "Nothing checks control point 7") {
 		t.Errorf("station 7 has redundancy %v, and the warnings are %q", a.Points[6].Redundancy, a.Warnings)
 	}

@@ -76,7 +76,7 @@ func swapped(control []engine.ControlPoint, side int) []engine.ControlPoint {
 }
 
 func TestMirroredControlIsRefusedForEveryModel(t *testing.T) {
-	eachModel(t, 4, func(t *testing.T, d dice, k knownModel) {
+	eachModel(t, 4, func(t *testing.T, _ dice, k knownModel) {
 		for side := range 2 {
 			_, err := engine.Fit(k.source, k.target, swapped(k.control(30), side), k.options())
 			wantRefusal(t, err, "mirrored", "swapped", "P0")
@@ -151,4 +151,15 @@ func TestTypedGridModelsRefuseSystemsWithoutAGrid(t *testing.T) {
 	wantRefusal(t, err, "add target_lon0 and target_lat0")
 	_, err = engine.New(named("EPSG:4978"), named("local"), o)
 	wantRefusal(t, err, "space model")
+}
+
+func TestACalibrationRunsBetweenWGS84AndItsSite(t *testing.T) {
+	site := must(engine.SiteCRS(engine.Site{MetresPerUnit: 1, SemiMajorM: 6378137, InverseFlattening: 298.257223563, Projection: "tm", Lon0Deg: 35}))
+	o := engine.Options{Model: engine.Calibration(site)}
+	_, err := engine.New(named("EPSG:4281"), site, o)
+	wantRefusal(t, err, "WGS 84", "EPSG:4281")
+	_, err = engine.New(site, named("wgs84"), o)
+	wantRefusal(t, err, "inverse: true")
+	_, err = engine.New(named("wgs84"), named("EPSG:2263"), o)
+	wantRefusal(t, err, "write local")
 }
