@@ -29,6 +29,9 @@ type Format struct {
 	// lacks a part, and nil otherwise. It must be cheap. Nil means that the
 	// format cannot tell.
 	Complete func(Delivery, ReadOptions) error
+	// CheckOptions refuses settings that no file could satisfy, such as an unknown
+	// encoding, so that they are found when the config is read. It may be nil.
+	CheckOptions func(ReadOptions, WriteOptions) error
 	// Open starts reading. It may be called several times for one delivery.
 	Open func(Delivery, ReadOptions) (Reader, error)
 	// Create starts writing features of the given schema.

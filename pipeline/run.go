@@ -111,7 +111,10 @@ func (r *run) convert() (err error) {
 
 func (r *run) createWriter() (formats.Writer, error) {
 	if r.job.Write.Sigma && r.schema.Geometry == formats.Point {
-		r.sigmas = r.plan.fit.Dimensions()
+		// A height that is only copied owes nothing to the fit.
+		if r.sigmas = 2; r.plan.transformer.Heights() == engine.HeightsEllipsoidal {
+			r.sigmas = r.plan.fit.Dimensions()
+		}
 	} else if r.job.Write.Sigma {
 		r.notes.Warnf("write.sigma adds standard deviations to points only, and %s holds other shapes", r.mainName())
 	}

@@ -37,8 +37,10 @@ func newFitCommand() *cobra.Command {
 				return usagef("--save needs one model; choose it from the ranking, and name it with --datum")
 			}
 			if compare {
-				// This model takes every option that any takes, so that all are checked.
-				flags.datum = "polynomial"
+				// The options are checked against a model that takes them.
+				if flags.datum = "polynomial"; cmd.Flags().Changed("convention") {
+					flags.datum = "helmert"
+				}
 			}
 			job, err := flags.job(configPath)
 			if err != nil {

@@ -12,6 +12,7 @@ import (
 	_ "geowatchd/formats/csv"
 	_ "geowatchd/formats/shp"
 	_ "geowatchd/formats/tgo"
+	_ "geowatchd/formats/xlsx"
 )
 
 func newFormatsCommand() *cobra.Command {

@@ -43,7 +43,7 @@ func readDatum(v value, job *pipeline.Job) []place {
 	case file.present():
 		refuseBeside(v, "file", slices.Concat(shapeKeys, fitKeys)...)
 		readModelFile(v, job)
-		return []place{{file, resolve(file.path())}}
+		return []place{locate(file, file.path())}
 	}
 	v.failf("a model needs its numbers; add control (points to fit it to), parameters, or file (a saved fit or a calibration)")
 	return nil
@@ -121,12 +121,13 @@ func readControl(v value, job *pipeline.Job) []place {
 		}
 		path := file.path()
 		open := func() (formats.Delivery, io.Closer, error) { return OpenDelivery(path, job.Formats) }
-		if _, closer, err := open(); err != nil {
-			file.failf("%w; check the path, which starts from %s", err, file.doc.dir)
-		} else {
-			file.check(closer.Close())
+		found := locate(file, path)
+		if found.err != nil {
+			file.failf("%w; check the path, which starts from %s", found.err, file.doc.dir)
+		} else if found.info != nil && !found.info.Mode().IsRegular() {
+			file.failf("%s is not a plain file; name a file of control points", path)
 		}
-		files = append(files, place{file, resolve(path)})
+		files = append(files, found)
 		return open
 	}
 	if control := v.at("control"); control.isMapping() {

@@ -5,12 +5,35 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 )
 
 // place is a file or folder that the config names, with links resolved.
 type place struct {
 	value
 	real string
+	// info and err are what a look at it gave; both are nil if none came in time.
+	info os.FileInfo
+	err  error
+}
+
+// lookTimeout keeps one job's dead mount from holding up the start of all.
+const lookTimeout = time.Second
+
+// locate falls back on the path as it is written where the file system does not answer.
+func locate(v value, path string) place {
+	found := make(chan place, 1)
+	go func() {
+		p := place{value: v, real: resolve(path)}
+		p.info, p.err = os.Stat(path)
+		found <- p
+	}()
+	select {
+	case p := <-found:
+		return p
+	case <-time.After(lookTimeout):
+		return place{value: v, real: path}
+	}
 }
 
 type jobPlaces struct {
@@ -46,7 +69,8 @@ func resolve(path string) string {
 // holds reports whether p is the other place, or a folder above it.
 func (p place) holds(other place) bool {
 	rel, err := filepath.Rel(p.real, other.real)
-	return err == nil && filepath.IsLocal(rel) || sameFile(p.real, other.real)
+	// SameFile sees through bind mounts, and file systems that ignore letter case.
+	return err == nil && filepath.IsLocal(rel) || os.SameFile(p.info, other.info)
 }
 
 // watches is holds, but for what lies under a name with a dot, which an inbox ignores.
@@ -54,13 +78,6 @@ func (p place) watches(other place) bool {
 	rel, _ := filepath.Rel(p.real, other.real) // Without a relative path, holds decides.
 	hidden := func(name string) bool { return strings.HasPrefix(name, ".") && name != "." && name != ".." }
 	return p.holds(other) && !slices.ContainsFunc(strings.Split(rel, string(filepath.Separator)), hidden)
-}
-
-// sameFile sees through bind mounts, and file systems that ignore letter case.
-func sameFile(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
 // checkFolders refuses layouts in which a file would be converted twice, or a

@@ -44,7 +44,7 @@ func (c *Config) readJob(v value) (*Job, jobPlaces) {
 		Leave:    v.at("after").choice("move", "leave") == "leave",
 		Replace:  v.at("write").at("existing").choice("keep", "replace") == "replace",
 	}
-	places := jobPlaces{job: job, inbox: place{inbox, resolve(job.Inbox)}, outbox: place{outbox, resolve(job.Outbox)}}
+	places := jobPlaces{job: job, inbox: locate(inbox, job.Inbox), outbox: locate(outbox, job.Outbox)}
 	job.Pipeline, places.files = c.readConversion(v)
 	job.Pipeline.Name = job.Name
 	return job, places
@@ -120,14 +120,17 @@ func (c *Config) readSettings(v value) pipeline.Read {
 var readOptionKeys = []string{"columns", "encoding", "angles", "delimiter", "decimal", "sheet"}
 
 func readOptions(v value) formats.ReadOptions {
-	return formats.ReadOptions{
+	o := formats.ReadOptions{
 		Columns:   columns(v.at("columns")),
-		Encoding:  encoding(v.at("encoding")),
+		Encoding:  v.at("encoding").text(),
 		Angles:    v.at("angles").choice(angleStyles...),
 		Delimiter: separator(v.at("delimiter"), delimiters),
 		Decimal:   separator(v.at("decimal"), decimalMarks),
 		Sheet:     v.at("sheet").text(),
 	}
+	checkOptions(v.at("columns"), formats.ReadOptions{Columns: o.Columns}, formats.WriteOptions{})
+	checkOptions(v.at("encoding"), formats.ReadOptions{Encoding: o.Encoding}, formats.WriteOptions{})
+	return o
 }
 
 func (c *Config) writeSettings(v value) pipeline.Write {
@@ -139,12 +142,14 @@ func (c *Config) writeSettings(v value) pipeline.Write {
 			Angles:    v.at("angles").choice(angleStyles...),
 			Delimiter: separator(v.at("delimiter"), delimiters),
 			Decimal:   separator(v.at("decimal"), decimalMarks),
-			Encoding:  encoding(v.at("encoding")),
+			Encoding:  v.at("encoding").text(),
 		},
 	}
 	if decimals := v.at("decimals"); decimals.present() {
 		w.Options.Decimals = new(decimals.integer(0, maxDecimals, 0))
 	}
+	checkOptions(v.at("encoding"), formats.ReadOptions{}, formats.WriteOptions{Encoding: w.Options.Encoding})
+	checkOptions(v, formats.ReadOptions{}, w.Options)
 	return w
 }
 

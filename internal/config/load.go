@@ -33,6 +33,33 @@ const (
 // Load reads and checks a config. An empty path stands for geowatchd.yaml in the
 // working folder, or else SystemPath. Every error is an *Error.
 func Load(path string) (*Config, error) {
+	root, err := open(path)
+	if err != nil {
+		return nil, err
+	}
+	c := readConfig(root)
+	if !root.ok() {
+		return nil, root.doc.err
+	}
+	c.Path = filepath.Join(root.doc.dir, filepath.Base(root.doc.path))
+	return c, nil
+}
+
+// StateDir reads a config's state folder alone, so that a running daemon can be
+// found while the rest of its config is broken.
+func StateDir(path string) (string, error) {
+	root, err := open(path)
+	if err != nil {
+		return "", err
+	}
+	dir := stateDir(root.at("state"))
+	if !root.ok() {
+		return "", root.doc.err
+	}
+	return dir, nil
+}
+
+func open(path string) (value, error) {
 	if path == "" {
 		for _, candidate := range []string{SystemPath, localPath} {
 			if _, err := os.Stat(candidate); !errors.Is(err, fs.ErrNotExist) {
@@ -41,24 +68,18 @@ func Load(path string) (*Config, error) {
 		}
 	}
 	if path == "" {
-		return nil, &Error{Err: fmt.Errorf("there is no %s here and no %s; name a config with -c FILE, or get one from 'geowatchd demo'", localPath, SystemPath)}
+		return value{}, &Error{Err: fmt.Errorf("there is no %s here and no %s; name a config with -c FILE, or get one from 'geowatchd demo'", localPath, SystemPath)}
 	}
 	absolute, err := filepath.Abs(path)
 	if err != nil {
-		return nil, &Error{Path: path, Err: err}
+		return value{}, &Error{Path: path, Err: err}
 	}
 	node, fault := parseFile(absolute)
 	if fault != nil {
 		fault.Path = path
-		return nil, fault
+		return value{}, fault
 	}
-	doc := &document{path: path, dir: filepath.Dir(absolute)}
-	c := readConfig(value{doc: doc}.child(node, "", node.Line))
-	if doc.err != nil {
-		return nil, doc.err
-	}
-	c.Path = absolute
-	return c, nil
+	return value{doc: &document{path: path, dir: filepath.Dir(absolute)}}.child(node, "", node.Line), nil
 }
 
 func readConfig(root value) *Config {
@@ -88,7 +109,7 @@ func readConfig(root value) *Config {
 		c.Jobs, places = append(c.Jobs, job), append(places, where)
 	}
 	if root.ok() {
-		checkFolders(places, place{root.at("state"), resolve(c.StateDir)})
+		checkFolders(places, locate(root.at("state"), c.StateDir))
 	}
 	return c
 }

@@ -23,8 +23,13 @@ func separator(v value, named map[string]string) string {
 	return named[v.choice(slices.Sorted(maps.Keys(named))...)]
 }
 
-func encoding(v value) string {
-	return v.text()
+// checkOptions asks every format about the options that one value sets.
+func checkOptions(v value, r formats.ReadOptions, w formats.WriteOptions) {
+	for _, f := range formats.Default().All() {
+		if v.present() && f.CheckOptions != nil {
+			v.check(f.CheckOptions(r, w))
+		}
+	}
 }
 
 func columns(v value) formats.Columns {

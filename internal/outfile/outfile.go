@@ -15,6 +15,7 @@ import (
 	"syscall"
 
 	"geowatchd/formats"
+	"geowatchd/internal/folder"
 )
 
 // Set is a formats.Sink whose files have hidden names until Commit.
@@ -28,23 +29,8 @@ type Set struct {
 }
 
 type staged struct {
-	*os.File
+	folder.Output
 	path string
-	// writtenBytes counts appended bytes, and flushedBytes those on their way to the disk.
-	writtenBytes, flushedBytes int64
-}
-
-// flushStepBytes is how much is written before the disk is asked to start on
-// it, so that little is left for the final sync.
-const flushStepBytes = 4 << 20
-
-func (f *staged) Write(p []byte) (int, error) {
-	n, err := f.File.Write(p)
-	if f.writtenBytes += int64(n); f.writtenBytes-f.flushedBytes >= flushStepBytes {
-		startFlush(f.File, f.flushedBytes, f.writtenBytes-f.flushedBytes)
-		f.flushedBytes = f.writtenBytes
-	}
-	return n, err
 }
 
 // Create implements formats.Sink.
@@ -60,7 +46,7 @@ func (s *Set) Create(suffix string) (formats.Output, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
 	}
-	s.files = append(s.files, &staged{File: file, path: path})
+	s.files = append(s.files, &staged{folder.Output{File: file}, path})
 	return s.files[len(s.files)-1], nil
 }
 
