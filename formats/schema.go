@@ -110,7 +110,15 @@ type Declared struct {
 	Geographic bool
 	// Unusable says why a stated system cannot be represented.
 	Unusable string
+	// Doubt is a warning for whoever takes Site as a calibration.
+	Doubt string
+	// Witness is set by a file that does not define its grid, but has both
+	// positions of a point. It shows up a job with the wrong zone.
+	Witness *Witness
 }
+
+// Witness is one point's grid position, as in a batch, with its place on any datum.
+type Witness struct{ X, Y, LonDeg, LatDeg float64 }
 
 // Site is a survey job's way from WGS 84 to its grid: a datum shift, a
 // projection, a horizontal and a vertical adjustment.

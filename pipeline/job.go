@@ -30,6 +30,8 @@ type Job struct {
 	Control *Control
 	// ModelFiles are the files that Model or Saved came from, for the report.
 	ModelFiles []File
+	// ModelWarnings are what those files leave in doubt, for every report.
+	ModelWarnings []string
 
 	Heights engine.Heights
 	Read    Read

@@ -55,7 +55,7 @@ func (j *Job) fixedPlan(env formats.Env, source *engine.CRS) (*plan, error) {
 }
 
 func (j *Job) newPlan(source *engine.CRS, f *fitted, extent *engine.Extent) (*plan, error) {
-	p := &plan{fit: j.Saved, files: j.ModelFiles, wkt: j.Target.WKT()}
+	p := &plan{fit: j.Saved, files: j.ModelFiles, warnings: slices.Clone(j.ModelWarnings), wkt: j.Target.WKT()}
 	if f != nil {
 		p.fit, p.files, p.warnings = f.adjustment, f.files, slices.Clone(f.warnings)
 	}

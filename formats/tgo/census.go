@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"geowatchd/formats"
 )
 
 // maxRememberedNames bounds the memory for finding repeated names. Later names
@@ -20,6 +22,8 @@ type census struct {
 	used   [textCount]bool
 	// notUTF8 is the first line whose text is not UTF-8, or 0.
 	notUTF8 int64
+	// witness is the first point with both positions, in the file's units.
+	witness *formats.Witness
 	seed    maphash.Seed
 }
 
@@ -45,6 +49,9 @@ func (c *census) add(p *point) error {
 		return nil
 	}
 	c.points++
+	if g, w := p.at[grid], p.at[global]; c.witness == nil && !math.IsNaN(g[0]+g[1]+w[0]+w[1]) {
+		c.witness = &formats.Witness{X: g[0], Y: g[1], LonDeg: w[0], LatDeg: w[1]}
+	}
 	for k := range c.kinds {
 		if t := &c.kinds[k]; p.has(kind(k)) {
 			t.count++

@@ -58,7 +58,7 @@ func newReader(s source, l *layout, o formats.ReadOptions) (formats.Reader, erro
 		return nil, err
 	}
 	r.layOut(c)
-	r.declare(j, o.Axes, metresPerUnit)
+	r.declare(j, c, o.Axes, metresPerUnit)
 	r.account(j, c)
 	r.next, r.stop = iter.Pull(r.secondPass)
 	return r, nil
@@ -143,7 +143,7 @@ func (r *reader) layOut(c *census) {
 	r.schema = formats.Schema{Geometry: formats.Point, HasZ: c.kinds[r.kind].heights, Fields: fields, Place: "line"}
 }
 
-func (r *reader) declare(j *job, axes formats.Axes, metresPerUnit float64) {
+func (r *reader) declare(j *job, c *census, axes formats.Axes, metresPerUnit float64) {
 	d, byFile := &r.schema.Declared, axes.Kind == formats.AnyAxes
 	switch s := j.system; {
 	case r.kind == global:
@@ -151,12 +151,19 @@ func (r *reader) declare(j *job, axes formats.Axes, metresPerUnit float64) {
 	case s == nil && byFile:
 		d.Unusable = j.noSystem
 	case s == nil:
+		if d.Witness = c.witness; d.Witness != nil {
+			d.Witness.X, d.Witness.Y = d.Witness.X*r.planeScale, d.Witness.Y*r.planeScale
+		}
 	case s.unusable != "":
 		d.Unusable = s.unusable
 	default:
 		s.MetresPerUnit, d.Site = metresPerUnit, &s.Site
-		if len(s.doubts) > 0 && byFile {
-			r.notes.Warnf("no real file has confirmed how this part of the system in %s is read: its %s; check a known point", r.source.file.Name, strings.Join(s.doubts, "; its "))
+		if len(s.doubts) > 0 {
+			d.Doubt = fmt.Sprintf("no real file has confirmed how this part of the system in %s is read: its %s; check a known point", r.source.file.Name, strings.Join(s.doubts, "; its "))
+		}
+		// A stated source is only compared with the site, and owes nothing to it.
+		if d.Doubt != "" && byFile {
+			r.notes.Warnf("%s", d.Doubt)
 		}
 	}
 }

@@ -30,13 +30,21 @@ func startsTDEF(head []byte) bool {
 
 func endsTDEF(tail []byte) string {
 	last := bytes.TrimSpace(unendedLine(tail))
-	// The separator follows the one digit that starts a record.
-	value, isStation := bytes.CutPrefix(last, []byte("Station="))
-	if len(last) == 0 || last[0] == '[' && last[len(last)-1] == ']' ||
-		isStation && len(value) > 2 && bytes.Count(value, value[1:2]) >= stationFields-1 && value[len(value)-1] != value[1] {
+	if len(last) == 0 || last[0] == '[' && last[len(last)-1] == ']' || isWholeStation(last) {
 		return ""
 	}
 	return "its last line is cut short"
+}
+
+func isWholeStation(line []byte) bool {
+	value, ok := bytes.CutPrefix(line, []byte("Station="))
+	if !ok || len(value) < 2 {
+		return false
+	}
+	// The separator follows the one digit that starts a record, and the last
+	// field mostly repeats the code.
+	f := bytes.SplitN(value, value[1:2], stationFields)
+	return len(f) == stationFields && (len(f[stationDescription]) >= max(len(f[stationCode]), 1) || !bytes.HasPrefix(f[stationCode], f[stationDescription]))
 }
 
 type tdefParser struct {

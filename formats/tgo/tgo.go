@@ -76,8 +76,8 @@ func inspect(f formats.File) (source, *layout, error) {
 		return s, nil, incomplete(f, "it is empty")
 	case tail[len(tail)-1] == 0:
 		return s, nil, incomplete(f, "it ends in NUL bytes")
-	case l == nil && len(tail) < headerBytes:
-		return s, nil, incomplete(f, "it is shorter than the header of a Trimble file")
+	case l == nil && (len(tail) < headerBytes || bytes.HasPrefix(tail, []byte("<?xml")) && bytes.Count(tail, []byte(">")) <= 1):
+		return s, nil, incomplete(f, "it ends before its header does")
 	case l == nil:
 		return s, nil, fmt.Errorf("%s is no Trimble file that can be read: it starts with neither the header of a Survey Controller file (00NMSC V10-70), "+
 			"nor [General], nor <JOBFile>; export the job as JobXML, or for a point list set read.format: csv", f.Name)

@@ -177,10 +177,11 @@ func loadModel(in formats.Delivery, job *pipeline.Job, inverse bool) (name strin
 		}
 		return name, nil
 	}
-	site, err := pipeline.ReadSite(job.Formats, in)
+	site, warnings, err := pipeline.ReadSite(job.Formats, in)
 	if err != nil {
 		return "", err
 	}
+	job.ModelWarnings = warnings
 	if job.Model = engine.Calibration(site); inverse {
 		job.Model = job.Model.Inverse()
 	}
