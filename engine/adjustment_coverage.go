@@ -66,13 +66,23 @@ func looksGeocentric(points []model.Vector) bool {
 
 // apply may write over its input. z may be empty.
 func (v *planView) apply(x, y, z, east, north []float64) {
+	if !v.Tangent {
+		x0, y0, kx, ky, turn := v.Origin[0], v.Origin[1], v.Axes[0][0], v.Axes[1][1], v.FullTurn
+		y, east, north = y[:len(x)], east[:len(x)], north[:len(x)]
+		for i := range x {
+			east[i], north[i] = kx*(x[i]-x0), ky*(y[i]-y0)
+		}
+		for i := 0; turn > 0 && i < len(east); i++ {
+			if math.Abs(east[i]) > kx*turn/2 {
+				east[i] = math.Remainder(east[i], kx*turn)
+			}
+		}
+		return
+	}
 	for i := range x {
 		d := model.Vector{x[i] - v.Origin[0], y[i] - v.Origin[1]}
-		if v.FullTurn > 0 && math.Abs(d[0]) > v.FullTurn/2 {
-			d[0] = math.Remainder(d[0], v.FullTurn)
-		}
 		e, n := v.Axes[0][0]*d[0], v.Axes[1][1]*d[1]
-		if v.Tangent && len(z) > 0 {
+		if len(z) > 0 {
 			d[2] = z[i] - v.Origin[2]
 			e, n = e+v.Axes[0][1]*d[1], n+v.Axes[1][0]*d[0]+v.Axes[1][2]*d[2]
 			// The far side of the Earth must not show through.

@@ -175,6 +175,29 @@ func TestEveryFitRenders(t *testing.T) {
 	}
 }
 
+func TestADamagedFitIsRefusedOrRenders(t *testing.T) {
+	lines := strings.Split(string(must(must(fitLocal(deakin(), "conformal")).Save())), "\n")
+	number, refused := regexp.MustCompile(`-?[0-9][-0-9.e]*(,?)$`), 0
+	for i, line := range lines {
+		for _, edited := range []string{"", number.ReplaceAllString(line, "0$1"), number.ReplaceAllString(line, "-99$1")} {
+			if edited == line {
+				continue
+			}
+			a, err := engine.LoadFit([]byte(strings.Join(slices.Concat(lines[:i], []string{edited}, lines[i+1:]), "\n")))
+			if err != nil {
+				refused++
+				continue
+			}
+			a.Coverage([]float64{1}, []float64{2}, nil)
+			a.Sigmas([]float64{1}, []float64{2}, nil, [3][]float64{{0}, {0}})
+			rendered(t, delivery(a))
+		}
+	}
+	if refused == 0 {
+		t.Error("no damage is noticed")
+	}
+}
+
 func TestAWildPointDoesNotShrinkThePlot(t *testing.T) {
 	view, cut := viewOf([]point{{0, 0}, {100, 0}, {100, 100}}, []point{{1e6, 50}})
 	if want := (frame{point{0, 0}, point{200, 100}}); view != want || !cut {
