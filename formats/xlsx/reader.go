@@ -106,7 +106,12 @@ func sample(book *workbook, entry sheetEntry, o formats.ReadOptions) (source tab
 		margin = min(margin, slices.IndexFunc(row.Cells, func(cell string) bool { return cell != "" }))
 		if len(source.Sample) < table.SampleRows && sampleBytes < maxRowBytes {
 			source.Sample, sampleBytes = append(source.Sample, row), sampleBytes+len(s.text)
-		} else if source.LaterWidth = max(source.LaterWidth, len(row.Cells)); widest == s.width && margin == 0 {
+			continue
+		}
+		source.LaterWidth = max(source.LaterWidth, len(row.Cells))
+		// A long sheet that states no width was made by a program, and is not read twice.
+		const handMadeRows = 20_000
+		if margin == 0 && (widest == s.width || s.width == 0 && row.Place > handMadeRows) {
 			break
 		}
 	}
