@@ -32,6 +32,18 @@ func TestEveryLinkedFormat(t *testing.T) {
 	}
 }
 
+func TestTheManualsPluginsAreTheTestedOnes(t *testing.T) {
+	sources := readText(t, testenv.Root(), "formats", "example_test.go")
+	for _, name := range []string{"peg.yaml", "gdal.yaml"} {
+		sources += readText(t, testenv.Root(), "configs", "plugins", name)
+	}
+	for _, block := range codeBlock.FindAllStringSubmatch(readText(t, testenv.Root(), "docs", "plugins.md"), -1) {
+		if (block[1] == "go" || block[1] == "yaml") && !strings.Contains(sources, block[2]) {
+			t.Errorf("this block is in no tested file:\n%s", block[2])
+		}
+	}
+}
+
 // gdalSite is a folder with the shipped plugins as its config.
 type gdalSite struct {
 	*testing.T
@@ -130,6 +142,13 @@ func TestAGeoPackageComesOutWithAllThatItHad(t *testing.T) {
 		t.Errorf("scratch files are left: %v", left)
 	}
 	refused(t, s.dir, "feature 2", s.convert("in.gpkg", "mixed.shp")...)
+}
+
+func TestTheGeoPackagePluginPassesTheSharedSuite(t *testing.T) {
+	cfg, err := config.Load(newGDALSite(t).path("geowatchd.yaml"))
+	must(t, err)
+	f, _ := cfg.Formats.Lookup("gpkg")
+	formattest.Run(t, f)
 }
 
 func TestGeoPackagesPairWithTheOtherFormats(t *testing.T) {

@@ -54,14 +54,14 @@ func (d *dcSystem) numbers(s *system, kind string, first, count int) []float64 {
 // dcProjections maps the type in record 64 to the engine's name. Trimble's own
 // "oblique stereographic" (:) is listed beside the double one, so it is not EPSG's.
 var dcProjections = map[byte]string{
-	'3': "tm", ';': "oblique-stereographic",
-	'4': "mercator-a", '5': "lambert-1sp", '6': "lambert-2sp", '9': "cassini", 'B': "albers", 'G': "oblique-stereographic",
+	'3': "tm", '6': "lambert-2sp", ';': "oblique-stereographic",
+	'4': "mercator-a", '5': "lambert-1sp", '9': "cassini", 'B': "albers", 'G': "oblique-stereographic",
 }
 
 // build returns the system, or else what the file has instead of one.
 func (d *dcSystem) build(unitM float64) (*system, string) {
 	kind := d.records["64"].flag(5)
-	// Type 0 and 1 are below the first projection, and > is a scale alone.
+	// The projections start at type 2, and > is a scale alone.
 	if strings.IndexByte(" 01>", kind) >= 0 {
 		return nil, noProjection
 	}
@@ -70,7 +70,7 @@ func (d *dcSystem) build(unitM float64) (*system, string) {
 	key := dcProjections[kind]
 	if key == "" {
 		s.refusef("its projection (type %q in record 64) is not supported", kind)
-	} else if kind != '3' && kind != ';' {
+	} else if kind != '3' && kind != '6' && kind != ';' {
 		s.doubt(key + " projection")
 	}
 	v := d.numbers(s, "64", 6, 9)

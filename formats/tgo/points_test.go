@@ -128,6 +128,7 @@ func TestTextsAndRemarks(t *testing.T) {
 	}{
 		{".dc", []string{"CORNER     11\n", "CORNER     11\nB6NMWALL CORNER OF THE OLD MILL\n"}, local, "785.125,WALL CORNER OF THE OLD MILL|", ""},
 		{".dc", []string{"CORNER     11\n", "CORNER     11\nB6NMSOMETHING ELSE\n"}, local, gridRows, ""},
+		{".dc", []string{"SC V10-70       ", "SC       V10-70 ", "710801.790400000792.500000000000", "710801.7904               792.50"}, local, gridRows, ""},
 		{".dc", []string{" 007", " BM1"}, local, "|BM1,", `1 of 3 points repeat an earlier point's name (such as "BM1")`},
 		{".dc", []string{"IP              11", "IP              17"}, local, gridRows, "may have been deleted"},
 		{".dc", []string{"69KI ", "08KI ", "IP              11", "IP"}, local, gridRows, "type 08"},

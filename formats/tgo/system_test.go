@@ -55,7 +55,7 @@ func nearlyEqual(a, b reflect.Value) bool {
 func TestEveryParameterFindsItsPlace(t *testing.T) {
 	for ext, text := range map[string]string{".dc": calibratedDC(t), ".jxl": calibratedJobXML(t)} {
 		got := read(ext, text, byFile)
-		if got.Declared.Site == nil || !got.says("no real file has confirmed") {
+		if got.Declared.Site == nil || got.says("no real file has confirmed") != (ext == ".jxl") {
 			t.Fatalf("%s: %+v, %v, %q", ext, got.Declared, got.err, got.Warnings)
 		}
 		site, want := reflect.ValueOf(*got.Declared.Site), reflect.ValueOf(calibrated)
