@@ -84,7 +84,8 @@ func (file *savedFit) restore() error {
 	}
 	for _, p := range a.Points {
 		n := len(p.Residual)
-		if len(p.Source) < 2 || len(p.Target) < 2 || n < 2 || n > axes || len(p.Redundancy) != n || len(p.Standardized) != n || len(p.Detectable) != n {
+		if !slices.Contains([]string{PointUsed, PointRejected, PointCheck}, p.Status) || len(p.Source) < 2 || len(p.Target) < 2 || n < 2 || n > axes ||
+			len(p.Redundancy) != n || len(p.Standardized) != n || len(p.Detectable) != n {
 			return fmt.Errorf("point %s lacks a value", pointName(p.Name))
 		}
 	}
