@@ -4,22 +4,32 @@
 package csv
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
 	"geowatchd/formats"
+	"geowatchd/formats/internal/table"
 )
 
 func init() {
 	formats.Register(formats.Format{
-		Name:        "csv",
-		Description: "Point list as text, separated by commas, semicolons, tabs or spaces",
-		Extensions:  []string{".csv", ".txt", ".tsv", ".xyz", ".pnezd", ".penzd", ".pnez", ".penz", ".nez", ".enz", ".pts", ".pnt", ".prn", ".dat", ".asc"},
-		Text:        true,
-		Complete:    complete,
-		Open:        open,
-		Create:      create,
+		Name:         "csv",
+		Description:  "Point list as text, separated by commas, semicolons, tabs or spaces",
+		Extensions:   []string{".csv", ".txt", ".tsv", ".xyz", ".pnezd", ".penzd", ".pnez", ".penz", ".nez", ".enz", ".pts", ".pnt", ".prn", ".dat", ".asc"},
+		Text:         true,
+		Complete:     complete,
+		CheckOptions: checkOptions,
+		Open:         open,
+		Create:       create,
 	})
+}
+
+func checkOptions(r formats.ReadOptions, w formats.WriteOptions) error {
+	_, readDelimiter := parseDelimiter("read.delimiter", r.Delimiter)
+	_, readMark := table.ParseDecimalMark("read.decimal", r.Decimal)
+	_, write := newWriter(w)
+	return cmp.Or(table.CheckOptions(r, w), checkEncoding(r.Encoding), readDelimiter, readMark, write)
 }
 
 // parseDelimiter reads the setting of this key; it gives 0 for an empty one.

@@ -15,7 +15,7 @@ import (
 // leaves to that.
 func (r *reader) decodePlain(b *formats.Batch, text []byte, at int, line int64) (int, int64) {
 	l, separator := r.layout, r.splitter.separator
-	columnX, columnY, columnZ, named, mark := l.X, l.Y, l.Z, l.Named, l.Mark
+	columnX, columnY, columnZ, named, mark := l.X, l.Y, l.Z, min(l.Named, len(l.Schema.Fields)), l.Mark
 	width, lastNumber := len(l.Schema.Fields), max(columnX, columnY, columnZ)
 	// Every row that is taken has a line end, at which each scan stops.
 	whole := len(text)

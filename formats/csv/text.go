@@ -113,12 +113,17 @@ func openText(f formats.File, setting string) (*text, error) {
 	if err != nil {
 		return nil, err
 	}
-	if setting != "" {
-		if _, _, err := lookupEncoding(setting); err != nil {
-			return nil, fmt.Errorf("read.encoding: %w", err)
-		}
+	return &text{file: f, signature: s, setting: setting}, checkEncoding(setting)
+}
+
+func checkEncoding(setting string) error {
+	if setting == "" {
+		return nil
 	}
-	return &text{file: f, signature: s, setting: setting}, nil
+	if _, _, err := lookupEncoding(setting); err != nil {
+		return fmt.Errorf("read.encoding: %w", err)
+	}
+	return nil
 }
 
 // lookupEncoding also knows the names for UTF-8 with a byte-order mark.

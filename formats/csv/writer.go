@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -33,9 +34,11 @@ type writer struct {
 	// encoding is nil for UTF-8.
 	encoding     encoding.Encoding
 	encodingName string
+	orderMark    []byte
 }
 
-func create(sink formats.Sink, s formats.Schema, o formats.WriteOptions) (formats.Writer, error) {
+// newWriter reads the settings.
+func newWriter(o formats.WriteOptions) (*writer, error) {
 	separator, err := parseDelimiter("write.delimiter", o.Delimiter)
 	if err != nil {
 		return nil, err
@@ -44,21 +47,31 @@ func create(sink formats.Sink, s formats.Schema, o formats.WriteOptions) (format
 	if err != nil {
 		return nil, err
 	}
-	w := &writer{place: cmp.Or(s.Place, "feature"), separator: cmp.Or(separator, ','), mark: cmp.Or(mark, '.')}
+	if separator == ',' && mark == ',' {
+		return nil, errors.New("write.delimiter and write.decimal are both a comma; set write.delimiter: semicolon")
+	}
+	w := &writer{separator: cmp.Or(separator, ','), mark: cmp.Or(mark, '.')}
 	// A spreadsheet may split at a semicolon or tab whatever the separator is,
 	// and would then run what follows as a formula.
 	for _, c := range []byte{w.separator, '"', '\r', '\n', ';', '\t'} {
 		w.special[c] = true
 	}
-	header, err := w.setEncoding(o.Encoding)
+	w.orderMark, err = w.setEncoding(o.Encoding)
+	return w, err
+}
+
+func create(sink formats.Sink, s formats.Schema, o formats.WriteOptions) (formats.Writer, error) {
+	w, err := newWriter(o)
 	if err != nil {
 		return nil, err
 	}
+	w.place = cmp.Or(s.Place, "feature")
 	if w.plan, err = table.NewPlan(s, o); err != nil {
 		return nil, err
 	}
 	w.plainNumbers = w.mark == '.' && w.separator != ' ' && w.plan.Style != angle.DMS
 	w.plainCells = s.AppendText == nil
+	header := w.orderMark
 	for _, c := range w.plan.Columns {
 		header = append(w.protect(append(header, c.Name...), len(header), true), w.separator)
 	}

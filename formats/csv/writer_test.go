@@ -115,3 +115,21 @@ func TestWritingWhatHasNoCoordinateColumns(t *testing.T) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
+
+func TestSettingsAreCheckedWithoutAFile(t *testing.T) {
+	for key, err := range map[string]error{
+		"read.columns":    checkOptions(ordered(grid, "PNQ"), formats.WriteOptions{}),
+		"count from 1":    checkOptions(mapped(formats.Columns{X: "0", Y: "1"}), formats.WriteOptions{}),
+		"read.encoding":   checkOptions(formats.ReadOptions{Encoding: "klingon"}, formats.WriteOptions{}),
+		"read.decimal":    checkOptions(formats.ReadOptions{Decimal: ";"}, formats.WriteOptions{}),
+		"write.encoding":  checkOptions(onGrid, formats.WriteOptions{Encoding: "klingon"}),
+		"write.delimiter": checkOptions(onGrid, formats.WriteOptions{Delimiter: ",", Decimal: ","}),
+	} {
+		if err == nil || !strings.Contains(err.Error(), key) {
+			t.Errorf("got %v, want an error with %q", err, key)
+		}
+	}
+	if err := checkOptions(ordered(grid, "pnezd"), formats.WriteOptions{Delimiter: ";", Decimal: ",", Encoding: "utf-8-bom"}); err != nil {
+		t.Error(err)
+	}
+}

@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"geowatchd/formats"
+	"geowatchd/formats/internal/table"
 )
 
 // The limits of a workbook. Those of rows and characters are Excel's.
@@ -36,12 +37,13 @@ const (
 
 func init() {
 	formats.Register(formats.Format{
-		Name:        "xlsx",
-		Description: "Point list in an Excel workbook",
-		Extensions:  []string{".xlsx", ".xlsm"},
-		Complete:    complete,
-		Open:        open,
-		Create:      create,
+		Name:         "xlsx",
+		Description:  "Point list in an Excel workbook",
+		Extensions:   []string{".xlsx", ".xlsm"},
+		Complete:     complete,
+		CheckOptions: table.CheckOptions,
+		Open:         open,
+		Create:       create,
 	})
 }
 

@@ -66,6 +66,12 @@ func noChoice() choice {
 	return choice{x: none, y: none, z: none, name: none}
 }
 
+// CheckOptions refuses settings that no table could meet.
+func CheckOptions(r formats.ReadOptions, _ formats.WriteOptions) error {
+	_, err := parseChoice(r)
+	return err
+}
+
 func parseChoice(o formats.ReadOptions) (choice, error) {
 	c, given := noChoice(), o.Columns
 	// One choice of columns cannot serve both sides of a control table.
