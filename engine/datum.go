@@ -62,13 +62,19 @@ func (j junction) resolve(names []string, extent *Extent) (route, error) {
 		return route{unshifted: !same}, nil
 	case same && (only == "auto" || len(names) == 0):
 		return route{}, nil
-	case only == "auto":
+	case only == "auto", len(names) == 0 && j.siteAndWGS84():
 		return j.auto(extent)
 	case len(names) == 0:
 		return route{}, fmt.Errorf("%s and %s are on different datums, and datum does not say how to get from one to the other. %s",
 			j.source, j.target, j.choices())
 	}
 	return j.named(names)
+}
+
+// siteAndWGS84 reports whether a calibrated site meets the datum on which it is
+// defined. Its own shift is then the only way, so there is no choice to state.
+func (j junction) siteAndWGS84() bool {
+	return j.source.system.Site != nil && j.to().Code == catalog.WGS84 || j.target.system.Site != nil && j.from().Code == catalog.WGS84
 }
 
 // named turns each operation to start on the datum where the last one ended.

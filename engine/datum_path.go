@@ -213,7 +213,9 @@ func (j junction) choices() string {
 	}
 	var lines []string
 	for _, way := range ways[:min(len(ways), shown)] {
-		lines = append(lines, way.String())
+		if way.setting() != "auto" {
+			lines = append(lines, way.String())
+		}
 	}
 	if len(ways) > shown {
 		lines = append(lines, fmt.Sprintf("(and %d less accurate ones, which `geowatchd crs` shows)", len(ways)-shown))
@@ -236,7 +238,7 @@ func (j junction) autoMeans() string {
 	if j.hasOwnShift() {
 		return "by the shift to WGS 84 that the definition brought"
 	}
-	return "the most accurate of these whose area holds the data"
+	return "the most accurate registered shift whose area holds the data"
 }
 
 // whyNoPath explains why none of the ways, if there are any, can be run.

@@ -134,6 +134,23 @@ func TestShiftThatADefinitionBrought(t *testing.T) {
 	}
 }
 
+func TestSiteReachesWGS84Unasked(t *testing.T) {
+	site, err := SiteCRS(Site{MetresPerUnit: 1, SemiMajorM: 6378388, InverseFlattening: 297, ShiftM: [3]float64{87, 98, 121}, Projection: "tm", Lon0Deg: 35})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, pair := range [][2]*CRS{{site, crsNamed(t, "utm-36n")}, {crsNamed(t, "wgs84"), site}} {
+		r, err := resolveDatum(pair[0], pair[1], nil, nil)
+		if err != nil || len(r.operations) != 1 || r.operations[0].Shift.Reversed != (pair[0] == site) {
+			t.Errorf("%s to %s: %+v, %v", pair[0], pair[1], r, err)
+		}
+	}
+	_, err = resolveDatum(site, crsNamed(t, "2039"), nil, nil)
+	if wantRefusal(t, err, "EPSG:1073"); strings.Count(err.Error(), "auto:") != 1 {
+		t.Errorf("auto is not listed once in: %v", err)
+	}
+}
+
 func BenchmarkAuto(b *testing.B) {
 	source, target := crsNamed(b, "28191"), crsNamed(b, "2039")
 	for b.Loop() {
