@@ -76,6 +76,7 @@ func TestWholeFilesMayEndInZeros(t *testing.T) {
 		"a C string as .prj":     points.with(".prj", []byte(somePRJ+"\x00")),
 		"a C string as .cpg":     points.with(".cpg", []byte("UTF-8\x00")),
 		"an empty .prj":          points.with(".prj", []byte{}),
+		"an unset measure":       build(t, []string{"POINT M (5 5 6.9e-310)", "a"}),
 		"no index":               points.with(".shx", nil),
 	} {
 		l, err := read(in, formats.ReadOptions{})

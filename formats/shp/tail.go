@@ -89,18 +89,22 @@ func (s *set) endsOutOfRange(l *layout) bool {
 		if last[7] != 0 {
 			return false
 		}
-		if !allZero(last) || c.total.excludesZero() {
+		// No x or y is so small without being 0; an unset z or m may be any bytes.
+		v := float(last)
+		if v != 0 && c.step == 16 || c.total.excludes(v) {
 			return true
 		}
-		if len(c.ownRange) > 0 && (interval{float(c.ownRange), float(c.ownRange[c.step:])}).excludesZero() {
+		if len(c.ownRange) > 0 && (interval{float(c.ownRange), float(c.ownRange[c.step:])}).excludes(v) {
 			return true
 		}
 	}
 	return false
 }
 
-// excludesZero is false for the void ranges that careless writers leave.
-func (r interval) excludesZero() bool { return !r.empty() && known(r.min) && (r.min > 0 || r.max < 0) }
+// excludes is false for the void ranges that careless writers leave.
+func (r interval) excludes(v float64) bool {
+	return !r.empty() && known(r.min) && r != interval{} && (v < r.min || v > r.max)
+}
 
 // checkLastRow looks for NULs at the end of a table that its writer would not have put there.
 func (t *table) checkLastRow() error {
