@@ -218,6 +218,11 @@ func TestADrawingGetsEveryRingAndTellsWhatItCannotHold(t *testing.T) {
 		t.Errorf("no warning of the lost column:\n%s", printed)
 	}
 	s.agree("out.dxf", "want.gpkg", false)
+	s.write("multi.csv", "WKT,Layer\n\"MULTIPOINT ((170000 120000),(170001 120001))\",stones\n")
+	geowatchd(t, s.dir, s.convert("multi.csv", "multi.dxf")...)
+	if rows := asGDALReads(t, s.path("multi.dxf")); len(rows) != 3 || rows[2][1] != "stones" {
+		t.Errorf("a multipoint gives %q", rows)
+	}
 	s.write("null.csv", "name,x,y\nA,170000,120000\nB,,\n")
 	refused(t, s.dir, "No known way to write", s.convert("null.csv", "null.dxf")...)
 }

@@ -130,7 +130,7 @@ func TestAnUnconfirmedCalibrationIsWarnedOfWhereItIsUsed(t *testing.T) {
 		"<Rotation>0</Rotation><ScaleFactor>1</ScaleFactor>", 1)
 	must(t, os.WriteFile(filepath.Join(dir, "site.jxl"), []byte(job), 0o666))
 	for flags, warned := range map[string]bool{
-		"--from wgs84 --to local --datum {file:\tsite.jxl}": true, "--from file --to wgs84 --datum auto": true, "--from local --to local": false,
+		"--from wgs84 --to local --datum {file:\tsite.jxl}": true, "--from file --to wgs84": true, "--from local --to local": false,
 	} {
 		printed := geowatchd(t, dir, append([]string{"convert", "site.jxl", "-"}, strings.Split(flags, " ")...)...)
 		if strings.Contains(printed, "no real file has confirmed") != warned || strings.Contains(flags, "site.jxl") && !strings.Contains(printed, "BM1,710802.7904,3517700.0401") {

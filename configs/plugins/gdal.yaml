@@ -42,8 +42,8 @@ plugins:
       ignore: '^DXF: (Read \d+|\d+ features read)'
     write:
       format: ogr-csv
-      # Outlines, not hatches, as a parcel is drawn.
-      command: [ogr2ogr, -f, DXF, "{out}", "{in}", --config, DXF_WRITE_HATCH, "NO",
+      # DXF has no multipoints. Polygons become outlines, not hatches, as a parcel is drawn.
+      command: [ogr2ogr, -f, DXF, "{out}", "{in}", -explodecollections, --config, DXF_WRITE_HATCH, "NO",
                 -oo, KEEP_GEOM_COLUMNS=NO, -oo, EMPTY_STRING_AS_NULL=YES, -oo, MAX_LINE_SIZE=-1]
       ignore: "field 'OGR_STYLE' not created|does not seem to natively support"
 
