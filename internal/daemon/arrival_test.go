@@ -11,6 +11,8 @@ import (
 	"testing"
 	"time"
 
+	"golang.org/x/sys/unix"
+
 	"geowatchd/internal/status"
 )
 
@@ -213,6 +215,33 @@ func TestALateSideFileFollowsItsSet(t *testing.T) {
 	s.write("in/a.dbf", parts[".dbf"])
 	s.wantIn(s.once(1), "there is no a.shp")
 	s.wantText("in/a.dbf", parts[".dbf"])
+}
+
+func TestALatePrjThatContradictsTheJobRaisesTheAlarm(t *testing.T) {
+	s := newSite(t)
+	parts := s.shapefile(1)
+	s.dropSet("in/a", parts, ".prj")
+	s.once(0)
+	s.write("in/a.prj", strings.NewReplacer("36N", "37N", "33.0", "39.0").Replace(parts[".prj"]))
+	s.once(1)
+	s.wantIn(s.read("in/failed/a.error.txt"), "DO NOT USE ITS OUTPUT", "36N", "37N")
+}
+
+func TestAFileUnderAnotherProgramsLeaseWaits(t *testing.T) {
+	s := newSite(t)
+	s.write("in/a.csv", points(1))
+	// As Samba holds it for a client, with kernel oplocks.
+	f, err := os.Open(s.path("in/a.csv"))
+	must(t, err)
+	_, err = unix.FcntlInt(f.Fd(), unix.F_SETLEASE, unix.F_WRLCK)
+	must(t, err)
+	p := s.start()
+	s.awaitWaiting("temporarily unavailable")
+	must(t, f.Close())
+	s.await("in/done/a.csv")
+	if strings.Contains(p.stop(), "stalled") {
+		t.Error("a busy file stalled the job")
+	}
 }
 
 func TestJunkIsLeftAloneAndStrangersAreReportedOnce(t *testing.T) {

@@ -25,6 +25,8 @@ type board struct {
 	stale   bool
 	shownAt time.Time
 
+	totals *totals
+
 	mu           sync.Mutex
 	job          status.Job
 	waitingSince time.Time
@@ -51,11 +53,16 @@ func (b *board) waitFor(io func()) {
 	b.edit(func() { b.waitingSince = time.Time{} })
 }
 
-func (b *board) count(r journal.Record) { b.edit(func() { b.job.Add(r) }) }
+// totals count a job's deliveries since the start, across reloads.
+type totals struct {
+	sync.Mutex
+	status.Totals
+}
 
-func (b *board) inherit(from *board) {
-	older, _ := from.read()
-	b.edit(func() { b.job.Totals = older.Totals })
+func (b *board) count(r journal.Record) {
+	b.totals.Lock()
+	defer b.totals.Unlock()
+	b.totals.Add(r)
 }
 
 // read returns the job's state, and whether its folders have stopped answering.
@@ -63,6 +70,9 @@ func (b *board) read() (job status.Job, dead bool) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	job = b.job
+	b.totals.Lock()
+	defer b.totals.Unlock()
+	job.Totals = b.totals.Totals
 	if waited := time.Since(b.waitingSince); !b.waitingSince.IsZero() && waited > deadAfter {
 		job.State, dead = status.Stalled, true
 		job.Problem = fmt.Sprintf("the inbox or the outbox has not answered for %s; is a mount dead?", waited.Round(time.Second))
@@ -102,10 +112,7 @@ func (l *loop) show(force bool) (again time.Time) {
 		l.log.Info("recovered")
 	}
 	l.complaint = s.Problem
-	b.edit(func() {
-		s.Totals = b.job.Totals
-		b.job = s
-	})
+	b.edit(func() { b.job = s })
 	return time.Time{}
 }
 

@@ -6,11 +6,9 @@ import (
 	"fmt"
 	"runtime/debug"
 	"slices"
-	"strings"
 	"time"
 
 	"geowatchd/formats"
-	"geowatchd/internal/folder"
 	"geowatchd/internal/inbox"
 	"geowatchd/internal/journal"
 	"geowatchd/internal/outbox"
@@ -26,7 +24,7 @@ func (j *job) work(ctx context.Context) {
 			j.staged <- t
 		case errors.Is(err, inbox.ErrChanged) || ctx.Err() != nil:
 			j.results <- t.ended(changed, err)
-		case environmental(err):
+		case environmental(err) && (t.overdue || !busy(err)):
 			j.results <- t.ended(stalled, err)
 		default:
 			j.results <- t.ended(incomplete, err)
@@ -93,13 +91,10 @@ func (j *job) decide(ctx context.Context, t *task, in *inbox.Opened) error {
 		return err
 	}
 	d := t.delivery
-	if d.Kind == inbox.Orphan {
-		return j.follow(t, in)
-	}
 	if d.Fault != "" {
 		return errors.New(d.Fault)
 	}
-	if j.Leave {
+	if j.Leave && d.Kind != inbox.Orphan {
 		if known, err := j.convertedBefore(t, in); known || err != nil {
 			t.quiet = known
 			return err
@@ -116,6 +111,9 @@ func (j *job) decide(ctx context.Context, t *task, in *inbox.Opened) error {
 	}
 	defer j.daemon.gate.enter(ctx, strikes > 0)()
 	defer j.daemon.attempts.Start(attempt)()
+	if d.Kind == inbox.Orphan {
+		return j.follow(ctx, t, in)
+	}
 	return j.convert(ctx, t.intent, in)
 }
 
@@ -177,28 +175,6 @@ func (j *job) runPipeline(ctx context.Context, in formats.Delivery, sink formats
 		return nil, err
 	}
 	return r, report.Write(sink, r)
-}
-
-// follow sends side files after a set that was archived without them.
-func (j *job) follow(t *task, in *inbox.Opened) error {
-	i := t.intent
-	set, ok, err := j.daemon.journal.SetOf(j.Name, i.Dir, i.Inputs[0])
-	if err != nil {
-		return err
-	}
-	// A part that the set already has is the start of a new copy, not a straggler.
-	if !ok || j.Leave || slices.ContainsFunc(i.Inputs, func(f journal.Input) bool {
-		return slices.Contains(set.Suffixes, strings.ToLower(f.Suffix))
-	}) {
-		return fmt.Errorf("%s is %w: it is a side file, and there is no %s",
-			i.Name, formats.ErrIncomplete, strings.Join(j.rules.MainsOf(t.delivery), " or "))
-	}
-	i.Status, i.Archive, i.Base = journal.Warning, set.Archive, set.Base
-	i.Warnings = []string{fmt.Sprintf("it came after %s had gone to %s/, and follows it unused; to have it count, drop the whole set again", set.Name, set.Archive)}
-	for n, f := range i.Inputs {
-		i.Inputs[n].As = folder.Numbered(set.Base, 1, len(f.Suffix)) + f.Suffix
-	}
-	return in.Hash()
 }
 
 // tidied takes the error of removing staged files. The next sweep tries again.

@@ -48,11 +48,15 @@ type Daemon struct {
 	jobs        []*job
 	cancelJobs  context.CancelFunc
 	reloadError string
+	totals      map[string]*totals
 }
 
 // open takes the state folder for this process.
 func open(cfg *config.Config, log *slog.Logger, once bool) (_ *Daemon, err error) {
-	d := &Daemon{log: log, once: once, begun: make(chan struct{}), started: time.Now(), stateDir: cfg.StateDir, scratchDir: filepath.Join(cfg.StateDir, "scratch")}
+	d := &Daemon{
+		log: log, once: once, started: time.Now(), stateDir: cfg.StateDir, scratchDir: filepath.Join(cfg.StateDir, "scratch"),
+		begun: make(chan struct{}), totals: map[string]*totals{},
+	}
 	if err := os.MkdirAll(d.stateDir, 0o750); err != nil {
 		return nil, fmt.Errorf("the state folder cannot be made; choose another with the key state: %w", err)
 	}
@@ -121,6 +125,9 @@ func (d *Daemon) startJobs(ctx context.Context, cfg *config.Config) []*job {
 			if p.Name == spec.Name || p.Inbox == spec.Inbox {
 				predecessors = append(predecessors, p)
 			}
+		}
+		if d.totals[spec.Name] == nil {
+			d.totals[spec.Name] = new(totals)
 		}
 		j := newJob(d, cfg, spec)
 		d.jobs = append(d.jobs, j)

@@ -7,7 +7,6 @@ import (
 	"net/url"
 	"path"
 	"slices"
-	"strings"
 	"time"
 
 	"geowatchd/internal/folder"
@@ -95,11 +94,7 @@ func setOf(t *task) *journal.Set {
 	if i.Archive == "" || t.delivery.Kind != inbox.Set {
 		return nil
 	}
-	set := &journal.Set{Time: time.Now(), Name: i.Name, Archive: i.Archive, Base: i.Base}
-	for _, in := range i.Inputs {
-		set.Suffixes = append(set.Suffixes, strings.ToLower(in.Suffix))
-	}
-	return set
+	return &journal.Set{Time: time.Now(), Archive: i.Archive, Base: i.Base, Files: i.Inputs}
 }
 
 // seenAfter returns what is to be remembered of an input that stays in the inbox.

@@ -66,7 +66,7 @@ func builder(name, tags string) func() (string, error) {
 
 var shippedBinary, faultyBinary = builder("geowatchd", ""), builder("geowatchd-faults", "faults")
 
-func must(t *testing.T, err error) {
+func must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)

@@ -48,7 +48,7 @@ func newJob(d *Daemon, cfg *config.Config, spec *config.Job) *job {
 		opened: make(chan struct{}), done: make(chan struct{}),
 	}
 	j.unswept.Store(true)
-	j.board.job = describe(spec)
+	j.board.job, j.board.totals = describe(spec), d.totals[spec.Name]
 	return j
 }
 
@@ -85,15 +85,12 @@ func (j *job) run(ctx context.Context, predecessors []*job) {
 	j.board.waitFor(func() {
 		for _, p := range predecessors {
 			<-p.done
-			if p.Name == j.Name {
-				j.board.inherit(&p.board)
-			}
 		}
 	})
 	l := &loop{job: j, holding: map[*inbox.Entry]bool{}}
 	l.tracker = inbox.Tracker{Rules: j.rules, Settle: j.Settle, Watch: l.watcher.add, Changed: l.classify}
 	if j.daemon.once {
-		l.batch = &batch{}
+		l.batch = newBatch()
 	} else {
 		l.watcher.start(j.log)
 		defer l.watcher.stop()
@@ -124,6 +121,7 @@ func (j *job) run(ctx context.Context, predecessors []*job) {
 	for r := range j.results {
 		l.apply(r)
 	}
+	l.reportLeft()
 	l.show(true)
 }
 
@@ -156,7 +154,7 @@ func (l *loop) open(ctx context.Context) (recovered []*task, ok bool) {
 		select {
 		case <-ctx.Done():
 			return nil, false
-		case <-time.After(l.Scan):
+		case <-time.After(min(l.Scan, lastRetry)):
 		}
 	}
 }

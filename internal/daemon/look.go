@@ -49,6 +49,9 @@ func (l *loop) lookIfDue() {
 	if periodic {
 		l.nextScan = now.Add(l.Scan)
 	}
+	if l.problem != nil {
+		l.nextScan = earliest(l.nextScan, now.Add(lastRetry))
+	}
 	l.batch.seal()
 	l.board.stale = true
 }
@@ -108,7 +111,7 @@ func (l *loop) takeOver() (tasks []*task, err error) {
 		}
 		e := l.tracker.Hold(inbox.Delivery{Dir: d.Dir, Files: slices.Clone(d.Files), Kind: d.Kind})
 		if l.batch != nil {
-			l.admit(e)
+			l.batch.admit(e, l.Settle)
 		}
 		tasks = append(tasks, &task{entry: e, delivery: d, intent: i, resume: true})
 	}

@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"path"
 	"slices"
 	"strings"
 	"time"
 
 	"geowatchd/internal/config"
+	"geowatchd/internal/inbox"
 	"geowatchd/internal/status"
 )
 
@@ -84,6 +86,57 @@ func (j *job) awaitFeeders(ctx context.Context) {
 	for _, other := range jobs {
 		if other != j && within(j.Inbox, other.Outbox) {
 			other.await(ctx)
+		}
+	}
+}
+
+// maxChanges is how often, and for how many times its settle, --once lets a delivery change.
+const maxChanges = 3
+
+// batch is what a job has to handle under --once: the files that its first look found.
+type batch struct {
+	// sealed is when that look ended.
+	sealed time.Time
+	// changes counts how often each file has been found changed.
+	changes map[string]int
+	// left has the entries that were given up on.
+	left map[*inbox.Entry]bool
+}
+
+func newBatch() *batch { return &batch{changes: map[string]int{}, left: map[*inbox.Entry]bool{}} }
+
+// seal ends the first look. A nil batch may be sealed.
+func (b *batch) seal() {
+	if b != nil && b.sealed.IsZero() {
+		b.sealed = time.Now()
+	}
+}
+
+// admit reports whether an entry that is new or has changed is to be handled.
+func (b *batch) admit(e *inbox.Entry, settle time.Duration) bool {
+	known, changes := b.sealed.IsZero(), 0
+	for _, f := range e.Files {
+		n, ok := b.changes[path.Join(e.Dir, f.Name)]
+		known, changes = known || ok, max(changes, n)
+	}
+	if !known {
+		return false
+	}
+	for _, f := range e.Files {
+		b.changes[path.Join(e.Dir, f.Name)] = changes + 1
+	}
+	if b.left[e] = changes > maxChanges && time.Since(b.sealed) > maxChanges*settle; b.left[e] {
+		e.Why = "it keeps changing"
+	}
+	return !b.left[e]
+}
+
+// reportLeft tells of what --once has given up on.
+func (l *loop) reportLeft() {
+	for e := range l.tracker.All() {
+		if l.batch != nil && l.batch.left[e] {
+			l.log.Warn("left in the inbox", "file", e.Path(), "reason", e.Why)
+			l.daemon.leftBehind.Add(1)
 		}
 	}
 }

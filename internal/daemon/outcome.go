@@ -19,6 +19,9 @@ const (
 	firstRecheck = 10 * time.Millisecond
 	// quietRechecks is how many of those looks pass before the wait is worth a line in the log.
 	quietRechecks = 6
+	// orphanDelay keeps the first part of a new copy from following an older set,
+	// however short the job's settle is.
+	orphanDelay = 500 * time.Millisecond
 	// maxPause is the longest that stalled deliveries hold up the job's others.
 	maxPause = time.Second
 )
@@ -32,10 +35,12 @@ func (l *loop) classify(e *inbox.Entry) {
 		l.tracker.Rest(e)
 	case l.Leave && untouched(l.daemon.journal, l.Name, e.Delivery):
 		l.tracker.Rest(e)
-	case l.batch != nil && !l.admit(e):
+	case l.batch != nil && !l.batch.admit(e, l.Settle):
 		l.tracker.Rest(e)
 	case l.daemon.attempts.Strikes(l.attemptOf(e.Delivery)) > 0:
 		l.tracker.Schedule(e, l.daemon.started.Add(suspectDelay))
+	case e.Kind == inbox.Orphan:
+		l.tracker.Schedule(e, e.Since.Add(orphanDelay))
 	}
 }
 
@@ -85,7 +90,7 @@ func (l *loop) apply(r result) {
 
 func (l *loop) retry(e *inbox.Entry, at time.Time) {
 	if l.batch != nil {
-		l.leave(e)
+		l.batch.left[e] = true
 		l.tracker.Rest(e)
 		return
 	}
@@ -136,51 +141,4 @@ func (l *loop) logDelivery(r journal.Record) {
 		attrs = append(attrs, slog.String("warning", strings.Join(r.Warnings, "; ")))
 	}
 	l.log.LogAttrs(context.Background(), level, message, attrs...)
-}
-
-// maxChanges is how often --once lets a delivery settle anew.
-const maxChanges = 3
-
-// batch is what --once has to handle: the files that its first look found.
-type batch struct {
-	// changes counts how often each has been found changed.
-	changes map[string]int
-	sealed  bool
-}
-
-// seal ends the first look. A nil batch may be sealed.
-func (b *batch) seal() {
-	if b != nil {
-		b.sealed = true
-	}
-}
-
-// admit reports whether --once is to handle an entry that is new or has changed.
-func (l *loop) admit(e *inbox.Entry) bool {
-	b := l.batch
-	if b.changes == nil {
-		b.changes = map[string]int{}
-	}
-	known, changes := !b.sealed, 0
-	for _, f := range e.Files {
-		n, ok := b.changes[path.Join(e.Dir, f.Name)]
-		known, changes = known || ok, max(changes, n)
-	}
-	if !known {
-		return false
-	}
-	for _, f := range e.Files {
-		b.changes[path.Join(e.Dir, f.Name)] = changes + 1
-	}
-	if changes > maxChanges {
-		e.Why = "it keeps changing"
-		l.leave(e)
-	}
-	return changes <= maxChanges
-}
-
-// leave gives up on an entry, under --once.
-func (l *loop) leave(e *inbox.Entry) {
-	l.log.Warn("left in the inbox", "file", e.Path(), "reason", e.Why)
-	l.daemon.leftBehind.Add(1)
 }

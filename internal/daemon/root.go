@@ -82,12 +82,17 @@ func (f *folders) get(root, rel string, create bool) (dir *folder.Dir, err error
 	if dir = f.open[place{root, rel}]; dir != nil {
 		return dir, nil
 	}
-	if rel == "" {
+	switch {
+	case rel != "":
+		if dir, err = f.get(root, "", false); err == nil && create {
+			dir, err = dir.MakeSub(rel)
+		} else if err == nil {
+			dir, err = dir.Sub(rel)
+		}
+	case root == f.daemon.stateDir:
+		dir, err = folder.Open(root)
+	default:
 		dir, err = f.daemon.openRoot(root)
-	} else if dir, err = f.get(root, "", false); err == nil && create {
-		dir, err = dir.MakeSub(rel)
-	} else if err == nil {
-		dir, err = dir.Sub(rel)
 	}
 	if err != nil {
 		return nil, err

@@ -84,6 +84,22 @@ func TestOnceWaitsOutSettleButNotPatience(t *testing.T) {
 	s.once(0)
 }
 
+func TestOnceGivesUpOnAFileThatKeepsChanging(t *testing.T) {
+	s := newSite(t, "settle: 400ms")
+	s.write("in/a.csv", points(0))
+	p := s.spawn("", "run", "--once")
+	n := 0
+	s.eventually("the run to end", func() bool {
+		n++
+		s.write("in/a.csv", points(n))
+		return strings.Contains(p.log(), "file=")
+	})
+	// Only a machine that froze this test for a whole settle may get the file converted.
+	if p.wait(); !s.has("out/a.report.json") {
+		s.wantIn(p.wantExit(1), "it keeps changing", "1 delivery left")
+	}
+}
+
 func TestNothingIsOverwritten(t *testing.T) {
 	s := newSite(t)
 	for _, text := range []string{points(1), points(1), points(2)} {

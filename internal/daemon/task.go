@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"strconv"
+	"strings"
 	"sync"
 	"syscall"
 	"time"
@@ -68,6 +69,12 @@ func environmental(err error) bool {
 		errors.As(err, new(syscall.Errno)) || errors.As(err, new(*exec.Error))
 }
 
+// busy reports whether a file is merely in another program's hands, as under an
+// SMB lease or share mode.
+func busy(err error) bool {
+	return errors.Is(err, syscall.EWOULDBLOCK) || errors.Is(err, syscall.EBUSY)
+}
+
 // Retries of a stalled delivery start at firstRetry and double up to lastRetry.
 const (
 	firstRetry = 250 * time.Millisecond
@@ -122,5 +129,5 @@ func (s *stageIDs) drop(id string) { s.live.Delete(id) }
 
 func (s *stageIDs) abandoned(id string) bool {
 	_, live := s.live.Load(id)
-	return !live && len(id) > len(s.prefix) && id[:len(s.prefix)] == s.prefix
+	return !live && strings.HasPrefix(id, s.prefix+"-")
 }

@@ -55,8 +55,10 @@ func (t *Tracker) Scan(root *folder.Dir) {
 	t.touched = append(t.touched, t.rota[:turn]...)
 	clear(t.rota[:turn])
 	t.rota = t.rota[turn:]
-	for _, dir := range t.dirs {
-		dir.dirty = true
+	for rel, dir := range t.dirs {
+		if dir.dirty = true; dir.gone && len(dir.owners) == 0 {
+			delete(t.dirs, rel)
+		}
 	}
 	t.Refresh(root)
 }
@@ -126,7 +128,7 @@ func (t *Tracker) restat(dir *folder.Dir, e *Entry, changed bool) {
 func (t *Tracker) walk(root *folder.Dir, rel string, depth int) {
 	state := t.dir(rel)
 	if state.dirty {
-		state.dirty = false
+		state.dirty, state.gone = false, false
 		if state.err = t.list(root, rel, depth); rel != "" && errors.Is(state.err, fs.ErrNotExist) {
 			t.drop(rel)
 			return
@@ -222,7 +224,7 @@ func (t *Tracker) drop(rel string) {
 	for _, name := range state.subs {
 		t.drop(path.Join(rel, name))
 	}
-	state.subs, state.err = nil, nil
+	state.subs, state.err, state.gone = nil, nil, true
 	for _, e := range state.owners {
 		if e.State != Busy {
 			t.Forget(e)

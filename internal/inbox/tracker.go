@@ -64,7 +64,9 @@ type dirState struct {
 	listedAt time.Time
 	// dirty asks for a new listing; deferred for one when a busy entry is released.
 	dirty, deferred bool
-	err             error
+	// gone is set for a folder that is remembered only for its busy entries.
+	gone bool
+	err  error
 }
 
 func (t *Tracker) dir(rel string) *dirState {

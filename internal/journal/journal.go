@@ -11,6 +11,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strconv"
 	"strings"
 	"time"
@@ -106,7 +107,8 @@ func open(path string, readOnly bool) (j *Journal, err error) {
 	damaged := func(cause error) error {
 		return fmt.Errorf("the journal %s is damaged (%w); move it away to start afresh: inputs still in an inbox are then converted again", path, cause)
 	}
-	// bbolt panics on a page that makes no sense.
+	// bbolt panics on a page that makes no sense, and faults on one beyond the file's end.
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
 		if cause := recover(); cause != nil {
 			j, err = nil, damaged(fmt.Errorf("%v", cause))

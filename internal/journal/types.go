@@ -94,11 +94,10 @@ type Seen struct {
 
 // Set is where a delivery with side files was archived, for those that come late.
 type Set struct {
-	Time     time.Time `json:"time"`
-	Name     string    `json:"name"`
-	Archive  string    `json:"archive"`
-	Base     string    `json:"base"`
-	Suffixes []string  `json:"suffixes"`
+	Time    time.Time `json:"time"`
+	Archive string    `json:"archive"`
+	Base    string    `json:"base"`
+	Files   []Input   `json:"files"`
 }
 
 // JSON cannot carry a file name that is not UTF-8, so stored names are escaped.
@@ -123,15 +122,20 @@ func (r Record) withNames(f func(string) string) Record {
 }
 
 func (i Intent) withNames(f func(string) string) Intent {
-	i.Inbox, i.Base, i.Record, i.Inputs = f(i.Inbox), f(i.Base), i.Record.withNames(f), slices.Clone(i.Inputs)
-	for n := range i.Inputs {
-		in := &i.Inputs[n]
-		in.Name, in.Suffix, in.As = f(in.Name), f(in.Suffix), f(in.As)
-	}
+	i.Inbox, i.Base, i.Record, i.Inputs = f(i.Inbox), f(i.Base), i.Record.withNames(f), inputsWithNames(i.Inputs, f)
 	return i
 }
 
 func (s Set) withNames(f func(string) string) Set {
-	s.Name, s.Base = f(s.Name), f(s.Base)
+	s.Base, s.Files = f(s.Base), inputsWithNames(s.Files, f)
 	return s
+}
+
+func inputsWithNames(inputs []Input, f func(string) string) []Input {
+	inputs = slices.Clone(inputs)
+	for n := range inputs {
+		in := &inputs[n]
+		in.Name, in.Suffix, in.As = f(in.Name), f(in.Suffix), f(in.As)
+	}
+	return inputs
 }

@@ -57,8 +57,8 @@ func (s *Snapshot) html() string {
 	if len(s.Failures) > 0 {
 		p.add(`<h2>Recent failures</h2><div class="card">`)
 		for _, r := range s.Failures {
-			p.add(`<div class="failure" id="failure-%s"><bdi class="name">%s</bdi> <span class="note">job <bdi>%s</bdi>, %s</span><pre>%s</pre></div>`+"\n",
-				fmt.Sprint(r.Number), Line(r.Path()), r.Job, clock(r.Time), r.Error)
+			p.add(`<div class="failure"><bdi class="name">%s</bdi> <span class="note">job <bdi>%s</bdi>, %s</span><pre>%s</pre></div>`+"\n",
+				Line(r.Path()), r.Job, clock(r.Time), r.Error)
 		}
 		p.add("</div>\n")
 	}
