@@ -120,7 +120,7 @@ func explain(i *journal.Intent) string {
 	if i.Archive == "" {
 		next = "It is tried again when it changes, and when geowatchd is reloaded or restarted."
 	}
-	return fmt.Sprintf("%s was not converted.\n\n%s\n\nNothing was put in the outbox, and the input is unchanged.\n%s\n\nJob:  %s\nTime: %s\n",
+	return fmt.Sprintf("%s was not converted.\n\n%s\n\nThe input is unchanged. %s\n\nJob:  %s\nTime: %s\n",
 		status.Line(i.Path()), status.Lines(i.Error), next, status.Line(i.Job), i.Time.Format(time.RFC3339))
 }
 

@@ -4,6 +4,7 @@ import (
 	"net/http"
 
 	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"geowatchd/internal/journal"
@@ -23,8 +24,7 @@ func metricsHandler(source Source) http.Handler {
 	}
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(
-		//nolint:staticcheck // The package that replaces these two brings expvar and database/sql to every start.
-		prometheus.NewProcessCollector(prometheus.ProcessCollectorOpts{}), prometheus.NewGoCollector(),
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), collectors.NewGoCollector(),
 		metrics{
 			source:       source,
 			deliveries:   perJob("deliveries_total", "Deliveries finished, by status.", "status"),

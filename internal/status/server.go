@@ -1,6 +1,7 @@
 package status
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -110,12 +111,16 @@ func send(w http.ResponseWriter, contentType string, body []byte) {
 }
 
 func (h handler) page(w http.ResponseWriter, _ *http.Request) {
+	var page bytes.Buffer
 	s, err := h.source.Snapshot()
+	if err == nil {
+		err = s.writeHTML(&page)
+	}
 	if err != nil {
 		http.Error(w, Line(err.Error()), http.StatusInternalServerError)
 		return
 	}
-	send(w, "text/html; charset=utf-8", []byte(s.html()))
+	send(w, "text/html; charset=utf-8", page.Bytes())
 }
 
 func (h handler) health(w http.ResponseWriter, _ *http.Request) {

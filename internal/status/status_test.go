@@ -43,17 +43,18 @@ func TestEveryTextStaysText(t *testing.T) {
 	const text = "<x>\"'%s\x1b"
 	list := List{Count: 2, Oldest: []File{{Path: text, Why: text}}}
 	records := []journal.Record{
-		{Job: text, Status: text, Dir: text, Name: text, Output: text, Warnings: []string{text}, Parts: []journal.Part{{Suffix: text, SHA256: text}}},
+		{Job: text, Status: journal.OK, Dir: text, Name: text, Output: text, Warnings: []string{text}, Parts: []journal.Part{{Suffix: text, SHA256: text}}},
 		{Job: text, Status: journal.Failed, Name: text, Error: text + "\n" + text},
 	}
 	s := &Snapshot{
 		Config: text, Process: &Process{Program: text, ReloadError: text}, Recent: records, Failures: records[1:],
 		Jobs: []Job{{Name: text, Inbox: text, Outbox: text, Source: text, Target: text, State: Stalled, Problem: text, Waiting: list, Skipped: list}},
 	}
-	if page := s.html(); strings.Contains(page, "<x>") || strings.Contains(page, `"'`) || !strings.Contains(page, `&lt;x&gt;&#34;&#39;%s\x1b`) {
-		t.Errorf("the page is\n%s", page)
+	var html strings.Builder
+	err := s.writeHTML(&html)
+	if page := html.String(); err != nil || strings.Contains(page, "<x>") || strings.Contains(page, "\x1b") || !strings.Contains(page, `&lt;x&gt;&#34;&#39;%s\x1b`) {
+		t.Errorf("%v; the page is\n%s", err, page)
 	}
-	records[0].Status = journal.OK
 	var terminal strings.Builder
 	if err := s.WriteText(&terminal); err != nil || strings.Contains(terminal.String()+s.Line(), "\x1b") {
 		t.Errorf("%v; the terminal gets %q", err, terminal.String())

@@ -48,9 +48,9 @@ func count(n int64, noun string) string {
 	return fmt.Sprintf("%d %s", n, noun)
 }
 
-// Age words the time since a moment, roughly.
-func (s *Snapshot) Age(since time.Time) string {
-	switch d := max(s.Time.Sub(since), 0); {
+// age words the time since a moment, roughly.
+func age(since time.Time) string {
+	switch d := max(time.Since(since), 0); {
 	case d < 2*time.Minute:
 		return fmt.Sprintf("%d s", d/time.Second)
 	case d < 2*time.Hour:
@@ -82,7 +82,7 @@ func (s *Snapshot) WriteText(out io.Writer) error {
 	if p := s.Process; p == nil {
 		fmt.Fprintln(w, "geowatchd is not running.")
 	} else {
-		fmt.Fprintf(w, "%s has been running for %s, as process %d.\n", Line(p.Program), s.Age(p.Started), p.PID)
+		fmt.Fprintf(w, "%s has been running for %s, as process %d.\n", Line(p.Program), age(p.Started), p.PID)
 		if p.ReloadError != "" {
 			fmt.Fprintf(w, "The last reload failed, so the older config is in force: %s\n", Line(p.ReloadError))
 		}
@@ -96,8 +96,8 @@ func (s *Snapshot) WriteText(out io.Writer) error {
 		if s.Process != nil {
 			fmt.Fprintf(w, "  so far\t%d converted, %d of them with warnings; %d failed\n", j.OK+j.Warned, j.Warned, j.Failed)
 		}
-		s.writeList(w, "waiting", j.Waiting)
-		s.writeList(w, "skipped", j.Skipped)
+		writeList(w, "waiting", j.Waiting)
+		writeList(w, "skipped", j.Skipped)
 	}
 	if len(s.Recent) > 0 {
 		fmt.Fprintln(w, "\nRecent deliveries")
@@ -120,9 +120,9 @@ func (s *Snapshot) WriteText(out io.Writer) error {
 	return w.Flush()
 }
 
-func (s *Snapshot) writeList(w io.Writer, title string, l List) {
+func writeList(w io.Writer, title string, l List) {
 	for _, f := range l.Oldest {
-		fmt.Fprintf(w, "  %s\t%s (%s): %s\n", title, Line(f.Path), s.Age(f.Since), Line(f.Why))
+		fmt.Fprintf(w, "  %s\t%s (%s): %s\n", title, Line(f.Path), age(f.Since), Line(f.Why))
 	}
 	if l.More() > 0 {
 		fmt.Fprintf(w, "  %s\tand %d more\n", title, l.More())
