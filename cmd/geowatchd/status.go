@@ -5,7 +5,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"geowatchd/internal/config"
 	"geowatchd/internal/daemon"
 )
 
@@ -20,11 +19,7 @@ func newStatusCommand() *cobra.Command {
 		Example: "  geowatchd status\n  geowatchd status -c geowatchd.yaml --json",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			cfg, err := config.Load(configPath)
-			if err != nil {
-				return err
-			}
-			snapshot, err := daemon.Status(cfg)
+			snapshot, err := daemon.Status(configPath)
 			if err != nil {
 				return err
 			}

@@ -13,8 +13,11 @@ import (
 	"geowatchd/internal/outbox"
 )
 
-// maxRenames bounds how often one try chooses new names because others took them.
-const maxRenames = 5
+const (
+	// maxRenames bounds how often one try chooses new names because others took them.
+	maxRenames = 5
+	burstWait  = 25 * time.Millisecond
+)
 
 // committer carries a job's staged deliveries through the steps that make each
 // happen exactly once: sync, journal, publish, archive, journal. Whatever has been
@@ -45,11 +48,7 @@ func (j *job) commit(recovered []*task) {
 			if !ok {
 				return
 			}
-			group := []*task{t}
-			for len(j.staged) > 0 {
-				group = append(group, <-j.staged)
-			}
-			c.carryOut(c.begin(group))
+			c.carryOut(c.begin(c.gather(t)))
 		case <-retry:
 			group := c.pending
 			c.pending, retry = nil, nil
@@ -57,6 +56,19 @@ func (j *job) commit(recovered []*task) {
 			c.carryOut(group)
 		}
 	}
+}
+
+// gather returns the deliveries that are staged. A lone one goes at once; in a
+// burst, more are on their way and worth a short wait.
+func (c *committer) gather(first *task) []*task {
+	group := []*task{first}
+	if len(c.staged) > 1 {
+		time.Sleep(burstWait)
+	}
+	for len(c.staged) > 0 {
+		group = append(group, <-c.staged)
+	}
+	return group
 }
 
 // begin names the outputs and archives, makes the staged files durable, and then

@@ -38,6 +38,8 @@ type Daemon struct {
 	ids      stageIDs
 	gate     gate
 	running  sync.WaitGroup
+	// roots maps each inbox and outbox to the folder.Identity that was last found in order.
+	roots sync.Map
 	// begun is closed when no inbox has proved to be in use. No job works before.
 	begun chan struct{}
 	// leftBehind counts the deliveries that --once gave up on.

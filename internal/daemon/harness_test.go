@@ -411,8 +411,8 @@ func (s *site) mountFUSE(from, to string) *os.Process {
 	server := exec.Command(testenv.Tool(s, "bindfs"), "-f", "--no-allow-other", "--chmod-deny", "--chgrp-deny",
 		"-o", "attr_timeout=0,entry_timeout=0,negative_timeout=0", s.path(from), s.path(to))
 	must(s.T, server.Start())
-	ended := make(chan error, 1)
-	go func() { ended <- server.Wait() }()
+	ended := make(chan bool, 1)
+	go func() { ended <- server.Wait() == nil }()
 	s.Cleanup(func() {
 		_ = server.Process.Signal(syscall.SIGCONT)
 		_ = server.Process.Signal(syscall.SIGTERM)

@@ -186,8 +186,8 @@ func (l *loop) serve(ctx context.Context) {
 			}
 		case event := <-l.watcher.events:
 			l.notice(event)
-		case <-l.watcher.errors:
-			// Events were lost.
+		case err := <-l.watcher.errors:
+			l.log.Info("file events were lost, so the inbox is scanned", "cause", err)
 			l.nextScan = l.restUntil
 		case <-timer.C:
 		case <-ctx.Done():

@@ -59,6 +59,7 @@ func TestReload(t *testing.T) {
 	p.awaitLog("old config stays in force")
 	s.write("in/a.csv", points(1))
 	s.await("in/done/a.csv")
+	s.wantIn(s.run(0, "status"), "The last reload failed", "jbos")
 
 	s.configure("", job("main", "in", "elsewhere"), job("new", "in2", "out2"))
 	p.signal(syscall.SIGHUP)

@@ -18,6 +18,13 @@ const acceptName = ".geowatchd-accept"
 // One that is known is not: what has vanished is most likely a lost mount, and
 // outputs written in its place would be hidden when it comes back.
 func (d *Daemon) openRoot(path string) (*folder.Dir, error) {
+	// A folder that was checked before has nothing new to tell.
+	if dir, err := folder.Open(path); err == nil {
+		if checked, _ := d.roots.Load(path); checked == dir.Identity() {
+			return dir, nil
+		}
+		dir.Close()
+	}
 	known, err := d.journal.Root(path)
 	if err != nil {
 		return nil, err
@@ -28,15 +35,18 @@ func (d *Daemon) openRoot(path string) (*folder.Dir, error) {
 		}
 	}
 	dir, mount, err := openKnown(path, known)
-	if err != nil || mount == known {
-		return dir, err
-	}
-	if err := d.journal.SetRoot(path, mount); err != nil {
-		dir.Close()
+	if err != nil {
 		return nil, err
 	}
-	// A read-only inbox keeps the marker, which has done its work all the same.
-	_ = dir.Remove(acceptName)
+	if mount != known {
+		if err := d.journal.SetRoot(path, mount); err != nil {
+			dir.Close()
+			return nil, err
+		}
+		// A read-only inbox keeps the marker, which has done its work all the same.
+		_ = dir.Remove(acceptName)
+	}
+	d.roots.Store(path, dir.Identity())
 	return dir, nil
 }
 

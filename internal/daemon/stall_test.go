@@ -155,14 +155,20 @@ func TestADeadMountHoldsUpNoOtherJob(t *testing.T) {
 	s := newSite(t)
 	server := s.mountFUSE("server", "share")
 	s.configure("", job("far", "share/in", "share/out"), job("near", "in", "out"))
-	s.start()
+	s.once(0)
 	must(t, server.Signal(syscall.SIGSTOP))
 	defer server.Signal(syscall.SIGCONT) //nolint:errcheck // It has been sent already, unless the test failed.
 	s.write("server/in/a.csv", points(1))
-	for n := range 3 {
+	p := s.start()
+	for n := range 2 {
 		s.write(fmt.Sprintf("in/%d.csv", n), points(n))
 		s.await(fmt.Sprintf("in/done/%d.csv", n))
+		if n == 0 {
+			p.signal(syscall.SIGHUP)
+			p.awaitLog("reloaded")
+		}
 	}
+	s.wantIn(s.run(0, "status"), "Job far")
 	s.wantFiles("server/out")
 	must(t, server.Signal(syscall.SIGCONT))
 	s.awaitFiles("server/out", output("a")...)

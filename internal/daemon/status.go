@@ -62,12 +62,21 @@ func (d *Daemon) serveStatus() (stop func()) {
 	return stop
 }
 
-// Status asks the running daemon for its state. If there is none, it looks at the
-// journal and the inboxes itself, and changes nothing.
-func Status(cfg *config.Config) (*status.Snapshot, error) {
-	s, askErr := status.Ask(cfg.StateDir)
+// Status asks the running daemon for its state, which takes no more of the config
+// than its state folder. If none runs, it looks at the journal and the inboxes
+// itself, and changes nothing.
+func Status(configPath string) (*status.Snapshot, error) {
+	stateDir, err := config.StateDir(configPath)
+	if err != nil {
+		return nil, err
+	}
+	s, askErr := status.Ask(stateDir)
 	if askErr == nil {
 		return s, nil
+	}
+	cfg, err := config.Load(configPath)
+	if err != nil {
+		return nil, err
 	}
 	s = &status.Snapshot{Version: status.Version, Time: time.Now(), Config: cfg.Path}
 	j, err := journal.OpenReadOnly(cfg.StateDir)

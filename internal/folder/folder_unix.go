@@ -154,10 +154,12 @@ func (d *Dir) MountPoint() (resolved, mount string, err error) {
 	return resolved, mount, nil
 }
 
-type identity struct{ device, inode uint64 }
+// Identity tells a folder from one that has replaced it.
+type Identity struct{ device, inode uint64 }
 
-func (h *handle) identity() identity {
-	return identity{uint64(h.info.Dev), h.info.Ino} //nolint:unconvert // Signed on macOS.
+// Identity returns that of the folder.
+func (d *Dir) Identity() Identity {
+	return Identity{uint64(d.info.Dev), d.info.Ino} //nolint:unconvert // Signed on macOS.
 }
 
 // lock takes flock on the folder itself, which needs no right to write.

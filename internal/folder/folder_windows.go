@@ -69,13 +69,15 @@ func (d *Dir) MountPoint() (resolved, mount string, err error) {
 	return d.path, filepath.VolumeName(d.path), nil
 }
 
-type identity string
+// Identity is only the path here: Windows does not let an open folder be replaced.
+type Identity string
 
-func (d *Dir) identity() identity { return identity(strings.ToLower(d.path)) }
+// Identity returns that of the folder.
+func (d *Dir) Identity() Identity { return Identity(strings.ToLower(d.path)) }
 
 // lock makes a named mutex, which exists for as long as its process does.
 func (d *Dir) lock() (unlock func(), err error) {
-	name, err := windows.UTF16PtrFromString(fmt.Sprintf(`Global\geowatchd-%x`, sha256.Sum256([]byte(d.identity()))))
+	name, err := windows.UTF16PtrFromString(fmt.Sprintf(`Global\geowatchd-%x`, sha256.Sum256([]byte(d.Identity()))))
 	if err != nil {
 		return nil, err
 	}

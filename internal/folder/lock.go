@@ -7,7 +7,7 @@ var ErrLocked = errors.New("in use by another geowatchd")
 
 // Lock keeps other daemons of this machine off a folder.
 type Lock struct {
-	id     identity
+	id     Identity
 	unlock func()
 }
 
@@ -17,12 +17,12 @@ func (d *Dir) Lock() (*Lock, error) {
 	if err != nil {
 		return nil, d.fail("lock", "", err)
 	}
-	return &Lock{id: d.identity(), unlock: unlock}, nil
+	return &Lock{id: d.Identity(), unlock: unlock}, nil
 }
 
 // Covers reports whether the lock is on this very folder, and not on one that it
 // has replaced. A nil lock covers nothing.
-func (l *Lock) Covers(d *Dir) bool { return l != nil && l.id == d.identity() }
+func (l *Lock) Covers(d *Dir) bool { return l != nil && l.id == d.Identity() }
 
 // Release gives the lock up. A nil lock may be released.
 func (l *Lock) Release() {
