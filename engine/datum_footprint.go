@@ -65,9 +65,39 @@ func (f footprint) within(ways []path) []path {
 	})
 }
 
-// footprint takes the corners of the box, and in a grid the middles of its edges,
-// where a parallel may bulge.
+// Add widens an Extent, starting from its zero value, to hold points of a system. It
+// skips those that have no place on the Earth; z may be empty. This tells "auto" more
+// than a box does: the corners of Britain's box in its grid lie outside the area of
+// Britain's shift, though no point of the land does.
+func (e *Extent) Add(c *CRS, x, y, z []float64) {
+	lon, lat := slices.Clone(x), slices.Clone(y)
+	c.toGeographic(lon, lat, slices.Clone(z))
+	for i := range x {
+		if math.IsNaN(lon[i] + lat[i]) {
+			continue
+		}
+		point := [3]float64{x[i], y[i]}
+		if len(z) > 0 && !math.IsNaN(z[i]) {
+			point[2] = z[i]
+		}
+		if e.seen.empty() {
+			e.Min, e.Max = point, point
+		}
+		for axis, v := range point {
+			e.Min[axis], e.Max[axis] = min(e.Min[axis], v), max(e.Max[axis], v)
+		}
+		e.seen.add(lon[i], lat[i])
+	}
+}
+
+func (f *footprint) empty() bool { return !f.used[0] && !f.used[1] }
+
+// footprint returns what Add saw. Of a bare box it takes the corners, and in a grid
+// the middles of the edges, where a parallel may bulge.
 func (e Extent) footprint(c *CRS) (f footprint) {
+	if !e.seen.empty() {
+		return e.seen
+	}
 	shares := []float64{0, 1}
 	if c.Kind() == Projected {
 		shares = []float64{0, 0.5, 1}

@@ -57,6 +57,22 @@ func TestRoutes(t *testing.T) {
 	}
 }
 
+func TestAutoGoesByThePointsAndNotByTheirBox(t *testing.T) {
+	grid, wgs84 := crsNamed(t, "27700"), crsNamed(t, "wgs84")
+	var e Extent
+	// Near Land's End, Lowestoft and Lerwick, and a point off the map.
+	e.Add(grid, []float64{135000, 654000, 447000, 1e12}, []float64{25000, 293000, 1141000, 0}, nil)
+	if e.Min != [3]float64{135000, 25000} || e.Max != [3]float64{654000, 1141000} {
+		t.Errorf("the box is %v to %v", e.Min, e.Max)
+	}
+	if r, err := resolveDatum(grid, wgs84, []string{"auto"}, &e); err != nil || codesOf(r) != "1314" {
+		t.Errorf("got %q, %v; want EPSG:1314", codesOf(r), err)
+	}
+	e.Add(grid, []float64{654000}, []float64{1141000}, nil)
+	_, err := resolveDatum(grid, wgs84, []string{"auto"}, &e)
+	wantRefusal(t, err, "holds all the data")
+}
+
 func TestNoneSaysWhenTheDatumsDiffer(t *testing.T) {
 	for target, unshifted := range map[string]bool{"2039": true, "28193": false} {
 		r, err := resolveDatum(crsNamed(t, "28191"), crsNamed(t, target), []string{"none"}, nil)

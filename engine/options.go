@@ -33,9 +33,10 @@ const (
 )
 
 // Extent is a box of coordinates. Z counts only where x and y alone do not
-// place a point, as in a geocentric system.
+// place a point, as in a geocentric system. Set Min and Max, or else call Add.
 type Extent struct {
 	Min, Max [3]float64
+	seen     footprint
 }
 
 // route is what Options.Datum comes to for two systems.

@@ -97,31 +97,25 @@ func (r *run) planForExtent() (*plan, error) {
 // measure returns the extent of the points that can be converted at all, or nil
 // if there is none. The others become bad rows, and get no say.
 func (r *run) measure(t *engine.Transformer) (*engine.Extent, error) {
-	inf := math.Inf(1)
-	e := engine.Extent{Min: [3]float64{inf, inf, inf}, Max: [3]float64{-inf, -inf, -inf}}
-	var moved [3][]float64
+	var (
+		e     engine.Extent
+		moved [3][]float64
+	)
 	err := r.rescan(func(_ formats.Schema, b *formats.Batch) error {
-		given := [3][]float64{b.X, b.Y, b.Z}
-		for axis := range moved {
-			moved[axis] = append(moved[axis][:0], given[axis]...)
+		for axis, given := range [3][]float64{b.X, b.Y, b.Z} {
+			moved[axis] = append(moved[axis][:0], given...)
 		}
-		undefined := t.Transform(moved[0], moved[1], moved[2]).Undefined
-		for axis, values := range given {
-			for i := 0; undefined > 0 && i < len(values); i++ {
-				if math.IsNaN(moved[0][i]) {
-					values[i] = math.NaN()
-				}
+		t.Transform(moved[0], moved[1], moved[2])
+		for i, x := range moved[0] {
+			if math.IsNaN(x) {
+				b.X[i] = x
 			}
-			low, high, _ := rangeOf(values)
-			e.Min[axis], e.Max[axis] = min(e.Min[axis], low), max(e.Max[axis], high)
 		}
+		e.Add(r.source, b.X, b.Y, b.Z)
 		return nil
 	})
-	if err != nil || e.Min[0] > e.Max[0] {
+	if err != nil || e == (engine.Extent{}) {
 		return nil, err
-	}
-	if e.Min[2] > e.Max[2] {
-		e.Min[2], e.Max[2] = 0, 0
 	}
 	return &e, nil
 }
