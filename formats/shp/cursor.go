@@ -3,7 +3,7 @@ package shp
 import (
 	"fmt"
 
-	"geowatchd/formats/internal/shape"
+	"geowatchd/internal/shape"
 )
 
 // maxRecordBytes holds the largest shape, with Z and M.

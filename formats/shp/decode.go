@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"geowatchd/formats"
-	"geowatchd/formats/internal/shape"
+	"geowatchd/internal/shape"
 )
 
 var (

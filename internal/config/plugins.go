@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"geowatchd/formats"
-	"geowatchd/formats/ogr"
+	"geowatchd/internal/ogr"
 	"geowatchd/internal/plugin"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"geowatchd/formats"
-	"geowatchd/formats/internal/shape"
+	"geowatchd/internal/shape"
 )
 
 // Settle decides what the header cannot: the decimal mark, and the kind of

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"geowatchd/formats"
-	"geowatchd/formats/internal/shape"
+	"geowatchd/internal/shape"
 )
 
 const (
