@@ -7,8 +7,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-
-	"geowatchd/engine/internal/geodesy"
 )
 
 const (
@@ -19,19 +17,18 @@ const (
 // savedFit is the file of a fit. The systems are stored by their definitions,
 // so that the file means the same whatever becomes of a catalogue or a config.
 type savedFit struct {
-	Format   string            `json:"format"`
-	Version  int               `json:"version"`
-	Fit      *Adjustment       `json:"fit"`
-	Systems  [2]geodesy.System `json:"systems"`
-	Solution *fitState         `json:"solution"`
+	Format   string         `json:"format"`
+	Version  int            `json:"version"`
+	Fit      *Adjustment    `json:"fit"`
+	Systems  [2]savedSystem `json:"systems"`
+	Solution *fitState      `json:"solution"`
 }
 
 // Save returns the adjustment as JSON, from which LoadFit restores it exactly.
 func (a *Adjustment) Save() ([]byte, error) {
 	file := savedFit{Format: fitFormat, Version: fitVersion, Fit: a, Solution: a.state}
 	for side, c := range a.state.systems {
-		file.Systems[side] = c.system
-		file.Systems[side].Area = nil
+		file.Systems[side] = saveSystem(c.system)
 	}
 	data, err := json.MarshalIndent(file, "", " ")
 	if err != nil {
@@ -73,7 +70,14 @@ func (file *savedFit) restore() error {
 	if a == nil || st == nil {
 		return errors.New("a part is missing")
 	}
-	a.state, st.systems = st, [2]*CRS{{system: file.Systems[0]}, {system: file.Systems[1]}}
+	for side, saved := range file.Systems {
+		system, err := saved.system()
+		if err != nil {
+			return err
+		}
+		st.systems[side] = &CRS{system: system}
+	}
+	a.state = st
 	if err := st.check(); err != nil {
 		return err
 	}
@@ -92,12 +96,23 @@ func (file *savedFit) restore() error {
 	if len(a.namesOf(isUsed)) == 0 || a.DOF < 0 {
 		return errors.New("it has no control")
 	}
-	// The solution is what is applied, so an edited parameter would go unheeded.
-	stated := a.Parameters
+	return a.checkStatedParameters()
+}
+
+// checkStatedParameters refuses an edited parameter, which would go unheeded as
+// the solution is what is applied. Another processor may round the last digits
+// otherwise, so a value may be off by what a hair's breadth at the control does to it.
+func (a *Adjustment) checkStatedParameters() error {
+	const hair = 1e-8
+	st, stated, n := a.state, a.Parameters, a.state.Form.Unknowns()
 	a.describeParameters()
-	for _, name := range a.Order {
-		want := a.Parameters[name].Value
-		if !(math.Abs(stated[name].Value-want) <= 1e-9*math.Abs(want)+1e-9*math.Abs(valueOr(a.Parameters[name].Sigma, 1))) {
+	root := make([]float64, n*n)
+	for j := range n {
+		root[j*n+j] = hair
+	}
+	slack := append(st.Form.Propagate(st.published, st.State, upTo(n), root), make([]float64, len(a.Parameters)-n)...)
+	for i, name := range a.Order[:len(a.Parameters)] {
+		if want := a.Parameters[name].Value; !(math.Abs(stated[name].Value-want) <= 1e-12*math.Abs(want)+slack[i]) {
 			return fmt.Errorf("%s is not the value that was fitted (to use other values, type them under datum.parameters)", name)
 		}
 	}
@@ -112,12 +127,6 @@ func (st *fitState) check() error {
 	if len(st.State) != form.StateSize() || free == 0 || len(st.Root) != free*free || !(form.Radius > 0) ||
 		slices.Min(st.Free) < 0 || slices.Max(st.Free) >= form.Unknowns() {
 		return errors.New("its solution lacks a value")
-	}
-	for _, c := range st.systems {
-		s := c.system
-		if s.Kind > geodesy.Spherical || s.Kind != geodesy.Local && !(s.Unit.Metres > 0 && s.Datum.Ellipsoid.AM > 0) {
-			return errors.New("a system is not defined")
-		}
 	}
 	if form.HeldScale != heldScale(form.Kind, st.systems) || form.Kind.OnGrid() && st.grid().Determinant() == 0 {
 		return errors.New("its scale is not that of its systems")

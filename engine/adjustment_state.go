@@ -46,6 +46,11 @@ func (st *fitState) pivot(aboutCentre bool) (p model.Vector) {
 	return p
 }
 
+// published returns the estimated parameters of a state, as the report has them.
+func (st *fitState) published(state []float64) []float64 {
+	return st.Form.Parameters(state, st.pivot(st.AboutCentre))
+}
+
 // parameters returns the fit as it could be typed.
 func (st *fitState) parameters(aboutCentre bool) map[string]float64 {
 	kind, pivot, p := st.Form.Kind, st.pivot(aboutCentre), map[string]float64{}

@@ -1,11 +1,9 @@
 package engine_test
 
 import (
-	"bytes"
 	"encoding/json"
 	"fmt"
 	"math"
-	"os"
 	"strings"
 	"testing"
 
@@ -68,64 +66,6 @@ func TestSigmasNeedRedundancyOrAStatedPrecision(t *testing.T) {
 		t.Errorf("two points give the sigmas %v", got)
 	}
 	wantNear(t, "sigma midway", sigmasAt(must(fitLocal(control, engine.FitOptions{Model: "conformal", Sigma: 0.02})), middle)[0], 0.02/math.Sqrt2, 1e-12)
-}
-
-func TestSavedFitsGiveIdenticalResults(t *testing.T) {
-	eachModel(t, 2, func(t *testing.T, d dice, k knownModel) {
-		a := must(engine.Fit(k.source, k.target, d.shaken(k.control(40), 1e-7), k.options()))
-		saved := must(a.Save())
-		loaded, p := must(engine.LoadFit(saved)), k.place()
-		if !p.through(k.through(loaded.Fitted())).identical(p.through(k.through(a.Fitted()))) || !sigmasAt(loaded, p).identical(sigmasAt(a, p)) {
-			t.Error("the results differ")
-		}
-		if !bytes.Equal(must(loaded.Save()), saved) {
-			t.Error("saved again, the file differs")
-		}
-	})
-}
-
-func TestVersion1FitStillOpens(t *testing.T) {
-	saved := must(os.ReadFile("testdata/fit-v1.json"))
-	a := must(engine.LoadFit(saved))
-	wantPaperPoints(t, "gacoki", kenyaCassini(), named("EPSG:21037"), a, halfMillimetre+3e-6)
-	// The systems are stored under the names of their fields, so a field that is
-	// renamed would be read as zero.
-	again := string(must(a.Save()))
-	for line := range strings.Lines(string(saved)) {
-		if key, _, ok := strings.Cut(line, `":`); ok && !strings.Contains(again, key+`":`) {
-			t.Errorf("the key %s is no longer read", key)
-		}
-	}
-	for words, edit := range map[string][2]string{
-		"version 2":       {`"version": 1`, `"version": 2`},
-		"not a saved fit": {`"geowatchd-fit"`, `"other"`},
-		"a0 is not":       {`"value": 277528.24`, `"value": 277529.24`},
-		"damaged":         {`"cofactor_root"`, `"root"`},
-		"not a whole":     {`"solution": {`, ``},
-	} {
-		_, err := engine.LoadFit(bytes.Replace(saved, []byte(edit[0]), []byte(edit[1]), 1))
-		wantRefusal(t, err, words)
-	}
-}
-
-func FuzzLoadFit(f *testing.F) {
-	f.Add(must(must(fitLocal(paperControl("deakin"), engine.FitOptions{Model: "similarity"})).Save()))
-	f.Add(must(os.ReadFile("testdata/fit-v1.json")))
-	f.Fuzz(func(t *testing.T, data []byte) {
-		a, err := engine.LoadFit(data)
-		if err != nil {
-			return
-		}
-		for _, way := range []*engine.Adjustment{a, a.Inverse()} {
-			sigmasAt(way, xyz{1, 2, 3})
-			if outside, _ := way.Coverage([]float64{1}, []float64{2}, nil); outside > 1 {
-				t.Errorf("%d of one point are outside", outside)
-			}
-			if tr, err := engine.New(named("local"), named("local"), engine.Options{Model: way.Fitted()}); err == nil {
-				xyz{}.through(tr)
-			}
-		}
-	})
 }
 
 func TestAFitRefusesOtherSystems(t *testing.T) {

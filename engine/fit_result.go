@@ -184,7 +184,7 @@ func (a *Adjustment) describeParameters() {
 	st, form := a.state, a.state.Form
 	sigmasOf := func(of func([]float64) []float64) []float64 { return form.Propagate(of, st.State, st.Free, st.Root) }
 	values, names := st.parameters(st.AboutCentre), form.Kind.Names(form.Degree)
-	sigmas := sigmasOf(func(state []float64) []float64 { return form.Parameters(state, st.pivot(st.AboutCentre)) })
+	sigmas := sigmasOf(st.published)
 	a.Formula, a.Parameters, a.Derived, a.Order = modelFormula(form.Kind, st.AboutCentre), map[string]Parameter{}, nil, nil
 	for i, name := range (&Model{kind: form.Kind, degree: form.Degree}).names() {
 		value, ok := values[name]
