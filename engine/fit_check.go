@@ -276,11 +276,26 @@ const (
 	uselessGain = 1000
 )
 
-// checkSolution refuses a grid fit that is mirrored or means nothing between its points.
+// checkTurn refuses a small-angle matrix that is no rotation any more. At 2° it
+// stretches by 600 ppm, and from 90° on only a negative scale follows the
+// control, which turns it upside down.
+func (f *fitter) checkTurn(s *lsq.Solution) error {
+	const mostArcsec = 2 * 3600
+	form := f.state.Form
+	if !form.Kind.RotatesInSpace() || form.Kind.ExactRotations() {
+		return nil
+	}
+	if p := form.Parameters(s.State, model.Vector{}); model.Length(model.Vector(p[3:])) > mostArcsec || p[6] <= -1e6 {
+		return fmt.Errorf("the two sides of the control are turned against each other by more than 2°, and the %s holds for small angles only; check the two systems, or use similarity", f.title())
+	}
+	return nil
+}
+
+// checkSolution refuses a fit that is mirrored or means nothing between its points.
 func (f *fitter) checkSolution(s *lsq.Solution) error {
 	st := f.state
 	if !st.Form.Kind.OnGrid() {
-		return nil
+		return f.checkTurn(s)
 	}
 	fromEast, fromNorth := axisSigns(st.systems[0])
 	toEast, toNorth := axisSigns(st.systems[1])

@@ -162,10 +162,20 @@ func TestGacokiThroughSevenParameters(t *testing.T) {
 				}
 			}
 			wantNear(t, "the RMS", a.RMS, 0, 0.4)
+			if !mentions(a.Warnings, "122 km apart") {
+				t.Errorf("the warnings are %q", a.Warnings)
+			}
 			if model != "similarity" && (err == nil || !mentions(a.Warnings, "Use similarity")) {
 				t.Errorf("small angles pass for 1.1°: %v, %q", err, a.Warnings)
 			}
 		})
+	}
+}
+
+func TestGacokiThroughThreeShiftsIsWarnedOf(t *testing.T) {
+	a := must(engine.Fit(kenyaCassini(), named("EPSG:21037"), paperControl("gacoki"), engine.FitOptions{Model: "translation"}))
+	if !mentions(a.Warnings, "122 km apart") || !mentions(a.Warnings, "use similarity") {
+		t.Errorf("the warnings are %q", a.Warnings)
 	}
 }
 
@@ -226,6 +236,12 @@ func TestSweden(t *testing.T) {
 					wantNear(t, name, a.Parameters[name].Value*radPerArcsec, want, sameEffect)
 				}
 				wantNear(t, "ppm", a.Parameters["ppm"].Value, 1.0237, sameEffect*1e6)
+				if model == "similarity" {
+					// The radians that are quoted are these arc-seconds, converted.
+					wantPrinted(t, a, map[string]string{
+						"tx": "-419.568", "ty": "-99.246", "tz": "-591.456", "rx": "0.8502", "ry": "1.8141", "rz": "-7.8535", "ppm": "1.0237",
+					})
+				}
 				wantNear(t, "sigma0", *a.Sigma0, 0.1103, 0.00005)
 				if a.DOF != 53 || len(a.Warnings) > 0 || a.Convention != "coordinate-frame" {
 					t.Errorf("dof %d, convention %q, warnings %q", a.DOF, a.Convention, a.Warnings)

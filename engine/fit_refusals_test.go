@@ -163,3 +163,19 @@ func TestACalibrationRunsBetweenWGS84AndItsSite(t *testing.T) {
 	_, err = engine.New(named("wgs84"), named("EPSG:2263"), o)
 	wantRefusal(t, err, "write local")
 }
+
+func TestSmallAngleModelsRefuseALargeTurn(t *testing.T) {
+	for _, deg := range []float64{3, 30, 109, 180} {
+		d, control := newDice(25), make([]engine.ControlPoint, 8)
+		sin, cos := math.Sincos(deg * math.Pi / 180)
+		for i := range control {
+			p := xyz{d.within(500), d.within(500), d.within(5)}
+			control[i] = engine.ControlPoint{Source: p, Target: xyz{p[0]*cos + p[1]*sin, p[1]*cos - p[0]*sin, p[2]}, Weight: 1}
+		}
+		for _, model := range []string{"helmert", "molodensky-badekas"} {
+			_, err := fitLocal(control, engine.FitOptions{Model: model})
+			wantRefusal(t, err, "use similarity")
+		}
+		wantNear(t, "rz", math.Abs(must(fitLocal(control, engine.FitOptions{Model: "similarity"})).Parameters["rz"].Value), deg*3600, 1e-6)
+	}
+}

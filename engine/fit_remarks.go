@@ -132,6 +132,8 @@ const (
 	poorRatio     = 1e-3
 	poorM         = 0.1
 	metresPerFoot = 0.3048
+	// No two datums put one place as far apart as this.
+	farApartM = 5000
 )
 
 func (f *fitter) remarkOnModel(a *Adjustment, s *lsq.Solution) {
@@ -156,6 +158,14 @@ func (f *fitter) remarkOnModel(a *Adjustment, s *lsq.Solution) {
 		scale := f.radiusOf(1, s.Weights) * st.metresPerUnit(1) / (f.radiusOf(0, s.Weights) * st.metresPerUnit(0))
 		if math.Abs(math.Abs(math.Log(scale))+math.Log(metresPerFoot)) < 0.01 {
 			a.warnf("Distances in the target are %.4f times those in the source, as between feet and metres. Check the unit of each system.", scale)
+		}
+		centre := func(side int) model.Vector { return model.Cloud{Points: f.work[side], Weights: s.Weights}.Centre() }
+		if apartM := model.Length(model.Minus(centre(0), centre(1))); !kind.OnGrid() && apartM > farApartM {
+			remedy := " If they are right, use similarity or a grid model, which can follow such a move."
+			if kind.ExactRotations() {
+				remedy = ""
+			}
+			a.warnf("The two systems put the control %.0f km apart, more than datums differ by. Check the origin, zone and false origin of each.%s", apartM/1000, remedy)
 		}
 	}
 	if kind.OnGrid() && weighted(s.Weights) > 1 && onOneLine(model.Cloud{Points: f.work[0], Weights: s.Weights}) {
