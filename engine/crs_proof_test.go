@@ -119,6 +119,8 @@ func proveReading(t *testing.T, ledger *proofLedger, c *CRS, answer oracleAnswer
 		ledger.note(what+": identified as its own code", code, 0)
 	case read.system.Code != 0 && read.Equal(c):
 		ledger.note(what+": identified as a code with the same definition", code, 0)
+	case origin == "PROJ's WKT1_ESRI" && c.system.Name == "WGS 84 (G2139)" && strings.Contains(text, `DATUM["D_WGS_1984"`):
+		ledger.note(what+": the text names plain WGS 84, and is taken for it", code, 0)
 	case deprecated && (read.system.Datum.Name == c.system.Datum.Name || strings.Contains(text, `DATUM["`+catalog.ESRIDatum(read.system.Datum.Code)+`"`)):
 		ledger.note(what+": a deprecated datum has the name of a current one, and is taken for it", code, 0)
 	default:

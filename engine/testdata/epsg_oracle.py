@@ -89,7 +89,9 @@ def read_prj(text, points):
     answer = {"datum": srs.GetAttrValue("DATUM"), "grid": own_angles(srs, points)}
     if srs.IsProjected() and points:
         # Without its names, the system is not looked up in the database a second time.
-        srs.ImportFromProj4(srs.ExportToProj4())
+        # That form would lose flipped axes.
+        if "AXIS" not in text:
+            srs.ImportFromProj4(srs.ExportToProj4())
         answer["grid"] = project(east_first(srs), points)
     return answer
 

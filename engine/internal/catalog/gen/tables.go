@@ -10,6 +10,8 @@ import (
 const views = `
 CREATE TEMP TABLE esri AS SELECT table_name tab, code, alt_name name, min(rowid)
 	FROM alias_name WHERE auth_name = 'EPSG' AND source = 'ESRI' GROUP BY 1, 2;
+INSERT INTO esri SELECT 'geodetic_crs', code, name, 0 FROM geodetic_crs WHERE auth_name = 'EPSG' AND type = 'geographic 2D'
+	AND code NOT IN (SELECT code FROM esri WHERE tab = 'geodetic_crs') AND name IN (SELECT name FROM geodetic_crs WHERE auth_name = 'ESRI');
 CREATE TEMP TABLE used AS SELECT object_table_name tab, object_code code, e.code area,
 	max((north_lat - south_lat) * (east_lon - west_lon + 360 * (east_lon < west_lon)))
 	FROM usage JOIN extent e ON e.auth_name = extent_auth_name AND e.code = extent_code
