@@ -70,8 +70,8 @@ type Write struct {
 type Control struct {
 	Table, Source, Target Opener
 	Fit                   engine.FitOptions
-	// Read is passed to the readers of these files. Its Columns serve only a
-	// file whose header does not tell.
+	// Read is passed to the readers of these files. Columns that name headers
+	// hold for a file that has them; others only where the header does not tell.
 	Read formats.ReadOptions
 	// Inverse is true when the control's source side is in the job's target system.
 	Inverse bool

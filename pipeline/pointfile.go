@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -37,12 +38,15 @@ type pointFile struct {
 	warnings []string
 }
 
-// readPointFile reads control points that are in the given system.
+// readPointFile reads control points that are in the given system. With a
+// prefix, they are one side of a table.
 func (j *Job) readPointFile(env formats.Env, in formats.Delivery, crs *engine.CRS, prefix string) (*pointFile, error) {
 	format, err := j.registry().Detect(in[0])
 	if err != nil {
 		return nil, err
 	}
+	// Once a way of finding the columns has given named rows, its errors are the file's.
+	var hadRows bool
 	read := func(columns formats.Columns) (*pointFile, error) {
 		var notes formats.Notes
 		o := j.Control.Read
@@ -50,6 +54,11 @@ func (j *Job) readPointFile(env formats.Env, in formats.Delivery, crs *engine.CR
 		o.Notes = &notes
 		file := &pointFile{name: in[0].Name}
 		err := scan(format, in, o, func(schema formats.Schema, b *formats.Batch) error {
+			hadRows = schema.FieldWith(formats.RoleName) >= 0
+			// A format with shapes of its own would give them for both sides.
+			if prefix != "" && schema.FieldWith(formats.RoleX) < 0 {
+				return errors.New("its shapes give only one side of the control; name two point files, as in control: {source: FILE, target: FILE}, or save the table as CSV")
+			}
 			if _, err := j.systemOf(crs, schema.Declared, file.name); err != nil {
 				return err
 			}
@@ -63,15 +72,37 @@ func (j *Job) readPointFile(env formats.Env, in formats.Delivery, crs *engine.CR
 		}
 		return file, err
 	}
-	file, err := read(formats.Columns{})
-	if columns := j.Control.Read.Columns; err != nil && prefix == "" && columns != (formats.Columns{}) {
-		file, err = read(columns)
+	// One setting serves files of several layouts. Where it names headers, it
+	// holds for a file that has them; where it counts, a header outranks it.
+	first, second := formats.Columns{}, j.Control.Read.Columns
+	if prefix != "" {
+		second = first
+	} else if namesHeaders(second) {
+		first, second = second, first
+	}
+	file, err := read(first)
+	if err != nil && !hadRows && second != first {
+		firstErr := err
+		if file, err = read(second); err != nil && !hadRows && second == (formats.Columns{}) {
+			err = firstErr
+		}
+	}
+	if err != nil && prefix == "" && strings.Contains(err.Error(), "read.columns") {
+		err = fmt.Errorf("%w (datum.read.columns sets them for the control alone)", err)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("control file %s: %w", in[0].Name, err)
 	}
 	file.index()
 	return file, nil
+}
+
+// namesHeaders reports whether columns are chosen by their headers alone.
+func namesHeaders(c formats.Columns) bool {
+	return c.Order == "" && !slices.ContainsFunc([]string{c.X, c.Y, c.Z, c.Name}, func(choice string) bool {
+		_, err := strconv.Atoi(choice)
+		return err == nil
+	})
 }
 
 // collect adds the points of a batch: all of them, or those named in a register.
