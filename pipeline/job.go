@@ -105,15 +105,28 @@ func (j *Job) Validate() error {
 	case c != nil && (c.Table == nil) == (c.Target == nil), c != nil && c.Table != nil && c.Source != nil:
 		return errors.New("control is a table, a source and a target file, or a target file alone")
 	case c != nil && c.perDelivery() && c.Inverse:
-		return errors.New("a fit for each delivery always starts from the delivery; remove inverse")
+		return keyError("datum.inverse", "a fit for each delivery always starts from the delivery; remove inverse")
 	case c != nil && !c.perDelivery() && j.Source == nil:
-		return errors.New("control points are in one system, and source: file allows any; name the source system")
+		return keyError("source", "control points are in one system, and source: file allows any; name the source system")
 	case j.Source == nil && j.Read.IgnoreDeclared:
-		return errors.New("source: file needs the declared system that read.prj: ignore disregards; remove one of them")
+		return keyError("read.prj", "source: file needs the declared system that read.prj: ignore disregards; remove one of them")
 	case j.Write.Sigma && c == nil && j.Saved == nil:
-		return errors.New("write.sigma propagates the precision of a fit, and this job has none; give datum.control or a saved fit, or remove write.sigma")
+		return keyError("write.sigma", "this propagates the precision of a fit, and the job has none; give datum.control or a saved fit, or remove write.sigma")
+	// The engine refuses these two as well, but only once there is a fit.
+	case c != nil && j.Heights == engine.HeightsEllipsoidal && isGridModel(c.Fit.Model):
+		return keyError("heights", "a grid model moves x and y only; set heights: keep, or use a space model such as helmert")
+	case c != nil && j.Heights == engine.HeightsScale && isGridModel(c.Fit.Model) && j.Source != nil && (j.Source.Kind() == engine.Local) != (j.Target.Kind() == engine.Local):
+		return keyError("heights", "a local system has no unit to convert; set heights: keep")
 	}
 	return nil
+}
+
+func keyError(key, text string) error { return &engine.KeyError{Key: key, Err: errors.New(text)} }
+
+// isGridModel relies on engine.ModelNames listing those of the plane first.
+func isGridModel(name string) bool {
+	names := engine.ModelNames()
+	return slices.Contains(names[:slices.Index(names, "translation")], name)
 }
 
 // Complete returns an error wrapping formats.ErrIncomplete while a delivery

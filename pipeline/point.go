@@ -22,7 +22,9 @@ func (j *Job) Point(ctx context.Context, xyz []float64) (moved []float64, report
 	}
 	r := j.newRun(ctx, Task{Input: formats.Delivery{{Name: "the input"}}})
 	out := new(pointWriter)
-	r.reader.Open = func(formats.Delivery, formats.ReadOptions) (formats.Reader, error) { return &pointReader{xyz: xyz}, nil }
+	r.reader.Open = func(formats.Delivery, formats.ReadOptions) (formats.Reader, error) {
+		return &pointReader{xyz: xyz}, nil
+	}
 	r.writer.Create = func(formats.Sink, formats.Schema, formats.WriteOptions) (formats.Writer, error) { return out, nil }
 	r.skipBadRows = false
 	var bad *badRowError

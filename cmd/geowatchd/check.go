@@ -33,10 +33,11 @@ func newCheckCommand() *cobra.Command {
 				}
 				printJob(cmd.OutOrStdout(), job, chain)
 			}
-			if len(failures) == 0 {
-				fmt.Fprintf(cmd.OutOrStdout(), "%s is valid.\n", cfg.Path)
+			if len(failures) > 0 {
+				return errors.Join(failures...)
 			}
-			return errors.Join(failures...)
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s is valid.\n", cfg.Path)
+			return err
 		},
 	}
 	addConfigFlag(cmd, &configPath)
@@ -60,6 +61,9 @@ func printJob(w io.Writer, job *config.Job, chain *pipeline.Report) {
 	}
 	for _, warning := range chain.Warnings {
 		line("warning", "%s", warning)
+	}
+	for _, doubt := range job.Doubts {
+		line("warning", "%v", doubt)
 	}
 	fmt.Fprintln(w)
 }

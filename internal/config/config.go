@@ -25,6 +25,9 @@ type Config struct {
 	// Formats holds the linked formats and the config's plugins.
 	Formats *formats.Registry
 	Jobs    []*Job
+	// Files are the config itself, and the .prj files, saved fits and
+	// calibrations that were read with it or by Conversion.
+	Files []string
 
 	// systems holds those under crs, by their names in lower case.
 	systems map[string]*engine.CRS
@@ -56,6 +59,8 @@ type Job struct {
 	// Replace overwrites an output of the same name.
 	Replace  bool
 	Pipeline *pipeline.Job
+	// Doubts are settings that are allowed, but more likely a slip.
+	Doubts []error
 }
 
 // Selects reports whether the job takes a main file of this name, given without its folder.

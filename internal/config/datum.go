@@ -19,18 +19,22 @@ var (
 	// fitKeys mean something only beside control, and shapeKeys beside control or parameters.
 	fitKeys   = []string{"blunders", "alpha", "sigma", "rejection", "tolerance", "read"}
 	shapeKeys = []string{"degree", "conformal_cassini", "convention"}
+	datumKeys = slices.Concat([]string{"model", "control", "parameters", "file", "inverse"}, shapeKeys, fitKeys)
 )
 
 // readDatum sets the job's datum change, and returns the files that it names.
 func readDatum(v value, job *pipeline.Job) []place {
 	if !v.isMapping() {
 		job.Datum = v.texts()
+		if len(job.Datum) == 1 && (strings.EqualFold(job.Datum[0], "none") || strings.EqualFold(job.Datum[0], "auto")) {
+			job.Datum[0] = strings.ToLower(job.Datum[0])
+		}
 		if len(job.Datum) == 1 && slices.Contains(engine.ModelNames(), strings.ToLower(job.Datum[0])) {
 			v.failf("the model %[1]s needs numbers; write {model: %[1]s, control: FILE} (--control on the command line), or give it parameters", job.Datum[0])
 		}
 		return nil
 	}
-	v.allow(slices.Concat([]string{"model", "control", "parameters", "file", "inverse"}, shapeKeys, fitKeys)...)
+	v.allow(datumKeys...)
 	control, parameters, file := v.at("control"), v.at("parameters"), v.at("file")
 	switch {
 	case control.present():
@@ -122,9 +126,7 @@ func readControl(v value, job *pipeline.Job) []place {
 		path := file.path()
 		open := func() (formats.Delivery, io.Closer, error) { return OpenDelivery(path, job.Formats) }
 		found := locate(file, path)
-		if found.err != nil {
-			file.failf("%w; check the path, which starts from %s", found.err, file.doc.dir)
-		} else if found.info != nil && !found.info.Mode().IsRegular() {
+		if file.checkFile(found.err); found.info != nil && !found.info.Mode().IsRegular() {
 			file.failf("%s is not a plain file; name a file of control points", path)
 		}
 		files = append(files, found)
@@ -144,9 +146,10 @@ func readModelFile(v value, job *pipeline.Job) {
 	file := v.at("file")
 	stated := v.at("model").choice(engine.ModelNames()...)
 	in, closer, err := OpenDelivery(file.path(), job.Formats)
-	if file.check(err); !v.ok() {
+	if file.checkFile(err); !v.ok() {
 		return
 	}
+	v.doc.files = append(v.doc.files, file.path())
 	found, err := loadModel(in, job, v.at("inverse").boolean())
 	if err = errors.Join(err, closer.Close()); err != nil {
 		file.failf("%s: %w", file.text(), err)

@@ -30,11 +30,16 @@ func (c *Config) Conversion(settings []Setting) (*pipeline.Job, error) {
 	if err != nil {
 		return nil, err
 	}
+	refuseMisplaced(root)
 	root.allow(conversionKeys...)
 	job, _ := c.readConversion(root)
+	if existing := root.at("write").at("existing"); existing.present() {
+		existing.failf("only the daemon has this choice, and convert replaces an older output; remove the flag")
+	}
 	if !root.ok() {
 		return nil, root.doc.err
 	}
+	c.Files = append(c.Files, root.doc.files...)
 	return job, nil
 }
 

@@ -3,6 +3,7 @@ package config
 import (
 	"context"
 	"errors"
+	"fmt"
 	"path"
 	"slices"
 	"strings"
@@ -24,6 +25,9 @@ const (
 
 var (
 	conversionKeys = []string{"read", "source", "datum", "target", "heights", "write"}
+	readOptionKeys = []string{"columns", "encoding", "angles", "delimiter", "decimal", "sheet"}
+	readKeys       = append([]string{"format", "bad_rows", "prj", "swap"}, readOptionKeys...)
+	writeKeys      = []string{"format", "decimals", "angles", "existing", "sigma", "delimiter", "decimal", "encoding"}
 	angleStyles    = []string{"dd", "dms", "packed", "rad", "gon"}
 )
 
@@ -31,6 +35,7 @@ func (c *Config) readJob(v value) (*Job, jobPlaces) {
 	if name := v.at("name").text(); name != "" {
 		v.key += "." + name
 	}
+	refuseMisplaced(v)
 	v.allow(append([]string{"name", "inbox", "outbox", "match", "settle", "patience", "scan", "after"}, conversionKeys...)...)
 	inbox, outbox := v.need("inbox", "inbox/cadastre"), v.need("outbox", "outbox/cadastre")
 	job := &Job{
@@ -47,7 +52,44 @@ func (c *Config) readJob(v value) (*Job, jobPlaces) {
 	places := jobPlaces{job: job, inbox: locate(inbox, job.Inbox), outbox: locate(outbox, job.Outbox)}
 	job.Pipeline, places.files = c.readConversion(v)
 	job.Pipeline.Name = job.Name
+	job.Doubts = doubtsOf(v, places)
 	return job, places
+}
+
+// refuseMisplaced knows a key that has slipped out of its section, as a lost indent makes it.
+func refuseMisplaced(job value) {
+	for _, e := range job.entries() {
+		var homes []string
+		for section, keys := range map[string][]string{"read": readKeys, "write": writeKeys, "datum": datumKeys} {
+			if slices.Contains(keys, e.name) && !slices.Contains(conversionKeys, e.name) {
+				homes = append(homes, section+"."+e.name)
+			}
+		}
+		if slices.Sort(homes); len(homes) > 0 {
+			e.failf("unknown key %q here; did you mean %s? Put it under its section", e.name, strings.Join(homes, " or "))
+		}
+	}
+}
+
+// doubtsOf finds what must not keep the daemon from starting: a folder can be
+// mended while it runs, and a survey job is known by its content.
+func doubtsOf(v value, p jobPlaces) (doubts []error) {
+	doubt := func(at value, format string, args ...any) {
+		doubts = append(doubts, &Error{Path: at.doc.path, Line: at.line, Key: at.key, Err: fmt.Errorf(format, args...)})
+	}
+	for _, folder := range []place{p.inbox, p.outbox} {
+		if folder.info != nil && !folder.info.IsDir() {
+			doubt(folder.value, "%s is a file; name a folder", folder.real)
+		}
+	}
+	job := p.job.Pipeline
+	for _, item := range v.at("match").items() {
+		ext := path.Ext(item.text())
+		if job.Read.Format == "" && ext != "" && !strings.ContainsAny(ext, "*?[]") && !job.Formats.Claims(ext) && !job.Formats.IsSidecar(item.text()) {
+			doubt(item, "no reader knows the extension %s; correct it, or set read.format", ext)
+		}
+	}
+	return doubts
 }
 
 func (c *Config) jobName(v value) string {
@@ -67,6 +109,11 @@ func patterns(v value) []string {
 		pattern := strings.ToLower(item.text())
 		if _, err := path.Match(pattern, ""); err != nil || pattern == "" || strings.Contains(pattern, "/") {
 			item.failf("%q is not a pattern for a file's name; write one such as \"*.csv\", without folders", item.text())
+		}
+		if bare := strings.TrimPrefix(pattern, "."); !strings.ContainsAny(bare, ".*?[") {
+			item.failf("%q matches only a file of just that name; for an extension write \"*.%s\"", item.text(), bare)
+		} else if strings.ContainsAny(pattern, "{}") || strings.Count(pattern, "*.") > 1 && strings.ContainsAny(pattern, ",;| ") {
+			item.failf("%q is read as one pattern; write several as a list, such as [\"*.csv\", \"*.shp\"]", item.text())
 		}
 		all = append(all, pattern)
 	}
@@ -91,9 +138,6 @@ func (c *Config) readConversion(v value) (*pipeline.Job, []place) {
 	}
 	datum := v.at("datum")
 	files := readDatum(datum, job)
-	if angles := v.at("write").at("angles"); angles.present() && job.Target.DegreesPerUnit() == 0 {
-		angles.failf("the target %s has no angles; remove this key", job.Target)
-	}
 	v.check(job.Validate())
 	if v.ok() && job.Control == nil {
 		// An error that names no key of the job is about the way between its systems.
@@ -107,7 +151,7 @@ func (c *Config) readConversion(v value) (*pipeline.Job, []place) {
 }
 
 func (c *Config) readSettings(v value) pipeline.Read {
-	v.allow(append([]string{"format", "bad_rows", "prj", "swap"}, readOptionKeys...)...)
+	v.allow(readKeys...)
 	return pipeline.Read{
 		Format:         c.formatName(v.at("format"), func(f formats.Format) bool { return f.Open != nil }),
 		Options:        readOptions(v),
@@ -116,8 +160,6 @@ func (c *Config) readSettings(v value) pipeline.Read {
 		IgnoreSwap:     v.at("swap").choice("check", "ignore") == "ignore",
 	}
 }
-
-var readOptionKeys = []string{"columns", "encoding", "angles", "delimiter", "decimal", "sheet"}
 
 func readOptions(v value) formats.ReadOptions {
 	o := formats.ReadOptions{
@@ -134,7 +176,7 @@ func readOptions(v value) formats.ReadOptions {
 }
 
 func (c *Config) writeSettings(v value) pipeline.Write {
-	v.allow("format", "decimals", "angles", "existing", "sigma", "delimiter", "decimal", "encoding")
+	v.allow(writeKeys...)
 	w := pipeline.Write{
 		Format: c.formatName(v.at("format"), func(f formats.Format) bool { return f.Create != nil }),
 		Sigma:  v.at("sigma").boolean(),

@@ -1,7 +1,6 @@
 package config
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -10,12 +9,6 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
-	"strings"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-	"gopkg.in/yaml.v3"
 
 	"geowatchd/formats"
 )
@@ -42,6 +35,7 @@ func Load(path string) (*Config, error) {
 		return nil, root.doc.err
 	}
 	c.Path = filepath.Join(root.doc.dir, filepath.Base(root.doc.path))
+	c.Files = append(root.doc.files, c.Path)
 	return c, nil
 }
 
@@ -147,72 +141,4 @@ func readSmallFile(path string, maxBytes int64) ([]byte, error) {
 		err = fmt.Errorf("%s is larger than %d MB, the limit for this kind of file; check the path", path, maxBytes>>20)
 	}
 	return data, errors.Join(err, file.Close())
-}
-
-func parseFile(path string) (*yaml.Node, *Error) {
-	data, err := readSmallFile(path, maxConfigBytes)
-	if err != nil {
-		return nil, &Error{Err: fmt.Errorf("the config cannot be read: %w", err)}
-	}
-	if data, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), data); err != nil {
-		return nil, &Error{Err: err}
-	}
-	data, fault := cleanText(data)
-	if fault != nil {
-		return nil, fault
-	}
-	node, err := parseYAML(data)
-	if err != nil {
-		return nil, syntaxError(data, err)
-	}
-	return node, nil
-}
-
-// cleanText mends what editors and web pages do to a text, and refuses what
-// would have to be guessed.
-func cleanText(data []byte) ([]byte, *Error) {
-	data = bytes.TrimRight(data, "\x1a")
-	for i, line := range bytes.Split(data, []byte("\n")) {
-		if !utf8.Valid(line) || bytes.IndexByte(line, 0) >= 0 {
-			return nil, &Error{Line: i + 1, Err: errors.New("this line is not in UTF-8; save the config with the encoding UTF-8")}
-		}
-	}
-	return bytes.ReplaceAll(data, []byte("\u00a0"), []byte(" ")), nil
-}
-
-func parseYAML(data []byte) (*yaml.Node, error) {
-	decoder := yaml.NewDecoder(bytes.NewReader(data))
-	var first, second yaml.Node
-	if err := decoder.Decode(&first); errors.Is(err, io.EOF) {
-		return &yaml.Node{Kind: yaml.MappingNode, Line: 1}, nil
-	} else if err != nil {
-		return nil, err
-	}
-	if err := decoder.Decode(&second); err != nil && !errors.Is(err, io.EOF) {
-		return nil, err
-	} else if err == nil && second.Content[0].Tag != "!!null" {
-		return nil, fmt.Errorf("line %d: a second document starts after \"---\"; put all jobs in one list", second.Line)
-	}
-	return first.Content[0], nil
-}
-
-// syntaxError adds the likely cause to the YAML library's words.
-func syntaxError(data []byte, err error) *Error {
-	text := strings.TrimPrefix(err.Error(), "yaml: ")
-	fault := &Error{}
-	if _, scanErr := fmt.Sscanf(text, "line %d:", &fault.Line); scanErr == nil {
-		_, text, _ = strings.Cut(text, ": ")
-	}
-	hint := "check the indentation here and on the line above, and put quotes around a value that starts with * or holds \": \""
-	if strings.Contains(text, "escape") || strings.Contains(text, "hexdecimal") {
-		hint = "a backslash has a meaning inside double quotes; write / between folders, or use single quotes"
-	}
-	for i, line := range strings.Split(string(data), "\n") {
-		if rest := strings.TrimLeft(line, " "); strings.HasPrefix(rest, "\t") && strings.TrimSpace(rest) != "" {
-			fault.Line, hint = i+1, "this line is indented with a tab; YAML needs spaces"
-			break
-		}
-	}
-	fault.Err = fmt.Errorf("not valid YAML (%s); %s", text, hint)
-	return fault
 }

@@ -54,9 +54,10 @@ func (c *Config) system(v value) *engine.CRS {
 
 func systemInFile(v value) *engine.CRS {
 	text, err := readSmallFile(v.path(), maxPRJBytes)
-	if v.check(err); !v.ok() {
+	if v.checkFile(err); !v.ok() {
 		return nil
 	}
+	v.doc.files = append(v.doc.files, v.path())
 	crs, err := engine.ParseWKT(string(text))
 	if err != nil {
 		v.failf("%s: %w", v.text(), err)

@@ -33,6 +33,9 @@ func checkOptions(v value, r formats.ReadOptions, w formats.WriteOptions) {
 }
 
 func columns(v value) formats.Columns {
+	if v.isList() {
+		v.failf("expected letters such as PNEZD, or keys such as {x: Ost, y: Nord}, but found a list")
+	}
 	if !v.isMapping() {
 		return formats.Columns{Order: v.text()}
 	}
@@ -40,6 +43,8 @@ func columns(v value) formats.Columns {
 	c := formats.Columns{X: v.at("x").text(), Y: v.at("y").text(), Z: v.at("z").text(), Name: v.at("name").text()}
 	if (c.X == "") != (c.Y == "") {
 		v.failf("name the columns of both x (easting or longitude) and y (northing or latitude), or of neither")
+	} else if c.X != "" && c.X == c.Y {
+		v.failf("x and y are both the column %s; name one for each", c.X)
 	}
 	return c
 }

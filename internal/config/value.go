@@ -3,6 +3,7 @@ package config
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"math"
 	"path/filepath"
 	"slices"
@@ -23,6 +24,8 @@ type document struct {
 	dir string
 	// flags, for a document made of flags, names the one behind each line.
 	flags []string
+	// files are those that were read with the document.
+	files []string
 	err   *Error
 }
 
@@ -33,6 +36,8 @@ type value struct {
 	node *yaml.Node
 	key  string
 	line int
+	// blank is true for a key with nothing after it, not even "null".
+	blank bool
 }
 
 func (v value) present() bool   { return v.node != nil }
@@ -51,7 +56,10 @@ func (v value) check(err error) {
 	}
 	var keyed *engine.KeyError
 	if errors.As(err, &keyed) && v.isMapping() {
-		v, err = v.at(keyed.Key), keyed.Err
+		err = keyed.Err
+		for name := range strings.SplitSeq(keyed.Key, ".") {
+			v = v.at(name)
+		}
 	}
 	v.doc.err = &Error{Path: v.doc.path, Line: v.line, Key: v.key, Err: err}
 	if flags := v.doc.flags; flags != nil {
@@ -66,15 +74,16 @@ func (v value) child(node *yaml.Node, key string, line int) value {
 	for node != nil && node.Kind == yaml.AliasNode {
 		node = node.Alias
 	}
+	blank := false
 	if node != nil && node.Tag == "!!null" {
-		node = nil
+		node, blank = nil, node.Value == ""
 	}
 	if v.key != "" && key != "" {
 		key = v.key + "." + key
 	} else if key == "" {
 		key = v.key
 	}
-	return value{doc: v.doc, node: node, key: key, line: line}
+	return value{doc: v.doc, node: node, key: key, line: line, blank: blank}
 }
 
 // entry is one key of a mapping.
@@ -110,6 +119,9 @@ func (v value) entries() []entry {
 				continue
 			}
 			e := entry{name, v.child(pair[1], name, line)}
+			if e.blank && m.node.Style == yaml.FlowStyle && strings.Trim(name, "0123456789.") == "" {
+				m.failf("inside { } a comma ends a value, and cuts off %q here; write numbers with a decimal point and no thousands separators", name)
+			}
 			if first, twice := own[name]; twice {
 				e.failf("this key is given twice, first on line %d; keep one", first)
 			}
@@ -122,11 +134,17 @@ func (v value) entries() []entry {
 	return all
 }
 
+// mayBeBlank holds the keys that are often left behind when what they held is
+// commented out. Any other would fall back on its default unnoticed.
+var mayBeBlank = []string{"read", "write", "crs", "plugins", "listen", "jobs"}
+
 // allow refuses any key but these.
 func (v value) allow(known ...string) {
 	for _, e := range v.entries() {
 		if !slices.Contains(known, e.name) {
 			e.failf("unknown key %q; did you mean %q? The keys here are %s", e.name, nearest(e.name, known), strings.Join(known, ", "))
+		} else if e.blank && !slices.Contains(mayBeBlank, e.name) {
+			e.failf("this key has no value; write one after \"%s: \", or remove the key", e.name)
 		}
 	}
 }
@@ -214,10 +232,12 @@ func (v value) boolean() bool {
 	switch strings.ToLower(v.text()) {
 	case "true", "yes", "on":
 		return true
-	case "false", "no", "off", "":
+	case "false", "no", "off":
 		return false
 	}
-	v.failf("%q is neither true nor false", v.text())
+	if v.present() {
+		v.failf("%q is neither true nor false; write one of the two", v.text())
+	}
 	return false
 }
 
@@ -288,4 +308,12 @@ func (v value) path() string {
 		return filepath.Clean(text)
 	}
 	return filepath.Join(v.doc.dir, text)
+}
+
+// checkFile is check for the error of opening the file that the value names.
+func (v value) checkFile(err error) {
+	if errors.Is(err, fs.ErrNotExist) {
+		err = fmt.Errorf("%w; check the path, which starts from %s", err, v.doc.dir)
+	}
+	v.check(err)
 }
