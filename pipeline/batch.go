@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"geowatchd/engine"
 	"geowatchd/formats"
@@ -40,6 +39,8 @@ func (t *tally) add(o tally) {
 // stream is the main pass.
 func (r *run) stream(in formats.Reader, out formats.Writer, rejects *rejectLog) error {
 	encoder, _ := out.(formats.Encoder)
+	texts := rowFinder{run: r}
+	defer texts.close()
 	process := func(w *work) error {
 		r.transform(w)
 		if encoder == nil {
@@ -49,6 +50,7 @@ func (r *run) stream(in formats.Reader, out formats.Writer, rejects *rejectLog) 
 	}
 	commit := func(w *work) error {
 		r.total.add(w.tally)
+		texts.fill(w.Rejects)
 		if err := r.refuseBadRows(&w.Batch); err != nil {
 			return err
 		}
@@ -128,27 +130,4 @@ func (r *run) reject(b *formats.Batch, reason string, bad func(vertex int32) boo
 		return false
 	})
 	slices.SortStableFunc(b.Rejects, func(p, q formats.RowError) int { return cmp.Compare(p.Place, q.Place) })
-}
-
-// rowText spells a feature's cells as a line of CSV.
-func rowText(schema formats.Schema, b *formats.Batch, f *formats.Feature) string {
-	if len(b.Cells) == 0 {
-		return ""
-	}
-	cells := make([]string, len(schema.Fields))
-	for i := range cells {
-		cells[i] = cellText(schema, b, f, i)
-		if strings.ContainsAny(cells[i], ",\"\r\n") {
-			cells[i] = `"` + strings.ReplaceAll(cells[i], `"`, `""`) + `"`
-		}
-	}
-	return strings.Join(cells, ",")
-}
-
-func cellText(schema formats.Schema, b *formats.Batch, f *formats.Feature, field int) string {
-	cell := b.Cell(f, field)
-	if schema.AppendText != nil {
-		cell = schema.AppendText(nil, cell)
-	}
-	return string(cell)
 }

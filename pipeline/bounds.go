@@ -49,3 +49,15 @@ func (b bounds) orNil() *Box {
 	}
 	return &b.Box
 }
+
+func (b Box) grown(by float64) Box { return Box{b.MinX - by, b.MinY - by, b.MaxX + by, b.MaxY + by} }
+
+func (b Box) swapped() Box { return Box{b.MinY, b.MinX, b.MaxY, b.MaxX} }
+
+func (b Box) meets(o Box) bool {
+	return o.MaxX >= b.MinX && o.MinX <= b.MaxX && o.MaxY >= b.MinY && o.MinY <= b.MaxY
+}
+
+func (b Box) holds(o Box) bool {
+	return o.MinX >= b.MinX && o.MaxX <= b.MaxX && o.MinY >= b.MinY && o.MaxY <= b.MaxY
+}

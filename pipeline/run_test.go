@@ -95,6 +95,31 @@ func TestSwappedAxesFailAndStrayPointsWarn(t *testing.T) {
 	wantWarning(t, report, "1 of 1 points lie outside")
 }
 
+func TestAxesSwappedAgainstTheControlFail(t *testing.T) {
+	// Near Hebron both orders lie inside the area of the Palestine Grid.
+	table := "name,source_x,source_y,target_x,target_y\nA,159000,104000,209000,604000\nB,160000,105000,210000,605000\n"
+	fitted := func(source, target string, inverse bool) *pipeline.Job {
+		job := newJob(t, source, target)
+		job.Control = &pipeline.Control{Table: opener("control.csv", &table), Fit: engine.FitOptions{Model: "shift"}, Inverse: inverse}
+		return job
+	}
+	const swapped = "x,y\n104500,159500\n103900,160100\n"
+	wantFailure(t, fitted("local", "local", false), swapped, "swapped", "control points")
+	wantFailure(t, fitted("local", "local", true), "x,y\n604500,209500\n", "swapped")
+	job := fitted("EPSG:28191", "EPSG:2039", false)
+	wantFailure(t, job, swapped, "swapped", "read.swap")
+	for _, in := range []string{"x,y\n104500,104500\n", swapped + "159500,104500\n"} {
+		_, report := convert(t, job, in)
+		wantWarning(t, report, "extrapolated")
+	}
+	job.Read.IgnoreSwap = true
+	convert(t, job, swapped)
+
+	// Where the two orders lie close together, neither proves anything.
+	table = "name,source_x,source_y,target_x,target_y\nA,0,0,5,5\nB,100,20,105,25\n"
+	convert(t, fitted("local", "local", false), "x,y\n10,80\n")
+}
+
 func TestMissingCoordinatesAreToldOf(t *testing.T) {
 	out, report := convert(t, newJob(t, "local", "local"), "name,x,y\nA,1,2\nB,,\n")
 	if got, want := out[".csv"].String(), "name,x,y\nA,1.0000,2.0000\nB,,\n"; got != want {
