@@ -39,6 +39,7 @@ func newAngleCommand() *cobra.Command {
 	}
 	cmd.Flags().StringVar(&from, "from", "", "`STYLE` of VALUE, where its spelling does not tell")
 	cmd.Flags().StringVar(&to, "to", "dd", "`STYLE` to print: dd, dms, packed, rad or gon")
-	cmd.Flags().IntVar(&decimals, "decimals", -1, "print `N` decimals; -1 is enough for 0.1 mm on the ground")
+	cmd.Flags().IntVar(&decimals, "decimals", -1, "print `N` decimals (default: enough for 0.1 mm on the ground)")
+	cmd.Flags().Lookup("decimals").DefValue = "0" // Help shows no default for zero.
 	return cmd
 }

@@ -44,6 +44,9 @@ func newCRSCommand() *cobra.Command {
 					// Not finding a system is no fault of usage, so the cause is only quoted.
 					return fmt.Errorf("no system matches %q; try fewer words, or a country's name\n%v", query, lookupErr) //nolint:errorlint // See above.
 				}
+				if len(hits) > 1 && prj {
+					return fmt.Errorf("%d systems match %q, and a .prj holds one; list them without --prj, then give the code", len(hits), query)
+				}
 				if len(hits) > 1 {
 					return listSystems(cmd.OutOrStdout(), hits, all)
 				}

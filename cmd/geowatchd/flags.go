@@ -36,6 +36,8 @@ type jobFlags struct {
 	// keyed holds the flags that are one key each.
 	keyed []*config.Setting
 	set   []string
+	// files are those that job has read.
+	files []string
 }
 
 func (f *jobFlags) addSystems(cmd *cobra.Command, fallback string) {
@@ -50,7 +52,10 @@ func (f *jobFlags) addDatum(cmd *cobra.Command, usage string) {
 	cmd.Flags().StringArrayVar(&f.set, "set", nil, "any `KEY=VALUE` of a job, as in read.bad_rows=skip; may be repeated")
 }
 
-const datumUsage = "datum change: none, auto, EPSG:n (several with commas), a `MODEL` for --control, a saved fit or a calibration file"
+const (
+	datumUsage   = "datum `CHANGE`: none, auto, EPSG:n (several with commas), a model for --control, a saved fit or a calibration file"
+	heightsUsage = "`MODE` for z: keep (default) copies it, scale converts its unit, ellipsoidal carries it through the datum change"
+)
 
 func (f *jobFlags) addKey(cmd *cobra.Command, name, key, usage string) {
 	s := &config.Setting{Flag: "--" + name, Key: key}
@@ -95,7 +100,9 @@ func (f *jobFlags) job(configPath string) (*pipeline.Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	return cfg.Conversion(settings)
+	job, err := cfg.Conversion(settings)
+	f.files = cfg.Files
+	return job, err
 }
 
 // datumSetting tells apart the things that --datum takes.

@@ -84,6 +84,9 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 	}
 	fmt.Fprintln(stderr, "geowatchd:", err)
 	if !started {
+		if cmd != root {
+			fmt.Fprintln(stderr, "Usage:", cmd.UseLine())
+		}
 		fmt.Fprintf(stderr, "See '%s --help'.\n", cmd.CommandPath())
 	}
 	if !started || errors.As(err, new(usageError)) || errors.As(err, new(*config.Error)) {

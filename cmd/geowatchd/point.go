@@ -62,9 +62,9 @@ func newPointCommand() *cobra.Command {
 	}
 	flags.addSystems(cmd, "")
 	flags.addDatum(cmd, datumUsage)
-	flags.addKey(cmd, "heights", "heights", "`keep`, scale or ellipsoidal")
+	flags.addKey(cmd, "heights", "heights", heightsUsage)
 	flags.addKey(cmd, "decimals", "write.decimals", "print `N` decimals (default 4 for lengths, 9 for degrees)")
-	flags.addKey(cmd, "angles", "write.angles", "print angles as `dd`, dms, packed, rad or gon")
+	flags.addKey(cmd, "angles", "write.angles", "`STYLE` to print angles in: dd, dms, packed, rad or gon")
 	addOptionalConfigFlag(cmd, &configPath)
 	return cmd
 }

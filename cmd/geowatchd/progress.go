@@ -16,7 +16,6 @@ const (
 	progressDelay  = 500 * time.Millisecond
 	progressPeriod = 100 * time.Millisecond
 	progressCells  = 30
-	progressName   = 36
 )
 
 // progressBar shows how far a long file is read. A nil bar shows nothing.
@@ -49,7 +48,8 @@ func (p *progressBar) show(share float64) {
 	}
 	p.next, p.drawn = now.Add(progressPeriod), true
 	done := strings.Repeat("#", int(min(share, 1)*progressCells))
-	fmt.Fprintf(p.w, "\r[%-*s] %3.0f%% %.*q", progressCells, done, 100*share, progressName, p.name)
+	// A line that wrapped could not be drawn over, so the terminal is told to cut it off.
+	fmt.Fprintf(p.w, "\r\x1b[?7l%3.0f%% [%-*s] %q\x1b[?7h", 100*share, progressCells, done, p.name)
 }
 
 func (p *progressBar) clear() {

@@ -33,16 +33,42 @@ type staged struct {
 	path string
 }
 
+func (s *staged) Write(p []byte) (int, error) {
+	n, err := s.Output.Write(p)
+	return n, s.named(err)
+}
+
+func (s *staged) WriteAt(p []byte, offset int64) (int, error) {
+	n, err := s.Output.WriteAt(p, offset)
+	return n, s.named(err)
+}
+
+// named puts the name that the user knows in the place of the hidden one.
+func (s *staged) named(err error) error {
+	if fault, ok := errors.AsType[*fs.PathError](err); ok {
+		return &fs.PathError{Op: fault.Op, Path: s.path, Err: fault.Err}
+	}
+	return err
+}
+
 // Create implements formats.Sink.
 func (s *Set) Create(suffix string) (formats.Output, error) {
 	path := s.PathOf(suffix)
-	if s.isInput(path) {
+	if s.IsInput(path) {
 		return nil, fmt.Errorf("writing %s would overwrite an input; choose another name for the output", path)
 	}
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+	mode := fs.FileMode(0o666)
+	switch older, err := os.Stat(path); {
+	case errors.Is(err, syscall.ENAMETOOLONG):
+		return nil, fmt.Errorf("the name %s is too long; choose a shorter one for the output", path)
+	case err != nil:
+	case !older.Mode().IsRegular():
 		return nil, fmt.Errorf("%s exists and is not a plain file; choose another name for the output", path)
+	default:
+		// A private file stays private.
+		mode = older.Mode().Perm() | 0o600
 	}
-	file, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".geowatchd-"+rand.Text()), os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
+	file, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".geowatchd-"+rand.Text()), os.O_RDWR|os.O_CREATE|os.O_EXCL, mode)
 	if err != nil {
 		return nil, fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
 	}
@@ -50,7 +76,8 @@ func (s *Set) Create(suffix string) (formats.Output, error) {
 	return s.files[len(s.files)-1], nil
 }
 
-func (s *Set) isInput(path string) bool {
+// IsInput reports whether a path leads to one of the Inputs.
+func (s *Set) IsInput(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && slices.ContainsFunc(s.Inputs, func(input string) bool {
 		other, err := os.Stat(input)
@@ -64,14 +91,14 @@ func (s *Set) Commit(stale []string) error {
 	errs := make([]error, len(s.files))
 	var syncs sync.WaitGroup
 	for i, f := range s.files {
-		syncs.Go(func() { errs[i] = errors.Join(f.Sync(), f.Close()) })
+		syncs.Go(func() { errs[i] = errors.Join(f.named(f.Sync()), f.named(f.Close())) })
 	}
 	syncs.Wait()
 	if err := errors.Join(errs...); err != nil || len(s.files) == 0 {
 		return err
 	}
 	for _, path := range stale {
-		if s.isInput(path) {
+		if info, err := os.Lstat(path); err != nil || info.IsDir() || s.IsInput(path) {
 			continue
 		}
 		if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
@@ -95,16 +122,6 @@ func (s *Set) Discard() {
 		_ = os.Remove(f.Name())
 	}
 	s.files = nil
-}
-
-// Contents returns a file that has not been committed, or nil.
-func (s *Set) Contents(suffix string) *os.File {
-	for _, f := range s.files {
-		if f.path == s.PathOf(suffix) {
-			return f.File
-		}
-	}
-	return nil
 }
 
 func syncDir(path string) error {
