@@ -103,6 +103,8 @@ type Notes struct {
 	Warnings []string
 	// Ignored counts records that are not features, such as observations.
 	Ignored map[string]int64
+	// Unconverted names the attributes that seem to hold a position too.
+	Unconverted []string
 }
 
 // Warnf adds a warning, unless it is there already.
@@ -124,4 +126,11 @@ func (n *Notes) Ignore(kind string, count int64) {
 		n.Ignored = map[string]int64{}
 	}
 	n.Ignored[kind] += count
+}
+
+// Copied sets the attributes that seem to hold a position, and keep their values.
+func (n *Notes) Copied(names []string) {
+	if n != nil {
+		n.Unconverted = names
+	}
 }

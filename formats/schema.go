@@ -5,7 +5,10 @@ type Schema struct {
 	Geometry Geometry
 	// HasZ and HasM say whether batches carry those slices.
 	HasZ, HasM bool
-	Fields     []Field
+	// ForeignZ, if set, says that heights are not in the system's unit. They can
+	// then be copied, but not converted.
+	ForeignZ string
+	Fields   []Field
 	// Place is the word for what Feature.Place counts: "line", "record", "row".
 	Place string
 	// AppendText appends a cell to dst as UTF-8. Nil means that cells are UTF-8

@@ -16,6 +16,7 @@ type tally struct {
 	// blank counts the rows of a point list that have no coordinates, and
 	// heightless the vertices that have no height.
 	blank, heightless int64
+	standIns          int64
 	vertices          int64
 	areas             engine.Tally
 	beyondHull        int64
@@ -28,6 +29,7 @@ func (t *tally) add(o tally) {
 	t.skipped += o.skipped
 	t.blank += o.blank
 	t.heightless += o.heightless
+	t.standIns += o.standIns
 	t.vertices += o.vertices
 	addAreas(&t.areas, o.areas)
 	t.beyondHull += o.beyondHull
@@ -66,6 +68,9 @@ func (r *run) stream(in formats.Reader, out formats.Writer, rejects *rejectLog) 
 // cannot be moved into rejects.
 func (r *run) transform(w *work) {
 	b, t := &w.Batch, tally{}
+	if kind := r.source.Kind(); !r.plan.transformer.SameZ() && (kind == engine.Geographic || kind == engine.Projected) {
+		t.standIns = clearStandIns(b.Z)
+	}
 	if r.plan.transformer.Heights() == engine.HeightsEllipsoidal {
 		r.settleHeights(b, &t)
 	}
@@ -96,6 +101,22 @@ func (r *run) transform(w *work) {
 	}
 	t.written, t.skipped = int64(len(b.Features)), int64(len(b.Rejects))
 	w.tally = t
+}
+
+// standIns are what instruments and programs store for a missing height.
+var standIns = []float64{-9999, -9999.9, -9999.99, -9999.999, -9999.9999, -32767, -32768, -99999, -99999.9, -99999.99, -99999.999, -99999.9999, -999999, -9999999, -99999999}
+
+// clearStandIns makes those heights missing, and counts them. Converted, they
+// would no longer be known for what they are, and would move x and y.
+func clearStandIns(heights []float64) (count int64) {
+	const beyondAnyHeight = -1e9
+	for i, z := range heights {
+		if z <= standIns[0] && (z <= beyondAnyHeight || slices.Contains(standIns, z)) {
+			heights[i] = math.NaN()
+			count++
+		}
+	}
+	return count
 }
 
 // settleHeights deals with missing heights where the result depends on them.

@@ -109,6 +109,7 @@ func (r *run) dataWarnings() []string {
 	rows := t.written + t.skipped
 	warnOf(t.skipped, rows, "rows could not be converted and were skipped; the .rejected.csv file lists them")
 	warnOf(t.blank, rows, "rows have no coordinates and were passed through without any")
+	warnOf(t.standIns, t.vertices, "points have a stand-in such as -9999 for their height, which was taken as missing")
 	if r.schema.HasZ || needsZ(r.job.Target) || needsZ(r.source) || r.job.Heights == engine.HeightsEllipsoidal {
 		warnOf(t.heightless, t.vertices, "points have no height and were transformed at height 0")
 	}

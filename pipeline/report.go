@@ -42,6 +42,8 @@ type Report struct {
 	Features Features `json:"features"`
 	// Ignored counts, by kind, the records that are not features.
 	Ignored map[string]int64 `json:"ignored,omitempty"`
+	// Unconverted names the attributes that seem to hold a position, and were only copied.
+	Unconverted []string `json:"unconverted,omitempty"`
 	// SourceExtent and TargetExtent are nil where no point was converted.
 	SourceExtent *Box `json:"source_extent,omitempty"`
 	TargetExtent *Box `json:"target_extent,omitempty"`

@@ -89,6 +89,9 @@ func (r *run) convert() (err error) {
 	if r.plan, err = r.makePlan(); err != nil {
 		return err
 	}
+	if r.schema.ForeignZ != "" && !r.plan.transformer.SameZ() {
+		return fmt.Errorf("%s, so they cannot be converted; correct the column or its header, or set heights: keep", r.schema.ForeignZ)
+	}
 	out, err := r.createWriter()
 	if err != nil {
 		return err
@@ -138,7 +141,7 @@ func (r *run) report(inputs []File) *Report {
 	report.Inputs, report.Source = inputs, r.source.String()
 	report.ReadFormat, report.WriteFormat = r.reader.Name, r.writer.Name
 	report.Features = Features{Read: r.total.written + r.total.skipped, Written: r.total.written, Skipped: r.total.skipped}
-	report.Ignored = r.notes.Ignored
+	report.Ignored, report.Unconverted = r.notes.Ignored, r.notes.Unconverted
 	report.SourceExtent, report.TargetExtent = r.total.source.orNil(), r.total.target.orNil()
 	report.describe(r.plan)
 	report.warn(r.dataWarnings()...)

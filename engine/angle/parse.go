@@ -29,7 +29,8 @@ var (
 
 // Parse reads an angle. Degrees, minutes and seconds may be parted by their
 // marks (typed, typographic or d, m, s), spaces, colons or hyphens; the last
-// part may have decimals, after a point or a comma. A sign or a hemisphere
+// part may have decimals, after a point or a comma, also behind its mark (15".2).
+// A sign or a hemisphere
 // letter, before or after, applies to the whole angle.
 //
 // Style says what one bare number means; no style means degrees. A spelling that
@@ -182,6 +183,7 @@ func scan(text string) (s spelling, err error) {
 		if s.count == len(s.numbers) {
 			return s, errSpelling
 		}
+		text = markLast(text, marks[s.count])
 		if text, s.numbers[s.count], ok = cutNumber(text); !ok {
 			return s, errSpelling
 		}
@@ -213,6 +215,19 @@ func scan(text string) (s spelling, err error) {
 		return s, errSpelling
 	}
 	return s, nil
+}
+
+// markLast respells the printer's 15".2 at the start of text as 15.2".
+func markLast(text string, marks []string) string {
+	const digits = "0123456789"
+	marked := strings.TrimLeft(text, digits)
+	rest, ok := cutAny(marked, marks)
+	// After a letter, the point may end an abbreviation.
+	if !ok || marked == text || (marked[0]|0x20)-'a' < 26 || len(rest) < 2 || rest[0] != '.' || rest[1]-'0' > 9 {
+		return text
+	}
+	after := strings.TrimLeft(rest[1:], digits)
+	return text[:len(text)-len(marked)] + rest[:len(rest)-len(after)] + marked[:len(marked)-len(rest)] + after
 }
 
 func trimLeft(text string) string { return strings.TrimLeftFunc(text, unicode.IsSpace) }

@@ -35,6 +35,16 @@ func TestHeadersTellTheColumns(t *testing.T) {
 		{"Nr,Rechtswert,Hochwert,Höhe", onGrid, "2 3 [4]"},
 		{"رقم النقطة,الإحداثي الشمالي,الإحداثي الشرقي,المنسوب", onGrid, "3 2 [4]"},
 		{"x,y,expected_x,expected_y,antenna height", onGrid, "1 2 []"},
+		{"N° point,Abscisse,Ordonnée,Cote", onGrid, "2 3 [4]"},
+		{"Pkt-Nr.,Ostwert,Nordwert,Höhe [m ü. NN]", onGrid, "2 3 [4]"},
+		{"X,Y,Altitude NGF (m)", onGrid, "1 2 [3]"},
+		{"mE,mN,mAOD", onGrid, "1 2 [3]"},
+		{"Geographische Breite,Geographische Länge,Höhe NHN", inDegrees, "2 1 [3]"},
+		{"קו אורך,קו רוחב", inDegrees, "1 2 []"},
+		{"خط العرض,خط الطول", inDegrees, "2 1 []"},
+		{"دائرة العرض,خط الطول", inDegrees, "2 1 []"},
+		{"Z,ELEV,easting,northing,height", onGrid, "3 4 [5]"},
+		{"easting,northing,height,elevation", onGrid, "1 2 [4]"},
 		{"x,y,height,z", onGrid, "1 2 [4]"},
 		{"Easting,Northing,Elevation,Lon,Lat,Ellipsoidal height,Easting RMS,Northing RMS", onGrid, "1 2 [3]"},
 		{"Easting,Northing,Elevation,Lon,Lat,Ellipsoidal height,Easting RMS,Northing RMS", inDegrees, "4 5 [6]"},
@@ -66,6 +76,8 @@ func TestColumnsThatCannotBeTold(t *testing.T) {
 		{"unknown words", "Pkt;RW;HW\n1;2;3\n", onGrid, `line 1 reads "Pkt | RW | HW"`},
 		{"two pairs", "x,y,easting,northing\n1,2,3,4\n", onGrid, "more than one pair"},
 		{"two qualified pairs", "source_x,source_y,target_x,target_y\n1,2,3,4\n", onGrid, "more than one pair"},
+		{"lines in quotes", "\"name,x,y\"\n\"A,100.5,200.5\"\n", onGrid, "line 1 is one cell in quotes"},
+		{"latitude first", "x,y\n37.7,-122\n", inDegrees, "may be swapped"},
 		{"two N", "N,N,E\n1,2,3\n", onGrid, "more than one pair"},
 		{"two heights", "x,y,h,H\n1,2,3,4\n", onGrid, "{z: 3}"},
 		{"angles on a grid", "lon,lat\n35,31\n", onGrid, "hold geographic coordinates"},
@@ -117,8 +129,11 @@ func TestRows(t *testing.T) {
 		{"row of sums", "name,x,y\nA,1,2\nTOTAL,1,2\n", onGrid, "name,x,y\nA,1,2\n", "line 3 starts with Total"},
 		{"heights in feet", "x,y,z (ft)\n1,2,3\n", onGrid, "x,y,z (ft)\n1,2,3\n", "is in ft"},
 		{"empty cell between tabs", "name\tx\ty\tz\tcode\n\t1\t2\t\t5\n", onGrid, header + ",1,2,,5\n", ""},
-		{"late comma in a code", "name,x,y,code\n" + manyRows(",") + "Z,1.5,2.5,tree, oak\n", onGrid,
-			"name,x,y,code\n" + manyRows(",") + "Z,1.5,2.5,\"tree, oak\"\n", "line 12002 has more cells"},
+		{"early extra cell", "x,y,z\n1.5,2.5,3.5,oak\n", onGrid, "x,y,z,column4\n1.5,2.5,3.5,oak\n", "line 2 has more cells"},
+		{"late extra cell", "x,y,z\n" + strings.Repeat("1,2,3\n", 300) + "1.5,2.5,3.5,oak\n", onGrid,
+			"x,y,z,column4\n" + strings.Repeat("1,2,3,\n", 300) + "1.5,2.5,3.5,oak\n", "line 302 has more cells"},
+		{"late comma in a large file", "name,x,y,code\n" + strings.Repeat(manyRows(","), 8) + "Z,1.5,2.5,tree, oak\n", onGrid,
+			"name,x,y,code\n" + strings.Repeat(manyRows(","), 8) + "Z,1.5,2.5,\"tree, oak\"\n", "line 96002 has more cells"},
 	})
 	checkRefusals(t, []refusal{
 		{"bad cell", header + "A,1,2\nB,17O251.5,2\n", onGrid, "line 3: column 2 (x) has \"17O251.5\", which is not a number\n  the line reads: B,17O251.5,2"},
@@ -204,6 +219,12 @@ func TestShapes(t *testing.T) {
 	if r := copyText("x,y,geometry\n1,2,POINT (3 4)\n", onGrid); !slices.Equal(r.points, []string{"3 4 []"}) || len(r.notes.Warnings) != 1 {
 		t.Errorf("beside x and y: got %v and %q", r.points, r.notes.Warnings)
 	}
+	for _, header := range []string{"source_WKT,WKT", "geometry,WKT", "WKT_2039,WKT"} {
+		if r := copyText(header+"\nPOINT (1 2),POINT (3 4)\n", onGrid); !slices.Equal(r.points, []string{"3 4 []"}) {
+			t.Errorf("%s: got %v: %s", header, r.points, r.fault())
+		}
+	}
+	checkRefusals(t, []refusal{{"two columns", "geom,geometry\nPOINT (1 2),POINT (3 4)\n", onGrid, "could each be the shapes"}})
 	checkExamples(t, []example{{"one column", "WKT\nPOINT (1 2)\n", onGrid, "WKT\nPOINT (1 2)\n", ""}, {"not a shape", "Shape,x,y\nPoint,1,2\n", onGrid, "Shape,x,y\nPoint,1,2\n", ""}})
 	checkRefusals(t, []refusal{{"broken", lines + "3,\"LINESTRING (0 0,1)\"\n", onGrid, "line 4: column 2 (WKT)"}})
 }

@@ -36,6 +36,8 @@ type head struct {
 	line int64
 	// declared is the separator of a sep= line, or 0.
 	declared byte
+	// laterWidth is as in table.Source.
+	laterWidth int
 }
 
 func readHead(t *text) (head, error) {
@@ -56,7 +58,7 @@ func readHead(t *text) (head, error) {
 
 func (h head) read(separator byte, o formats.ReadOptions) reading {
 	r := reading{separator: separator}
-	source := table.Source{Place: "line", Separator: separator}
+	source := table.Source{Place: "line", Separator: separator, LaterWidth: h.laterWidth}
 	b := formats.Batch{Raw: h.text[:len(h.text):len(h.text)], FirstPlace: h.line}
 	splitter{separator, hasTwoNumbers}.rows(&b, func(row table.Row) bool {
 		if len(row.Cells) > table.MaxColumns {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 
 	"geowatchd/formats"
 	"geowatchd/formats/internal/table"
@@ -37,20 +38,29 @@ func open(d formats.Delivery, o formats.ReadOptions) (formats.Reader, error) {
 	if err != nil {
 		return nil, err
 	}
+	start := max(found.layout.Start, h.line)
+	if d[0].SizeBytes <= handMadeBytes && (found.rows == table.SampleRows || d[0].SizeBytes > int64(len(h.text))) {
+		width := len(found.layout.Schema.Fields)
+		if h.laterWidth, err = widest(t, splitter{found.separator, found.layout.HasPosition}, start, width); err != nil {
+			return nil, err
+		}
+		if h.laterWidth > width {
+			if found = h.read(found.separator, o); found.err != nil {
+				return nil, found.err
+			}
+		}
+	}
 	l := found.layout
 	r := &reader{text: t, layout: l, notes: o.Notes, splitter: splitter{found.separator, l.HasPosition}}
-	start := max(l.Start, h.line)
 	err = l.Settle(func(yield func(table.Row, error) bool) {
-		var b formats.Batch
-		for c := newCutter(t, r.splitter, start); ; {
-			err := c.next(&b)
+		for b, err := range batches(t, r.splitter, start) {
 			if err == nil && o.Context != nil {
 				err = o.Context.Err()
 			}
-			if err != nil && !errors.Is(err, io.EOF) {
+			if err != nil {
 				yield(table.Row{}, err)
 			}
-			if err != nil || !r.splitter.rows(&b, func(row table.Row) bool { return yield(row, nil) }) {
+			if err != nil || !r.splitter.rows(b, func(row table.Row) bool { return yield(row, nil) }) {
 				return
 			}
 		}
@@ -64,6 +74,51 @@ func open(d formats.Delivery, o formats.ReadOptions) (formats.Reader, error) {
 	}
 	r.maxX, r.maxY, r.plain = l.PlainLimits()
 	return r, nil
+}
+
+// batches yields the text from a line on, for a look at it before it is read.
+func batches(t *text, s splitter, start int64) iter.Seq2[*formats.Batch, error] {
+	return func(yield func(*formats.Batch, error) bool) {
+		var b formats.Batch
+		for c := newCutter(t, s, start); ; {
+			if err := c.next(&b); errors.Is(err, io.EOF) || !yield(&b, err) || err != nil {
+				return
+			}
+		}
+	}
+}
+
+// handMadeBytes is the size up to which a file is searched for its widest row.
+// A larger one was made by a program, and is not read twice.
+const handMadeBytes = 2 << 20
+
+// widest returns the most cells in a row, and at least width.
+func widest(t *text, s splitter, start int64, width int) (int, error) {
+	for b, err := range batches(t, s, start) {
+		if err != nil {
+			return 0, err
+		}
+		if s.mayExceed(b.Raw, width) {
+			s.rows(b, func(row table.Row) bool {
+				width = min(max(width, row.Width()), table.MaxColumns)
+				return true
+			})
+		}
+	}
+	return width, nil
+}
+
+// mayExceed reports whether a line has separators enough for more than width cells.
+func (s splitter) mayExceed(text []byte, width int) bool {
+	if s.separator == ' ' && bytes.IndexByte(text, '\t') >= 0 {
+		return true
+	}
+	for line := range bytes.Lines(text) {
+		if bytes.Count(line, []byte{s.separator}) >= width {
+			return true
+		}
+	}
+	return false
 }
 
 func (r *reader) Schema() formats.Schema { return r.layout.Schema }

@@ -43,6 +43,33 @@ func TestHeadersChangeOnlyWhereUntrue(t *testing.T) {
 	}
 }
 
+func TestOldPositionsAreNotTakenForNewOnes(t *testing.T) {
+	chosen := mapped(formats.Columns{X: "x", Y: "y"})
+	for _, c := range []struct {
+		input         string
+		options       formats.ReadOptions
+		to            formats.Axes
+		want, warning string
+		copied        string
+	}{
+		{"WKT,x,y\nPOINT (8 9),1,2\n", chosen, grid, "source_WKT,x,y", "source_WKT", "WKT"},
+		{"E,N,Lon,Lat\n1,2,8,9\n", onGrid, grid, "E,N,Lon,Lat", "", "Lon Lat"},
+		{"E,N,Lon,Lat\n1,2,8,9\n", onGrid, geographic, "longitude,latitude,Lon,Lat", `"Lon" and "Lat" are not converted`, "Lon Lat"},
+		{"x,y,Lon,Lat\n1,2,8,9\n", onGrid, geographic, "x,y,source_Lon,source_Lat", "source_Lon", "Lon Lat"},
+		{"x,y,Easting RMS,Northing RMS\n1,2,8,9\n", onGrid, grid, "x,y,Easting RMS,Northing RMS", "", ""},
+	} {
+		r := convert(c.input, c.options, formats.WriteOptions{From: grid, Axes: c.to}, nil)
+		header, _, _ := strings.Cut(r.text, "\n")
+		warnings := strings.Join(r.notes.Warnings, "\n")
+		if header != c.want || (warnings == "") != (c.warning == "") || !strings.Contains(warnings, c.warning) || strings.Join(r.notes.Unconverted, " ") != c.copied {
+			t.Errorf("%q: got %s with %+v\n%s", c.input, header, r.notes, r.fault())
+		}
+		if back := copyText(r.text, formats.ReadOptions{Axes: c.to}); back.fault() == "" && back.points[0] != "1 2 []" {
+			t.Errorf("%q reads back as %v", r.text, back.points)
+		}
+	}
+}
+
 func TestWriteSettings(t *testing.T) {
 	const input = "name,x,y,z,rms,code\n4.10,35.25,-0.5,8.10,0.02,قمة 1.5\n"
 	const plain = "name,x,y,z,rms,code\n4.10,35.2500,-0.5000,8.10,0.02,قمة 1.5\n"
@@ -71,10 +98,6 @@ func TestWriteSettings(t *testing.T) {
 	r := convert("x,y,c\n1,2,é\n3,4,ق\n5,6,a\n", onGrid, formats.WriteOptions{Encoding: "windows-1252"}, nil)
 	if want := `line 3 has the character "ق", which windows-1252 cannot hold`; !strings.Contains(r.fault(), want) {
 		t.Errorf("got %q, want %q", r.fault(), want)
-	}
-	r = convert("x,y,z (ft)\n1,2,3\n", onGrid, formats.WriteOptions{From: grid, Axes: feet}, nil)
-	if !strings.Contains(r.fault(), "heights: keep") {
-		t.Errorf("converting heights of another unit gives %q", r.fault())
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"geowatchd/formats"
+	tables "geowatchd/formats/internal/table"
 )
 
 // The names of Native.Parts.
@@ -121,6 +122,7 @@ func (r *reader) startTable(o formats.ReadOptions) (err error) {
 			r.batchRecords = min(r.batchRecords, maxMemoBatchRecords)
 		}
 	}
+	r.notes.Copied(tables.Unconverted(r.schema.Fields))
 	return assignRoles(r.schema.Fields, o, t.file.Name)
 }
 

@@ -220,7 +220,8 @@ func (w *writer) Finish() error {
 		}
 	}
 	if t := w.total.noHeight; t.count > 0 {
-		w.notes.Warnf("heights are missing in %d of the shapes, first in %s %d; a shapefile cannot leave one blank, so they hold the \"no data\" value %.1e", t.count, w.place, t.firstPlace, noData)
+		w.notes.Warnf("heights are missing in %d of the shapes, first in %s %d; a shapefile cannot leave one blank, so they hold the \"no data\" value %.1e, "+
+			"which GDAL takes for a height and cannot reproject; fill them in, or set write.format: csv", t.count, w.place, t.firstPlace, noData)
 	}
 	for _, o := range []*output{w.shp, w.shx} {
 		if err := o.patch(header{o.sizeBytes, w.kind, w.total.bounds}.bytes(), 0); err != nil {

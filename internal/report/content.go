@@ -132,6 +132,9 @@ func fileFacts(r *pipeline.Report) []fact {
 		}
 		facts = append(facts, fact{"Not features", strings.Join(kinds, ", ")})
 	}
+	if len(r.Unconverted) > 0 {
+		facts = append(facts, fact{"Only copied", strings.Join(r.Unconverted, ", ") + ": these columns keep their old coordinates"})
+	}
 	if r.SourceExtent != nil && r.TargetExtent != nil {
 		facts = append(facts, fact{"Extent in", extent(r.SourceExtent)}, fact{"Extent out", extent(r.TargetExtent)})
 	}

@@ -46,6 +46,7 @@ func (l *Layout) Report(notes *formats.Notes) {
 	notes.Ignore("comment "+place+"s", c.n[commentRow]+c.n[commentedPoint])
 	notes.Ignore("repeated headers", c.n[repeatedHeader])
 	notes.Ignore("totals", c.n[totalRow])
+	notes.Copied(Unconverted(l.Schema.Fields))
 	for _, w := range l.warnings {
 		notes.Warnf("%s", w)
 	}

@@ -238,6 +238,9 @@ func (l *Layout) noHeader(pick choice) error {
 	row := rows[max(first-1, 0)]
 	shown := quote(strings.Join(row.Cells, " | "))
 	switch {
+	case row.Quoted && len(row.Cells) == 1 && slices.ContainsFunc(rows, func(r Row) bool { return r.Quoted && holdsNumbers([]byte(r.cell(0))) }):
+		return fmt.Errorf("%s %d is one cell in quotes, %s, as when a spreadsheet has opened the file with another separator and saved it; "+
+			"use the original file, or split the cells with Text to Columns", l.source.Place, row.Place, shown)
 	case l.options.Prefix != "":
 		return fmt.Errorf("no header names %[1]s_x and %[1]s_y (%s %d reads %s); a control table starts with name,source_x,source_y,target_x,target_y",
 			l.options.Prefix, l.source.Place, row.Place, shown)

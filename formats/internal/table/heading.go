@@ -22,6 +22,9 @@ type term struct {
 // isPlane reports whether the word names x or y.
 func (t term) isPlane() bool { return t.role == formats.RoleX || t.role == formats.RoleY }
 
+// isWKT reports whether the word leaves no doubt that its column holds shapes.
+func (t term) isWKT() bool { return t.role == formats.RoleShape && t.rank == 0 }
+
 // The ranks of the words for heights.
 const (
 	rankZ = iota
@@ -38,19 +41,19 @@ var vocabulary = sync.OnceValue(func() map[string]term {
 		term
 		words string
 	}{
-		{term{formats.RoleX, formats.AnyAxes, 0}, "x xcoord xcoordinate coordx xpos posx"},
-		{term{formats.RoleY, formats.AnyAxes, 0}, "y ycoord ycoordinate coordy ypos posy"},
-		{term{formats.RoleX, formats.Grid, 0}, "east easting eastings ost rechts rechtswert est este leste oost شرق شرقي الشرقي شرقيات מזרח"},
-		{term{formats.RoleY, formats.Grid, 0}, "north northing northings nord hoch hochwert norte noord شمال شمالي الشمالي شماليات צפון"},
+		{term{formats.RoleX, formats.AnyAxes, 0}, "x xcoord xcoordinate coordx xpos posx abscisse"},
+		{term{formats.RoleY, formats.AnyAxes, 0}, "y ycoord ycoordinate coordy ypos posy ordonnee"},
+		{term{formats.RoleX, formats.Grid, 0}, "east easting eastings ost rechts rechtswert ostwert est este leste oost شرق شرقي الشرقي شرقيات מזרח"},
+		{term{formats.RoleY, formats.Grid, 0}, "north northing northings nord hoch hochwert nordwert norte noord شمال شمالي الشمالي شماليات צפון"},
 		{term{formats.RoleX, formats.Grid, rankLetter}, "e"},
 		{term{formats.RoleY, formats.Grid, rankLetter}, "n"},
-		{term{formats.RoleX, formats.Geographic, 0}, "lon long lng longitude longitud longitudine langengrad λ"},
-		{term{formats.RoleY, formats.Geographic, 0}, "lat latitude latitud latitudine breitengrad φ"},
+		{term{formats.RoleX, formats.Geographic, 0}, "lon long lng longitude longitud longitudine langengrad geographischelange geografischelange λ خطالطول קואורך"},
+		{term{formats.RoleY, formats.Geographic, 0}, "lat latitude latitud latitudine breitengrad geographischebreite geografischebreite φ خطالعرض دايرةالعرض קורוחב"},
 		{term{formats.RoleZ, formats.AnyAxes, rankZ}, "z zcoord zcoordinate coordz zpos posz"},
-		{term{formats.RoleZ, formats.Grid, rankElevation}, "elevation elev ele el altitude alt rl cota المنسوب منسوب רום"},
-		{term{formats.RoleZ, formats.Grid, rankHeight}, "height h ht hgt level hohe hoehe altura الارتفاع ارتفاع גובה"},
+		{term{formats.RoleZ, formats.Grid, rankElevation}, "elevation elev ele el altitude alt rl maod masl cota المنسوب منسوب רום"},
+		{term{formats.RoleZ, formats.Grid, rankHeight}, "height h ht hgt level hohe hoehe cote altura الارتفاع ارتفاع גובה"},
 		{term{formats.RoleName, formats.AnyAxes, 0}, "name pointname ptname nom nombre الاسم اسم שם"},
-		{term{formats.RoleName, formats.AnyAxes, 1}, "point pt pnt p pid pointid ptid pointno ptno pointnumber station stn punkt punktnummer punto ponto النقطة نقطة נקודה"},
+		{term{formats.RoleName, formats.AnyAxes, 1}, "point pt pnt p pid pointid ptid pointno ptno pointnumber station stn punkt punktnummer punktnr pkt pktnr matricule punto ponto النقطة نقطة נקודה"},
 		{term{formats.RoleName, formats.AnyAxes, 2}, "id no nr num number label رقم מספר"},
 		{term{formats.RoleWeight, formats.AnyAxes, 0}, "weight weights wt w"},
 		{term{formats.RoleSigma, formats.AnyAxes, 0}, "sigma sd std stdev stddev σ"},
@@ -71,7 +74,7 @@ const (
 	// systemWords tie a coordinate to one system.
 	systemWords = " utm wgs itm ics gps gnss grid local global map ecef epsg nad etrs cassini palestine source target "
 	// heightWords say which height is meant.
-	heightWords = " ellipsoid ellipsoidal ell ellip ortho orthometric msl amsl asl masl aod ahd navd above mean sea ground reduced "
+	heightWords = " ellipsoid ellipsoidal ell ellip ortho orthometric msl amsl asl masl aod ahd navd nhn nn ngf u uber above mean sea ground reduced "
 	// derivedWords mark a quantity that is not a position, such as "Easting RMS".
 	derivedWords = " rms sigma sd sdev std stdev stddev dev err error delta d diff difference res residual offset shift base false " +
 		"acc accuracy precision vel velocity origin expected min max sec minutes seconds hem hemisphere dir ref ns ew "

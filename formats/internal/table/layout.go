@@ -39,6 +39,14 @@ func (r Row) cell(i int) string {
 	return r.Cells[i]
 }
 
+// Width is the number of columns that the row asks for. A comment asks for none.
+func (r Row) Width() int {
+	if commentMark(r) != "" {
+		return 0
+	}
+	return len(r.Cells)
+}
+
 // Source is the start of a table.
 type Source struct {
 	// Place is "line" or "row".
@@ -191,15 +199,15 @@ func (l *Layout) makeFields(pick choice) {
 			l.Named++ // Numbers leave the description unmentioned.
 		}
 	}
-	width := max(len(l.header), l.source.LaterWidth)
+	width := len(l.header)
 	if pick.letters == "" || l.X >= 0 {
 		width = max(width, pick.width())
 	}
 	// Between spaces, the words of a description are not columns.
-	wordy := l.spaced() && (l.header != nil || strings.HasSuffix(pick.letters, "D"))
-	for _, row := range l.data {
-		if !wordy && commentMark(row) == "" {
-			width = max(width, len(row.Cells))
+	if wordy := l.spaced() && (l.header != nil || strings.HasSuffix(pick.letters, "D")); !wordy {
+		width = max(width, l.source.LaterWidth)
+		for _, row := range l.data {
+			width = max(width, row.Width())
 		}
 	}
 	l.Schema.Fields, l.headings = make([]formats.Field, width), make([]heading, width)
@@ -284,8 +292,8 @@ func (l *Layout) checkUnits() error {
 		}
 	}
 	if l.Z >= 0 && !l.headings[l.Z].unit.fits(heightAxes(axes)) {
-		l.warnings = append(l.warnings, fmt.Sprintf("%s is in %s, but the system's heights are in %s; its numbers are taken as they are",
-			l.column(l.Z), l.headings[l.Z].unit.text, unitName(heightAxes(axes))))
+		l.Schema.ForeignZ = fmt.Sprintf("%s is in %s, but the system's heights are in %s", l.column(l.Z), l.headings[l.Z].unit.text, unitName(heightAxes(axes)))
+		l.warnings = append(l.warnings, l.Schema.ForeignZ+"; its numbers are taken as they are")
 	}
 	if i := l.Schema.FieldWith(formats.RoleSigma); i >= 0 && l.options.Prefix != "source" && !l.headings[i].unit.fits(heightAxes(axes)) {
 		return fmt.Errorf("%s is in %s; give it in %s", l.column(i), l.headings[i].unit.text, unitName(heightAxes(axes)))

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"geowatchd/engine/angle"
 	"geowatchd/formats"
@@ -68,10 +67,6 @@ func NewPlan(s formats.Schema, o formats.WriteOptions) (*Plan, error) {
 		h := parseHeading(f.Name)
 		switch f.Role {
 		case formats.RoleX, formats.RoleY, formats.RoleZ:
-			if f.Role == formats.RoleZ && !o.SameZ && !h.unit.fits(heightAxes(o.From)) {
-				return nil, fmt.Errorf("the column %s is in %s, but heights are converted as if in %s; correct the column, or set heights: keep",
-					quote(f.Name), h.unit.text, unitName(heightAxes(o.From)))
-			}
 			if c = p.coordinate(int(f.Role-formats.RoleX), i); p.staysTrue(h, f.Role) {
 				c.Name = f.Name
 			}
@@ -86,6 +81,7 @@ func NewPlan(s formats.Schema, o formats.WriteOptions) (*Plan, error) {
 	}
 	p.addColumns()
 	p.separateNames()
+	p.separatePairs()
 	return p, nil
 }
 
@@ -175,30 +171,6 @@ func (p *Plan) addColumns() {
 	}
 	for i, name := range []string{"sigma_x", "sigma_y", "sigma_z"}[:o.Sigmas] {
 		p.Columns = append(p.Columns, Column{Name: name, Content: SigmaX + Content(i), Field: -1, Decimals: lengthDecimals(heightAxes(o.Axes))})
-	}
-}
-
-// separateNames renames an attribute that has the name of a computed column. The
-// plain name stays with the new values, which is where a reader will look.
-func (p *Plan) separateNames() {
-	computed, taken := map[string]bool{}, map[string]bool{}
-	for _, c := range p.Columns {
-		name := strings.ToLower(c.Name)
-		taken[name] = true
-		if c.Content != Attribute && (c.Field < 0 || c.Name != p.schema.Fields[c.Field].Name) {
-			computed[name] = true
-		}
-	}
-	for i, c := range p.Columns {
-		if c.Content != Attribute || !computed[strings.ToLower(c.Name)] {
-			continue
-		}
-		name := "source_" + c.Name
-		for n := 2; taken[strings.ToLower(name)]; n++ {
-			name = fmt.Sprintf("source_%s_%d", c.Name, n)
-		}
-		p.Columns[i].Name, taken[strings.ToLower(name)] = name, true
-		p.options.Notes.Warnf("the input's column %s is not converted, and is written as %s beside the new one", quote(c.Name), quote(name))
 	}
 }
 

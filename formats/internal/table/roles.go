@@ -75,8 +75,10 @@ func (l *Layout) assignRoles(pick choice) error {
 		pick = noChoice()
 	case pick.x.isSet():
 		err = l.takePair(pick)
-	case !l.chooseShape(len(pairs) > 0):
-		err = l.choosePair(pairs)
+	default:
+		if err = l.chooseShape(len(pairs) > 0); err == nil && l.shape < 0 {
+			err = l.choosePair(pairs)
+		}
 	}
 	if err != nil {
 		return err
@@ -154,17 +156,27 @@ func (l *Layout) rankZ(i int) int {
 	if h.role != formats.RoleZ || h.side != x.side || l.options.Axes.Kind == formats.Cartesian && h.rank != rankZ {
 		return -1
 	}
-	rank := 1 + h.rank
+	rank := 2 + h.rank
 	switch {
-	case h.ellipsoidal && l.geographic():
+	case l.isAddedHeight(i):
 		rank = 0
+	case h.ellipsoidal && l.geographic():
+		rank = 1
 	case h.ellipsoidal, h.rank == rankZ && x.kind != formats.AnyAxes && l.hasHeading(formats.RoleX, formats.AnyAxes):
-		rank = 4 // Such a z belongs to the x and y that were not chosen.
+		rank = 5 // Such a z belongs to the x and y that were not chosen.
 	}
 	if h.qualifier != x.qualifier && h.qualifier != "" {
-		rank += 5
+		rank += 6
 	}
 	return rank
+}
+
+// isAddedHeight recognises the height that a Plan puts after a shapefile's
+// attributes, among which may be an older one.
+func (l *Layout) isAddedHeight(i int) bool {
+	names := axisNames(l.headings[l.X].kind)
+	return i == l.X+2 && i < len(l.header) && slices.Equal(l.header[l.X:i+1], names[:]) &&
+		!slices.ContainsFunc(l.headings[i+1:], func(h heading) bool { return h.role == formats.RoleZ })
 }
 
 func (l *Layout) hasHeading(role formats.Role, kind formats.AxesKind) bool {
@@ -183,10 +195,9 @@ func (l *Layout) rankName(i int) int {
 	return -1
 }
 
-// choosePair takes the one pair that suits the system.
-func (l *Layout) choosePair(pairs []pair) error {
-	kind := l.options.Axes.Kind
-	found := best(pairs, func(p pair) int {
+// likeliestPairs returns those that suit a kind of system, and a side, best.
+func likeliestPairs(pairs []pair, kind formats.AxesKind, side string) []pair {
+	return best(pairs, func(p pair) int {
 		rank := 0
 		switch {
 		case kind != formats.AnyAxes && p.kind != formats.AnyAxes && p.kind != kind:
@@ -194,7 +205,7 @@ func (l *Layout) choosePair(pairs []pair) error {
 		case kind == formats.Geographic && p.kind == formats.AnyAxes:
 			rank = 1
 		}
-		if p.qualifier != "" || p.side != l.options.Prefix {
+		if p.qualifier != "" || p.side != side {
 			// A qualified pair of the system's own kind is as likely as a bare x and y.
 			rank++
 			if p.kind == formats.AnyAxes {
@@ -205,6 +216,11 @@ func (l *Layout) choosePair(pairs []pair) error {
 		}
 		return rank
 	})
+}
+
+// choosePair takes the one pair that suits the system.
+func (l *Layout) choosePair(pairs []pair) error {
+	found := likeliestPairs(pairs, l.options.Axes.Kind, l.options.Prefix)
 	var all []int
 	for _, p := range found {
 		all = append(append(all, p.x...), p.y...)
@@ -258,22 +274,34 @@ func (l *Layout) takePair(pick choice) (err error) {
 
 // chooseShape takes a column of well-known text. It outranks x and y, which
 // beside a shape are attributes such as its centre.
-func (l *Layout) chooseShape(hasPair bool) bool {
+func (l *Layout) chooseShape(hasPair bool) error {
+	var found []int
 	for i, h := range l.headings {
-		if h.role != formats.RoleShape || l.options.Prefix != "" {
+		if h.role != formats.RoleShape || l.options.Prefix != "" || h.side != "" && hasPair {
 			continue
 		}
 		first := slices.IndexFunc(l.data, func(r Row) bool { return r.cell(i) != "" })
 		if first >= 0 && isShape(l.data[first].cell(i)) || !hasPair && (h.rank == 0 || first < 0) || h.rank == 0 && len(l.data) == 0 {
-			l.shape, l.Schema.Fields[i].Role = i, formats.RoleShape
-			if hasPair {
-				l.warnings = append(l.warnings, fmt.Sprintf("the shapes in %s are converted, and the coordinates in other columns are left as they are; "+
-					"read.columns chooses those instead", l.column(i)))
-			}
-			return true
+			found = append(found, i)
 		}
 	}
-	return false
+	found = best(found, func(i int) int {
+		if h := l.headings[i]; h.side != "" || h.qualifier != "" {
+			return 2
+		}
+		return l.headings[i].rank
+	})
+	switch {
+	case len(found) == 0:
+		return nil
+	case len(found) > 1:
+		return fmt.Errorf("%s could each be the shapes; call the one to convert WKT, and the others something else", l.columns(found...))
+	case hasPair:
+		l.warnings = append(l.warnings, fmt.Sprintf("the shapes in %s are converted, and the coordinates in other columns are left as they are; "+
+			"read.columns chooses those instead", l.column(found[0])))
+	}
+	l.shape, l.Schema.Fields[found[0]].Role = found[0], formats.RoleShape
+	return nil
 }
 
 // checkWholeAngles refuses an angle that is spread over columns, of which only

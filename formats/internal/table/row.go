@@ -244,6 +244,9 @@ func (l *Layout) coordinate(r record, i, axis int) (v float64, reason string) {
 		if len(cell) > maxHeaderBytes {
 			return 0, fmt.Sprintf("%s has %s, which is not an angle", l.column(i), quote(cell))
 		}
+		if x, y := valueOf(r.cell(l.X), l.Mark), valueOf(cell, l.Mark); axis == 1 && x.ok && y.ok && math.Abs(x.value) <= 90 && math.Abs(y.value) > 90 && math.Abs(y.value) <= 180 {
+			return 0, fmt.Sprintf("%s: %v; x (longitude) and y (latitude) may be swapped, so check the headers or read.columns", l.column(i), err)
+		}
 		return 0, fmt.Sprintf("%s: %v (see read.angles, read.columns and the job's source)", l.column(i), err)
 	}
 	if x, y := r.cell(l.X+1), r.cell(l.Y+1); len(x) == 1 && len(y) == 1 && deg > 0 && (x[0] == 'E' || x[0] == 'W') && (y[0] == 'N' || y[0] == 'S') {
