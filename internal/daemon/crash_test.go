@@ -199,6 +199,33 @@ func TestAFileSystemThatCanDoLittle(t *testing.T) {
 	s.wantFiles("in", "done/sub/a.csv", "done/sub/a-2.csv")
 }
 
+func TestANameThatTheOutboxRefusesIsSimplified(t *testing.T) {
+	s := newSite(t)
+	s.write("in/a:\xff.csv", points(1))
+	s.spawn("move:2:badname", "run", "--once").wantExit(0)
+	stem, _, _ := strings.Cut(s.files("out")[0], ".")
+	s.wantIn(stem, "a__~")
+	s.wantFiles("out", output(stem)...)
+	s.wantText("out/"+stem+".csv", moved(1))
+}
+
+func TestAStopInMidConversionLeavesNoTrace(t *testing.T) {
+	s := newSite(t)
+	s.write("in/a.csv", points(1)+strings.Repeat("p,500000,3500000\n", 100_000))
+	for range 3 {
+		p := s.spawn("write:1:stop", "run")
+		p.awaitLog("injected")
+		p.signal(syscall.SIGTERM)
+		p.awaitLog("stopping")
+		p.resume()
+		p.wantExit(0)
+		s.wantFiles("out")
+		s.wantFiles("in", "a.csv")
+	}
+	s.once(0)
+	s.wantFiles("out", output("a")...)
+}
+
 func TestARenamedJobFinishesTheWork(t *testing.T) {
 	s := newSite(t)
 	s.write("in/a.csv", points(1))

@@ -9,6 +9,7 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"syscall"
@@ -16,6 +17,7 @@ import (
 	"time"
 
 	"geowatchd/internal/status"
+	"geowatchd/internal/testenv"
 )
 
 func TestSystemdIsKeptInformed(t *testing.T) {
@@ -49,6 +51,11 @@ func TestSystemdIsKeptInformed(t *testing.T) {
 	p.signal(syscall.SIGTERM)
 	await("STOPPING=1")
 	p.wantExit(0)
+}
+
+func TestThePackagedConfigIsValid(t *testing.T) {
+	s := newSite(t)
+	s.wantIn(s.run(0, "check", "-c", filepath.Join(testenv.Root(), "packaging", "geowatchd.yaml")), "palestine-grid-to-itm")
 }
 
 func TestReload(t *testing.T) {

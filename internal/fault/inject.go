@@ -3,7 +3,7 @@
 // Package fault is the seam through which tests break the daemon's steps. This
 // build obeys GEOWATCHD_FAULT, a list of rules "STEP:N:ACTION" joined by commas.
 // STEP is a step's name or "*", N counts its occurrences from 1 (0 is all of
-// them), and ACTION is kill, panic, full, unsupported or stop.
+// them), and ACTION is kill, panic, full, unsupported, badname or stop.
 package fault
 
 import (
@@ -52,6 +52,8 @@ func Step(name string) error {
 			panic("injected")
 		case "full":
 			return syscall.ENOSPC
+		case "badname":
+			return syscall.EILSEQ
 		case "unsupported":
 			return syscall.ENOTSUP
 		}

@@ -69,7 +69,7 @@ func (d *Dir) MountPoint() (resolved, mount string, err error) {
 	return d.path, filepath.VolumeName(d.path), nil
 }
 
-// Identity is only the path here: Windows does not let an open folder be replaced.
+// Identity is only the path here, which is also what the lock is on.
 type Identity string
 
 // Identity returns that of the folder.
