@@ -14,6 +14,16 @@ import (
 	"geowatchd/formats"
 )
 
+func TestCoordinatesAmongAttributesAreNoted(t *testing.T) {
+	var notes formats.Notes
+	in, _ := write(t, formats.Schema{Geometry: formats.Point, Fields: []formats.Field{{Name: "POINT_X"}, {Name: "AREA"}, {Name: "POINT_Y"}}}, nil)
+	_, err := convert(in, formats.ReadOptions{Env: formats.Env{Notes: &notes}, NativeFor: formatName}, formats.WriteOptions{}, nil)
+	check(t, err)
+	if got := strings.Join(notes.Unconverted, " "); got != "POINT_X POINT_Y" || notes.Warnings != nil {
+		t.Errorf("got %+v", notes)
+	}
+}
+
 func TestAWrongIndexIsNotUsed(t *testing.T) {
 	points := somePoints(t)
 	for name, in := range map[string]files{

@@ -82,6 +82,13 @@ func TestAShapeKeepsItsFormBetweenTwoTables(t *testing.T) {
 	}
 }
 
+func TestNoAttributeIsNamedAsGDALNamesShapes(t *testing.T) {
+	out, err := moved(delivery("geom,WKT,_WKTold\nPOINT (1 1),a,b\n", "WKT,String,String\n", ""), formatName)
+	if want := `"WKT","WKT_2","WKTold"`; err != nil || !strings.HasPrefix(out[".csv"].String(), want) {
+		t.Errorf("got %v, %v; want %s", out, err, want)
+	}
+}
+
 func TestAColumnIsANumberOnlyIfThatChangesNoCell(t *testing.T) {
 	for cells, want := range map[string]string{
 		"1 -20": "Integer64", "1 2.5": "Real", "1 007": "String", "4.10": "String", "+1": "String", "1e5": "String", "12345678901234567890": "String", "": "String",

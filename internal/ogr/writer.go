@@ -87,8 +87,12 @@ func (w *writer) newColumn(field int) column {
 // addName keeps names distinct in any letter case, as databases need them.
 func (w *writer) addName(names []string, wanted string) []string {
 	name := wanted
-	for n := 2; name == "" || slices.ContainsFunc(names, func(taken string) bool { return strings.EqualFold(taken, name) }); n++ {
-		name = fmt.Sprintf("%s_%d", wanted, n)
+	// GDAL takes a column that starts so for shapes, and drops it.
+	if strings.HasPrefix(strings.ToUpper(name), "_WKT") {
+		name = name[1:]
+	}
+	for n, stem := 2, name; name == "" || slices.ContainsFunc(names, func(taken string) bool { return strings.EqualFold(taken, name) }); n++ {
+		name = fmt.Sprintf("%s_%d", stem, n)
 	}
 	if name != wanted {
 		w.options.Notes.Warnf("the column %q is written as %q, as its name is taken", wanted, name)

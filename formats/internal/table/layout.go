@@ -83,7 +83,8 @@ type Layout struct {
 	// styles are the spellings of x and y, where they are angles.
 	styles [2]angle.Style
 	// grouped is true if the table is known to part thousands with the other mark.
-	grouped  bool
+	grouped bool
+	companions
 	warnings []string
 	counts   counts
 }

@@ -94,6 +94,7 @@ func (l *Layout) assignRoles(pick choice) error {
 		return err
 	}
 	l.nameFields(pick)
+	l.findCompanions()
 	return l.checkWholeAngles()
 }
 
@@ -301,27 +302,5 @@ func (l *Layout) chooseShape(hasPair bool) error {
 			"read.columns chooses those instead", l.column(found[0])))
 	}
 	l.shape, l.Schema.Fields[found[0]].Role = found[0], formats.RoleShape
-	return nil
-}
-
-// checkWholeAngles refuses an angle that is spread over columns, of which only
-// the degrees would be read.
-func (l *Layout) checkWholeAngles() error {
-	if !l.geographic() || l.shape >= 0 {
-		return nil
-	}
-	for _, i := range [2]int{l.X, l.Y} {
-		unsigned := func(r Row) bool { return IsNumber([]byte(r.cell(i))) && r.cell(i)[0] != '-' }
-		if h := l.headings[i]; h.has(" s south w west ") && !h.has(" m n north e east ") && slices.ContainsFunc(l.data, unsigned) {
-			return fmt.Errorf("%s has its hemisphere in the header; give each angle a minus sign or its letter instead", l.column(i))
-		}
-	}
-	const parts = " min minute minutes sec second seconds "
-	for _, i := range [2]int{l.X + 1, l.Y + 1} {
-		if i < len(l.headings) && l.Schema.Fields[i].Role == formats.RoleOther && (l.headings[i].has(parts) || l.headings[i].has(" m ") &&
-			i+1 < len(l.headings) && l.headings[i+1].has(" s ")) && !slices.ContainsFunc(l.data, func(r Row) bool { return hasFraction([]byte(r.cell(i - 1))) }) {
-			return fmt.Errorf("%s holds the minutes of %s; put each angle in one column, such as 31 30 15.2", l.column(i), l.column(i-1))
-		}
-	}
 	return nil
 }

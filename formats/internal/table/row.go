@@ -17,7 +17,7 @@ import (
 // PlainLimits returns how large x and y may be for a row of plain numbers to
 // need nothing from Add, and false if every row needs it.
 func (l *Layout) PlainLimits() (x, y float64, ok bool) {
-	ok = l.shape < 0 && l.Mark != l.source.Separator && len(l.numeric) == 0 && !l.options.Weights
+	ok = l.shape < 0 && l.Mark != l.source.Separator && len(l.numeric) == 0 && !l.options.Weights && !l.hasCompanions()
 	if !l.geographic() {
 		return math.MaxFloat64, math.MaxFloat64, ok
 	}
@@ -71,7 +71,7 @@ func (l *Layout) Add(b *formats.Batch, first int, place int64, quoted bool) (rea
 		reason = l.addPoint(r)
 	}
 	if reason == "" {
-		return "", nil
+		return "", l.checkZone(r)
 	}
 	defer r.resize(0)
 	if repeated, err := l.isHeader(r); repeated || err != nil {
@@ -249,12 +249,10 @@ func (l *Layout) coordinate(r record, i, axis int) (v float64, reason string) {
 		}
 		return 0, fmt.Sprintf("%s: %v (see read.angles, read.columns and the job's source)", l.column(i), err)
 	}
-	if x, y := r.cell(l.X+1), r.cell(l.Y+1); len(x) == 1 && len(y) == 1 && deg > 0 && (x[0] == 'E' || x[0] == 'W') && (y[0] == 'N' || y[0] == 'S') {
-		if letter := r.cell(i + 1); letter[0] == 'W' || letter[0] == 'S' {
-			return 0, fmt.Sprintf("%s has its hemisphere %s in the next column; write both in one cell, or use a minus sign", l.column(i), letter)
-		}
+	if deg > 0 {
+		reason = l.checkHemisphere(r, i, axis)
 	}
-	return deg / unit, ""
+	return deg / unit, reason
 }
 
 // isRounded recognises a spreadsheet's 1.70E+05, whose digits end before the units.
