@@ -169,3 +169,10 @@ func BenchmarkFit5000WithoutHeights(b *testing.B) {
 		}
 	}
 }
+
+func TestLocalControlIsNotToldToKeepHeights(t *testing.T) {
+	a := must(fitLocal(paperControl("deakin"), engine.FitOptions{Model: "similarity"}))
+	if got := []string{a.HeightsWarning(engine.HeightsEllipsoidal)}; !mentions(got, "alone with a grid model") {
+		t.Errorf("a space model carries local z in any case, and the warning is %q", got)
+	}
+}

@@ -195,7 +195,7 @@ func (a *Adjustment) HeightsWarning(h Heights) string {
 	}
 	if h == HeightsEllipsoidal {
 		if len(st.Free) < st.Form.Unknowns() || len(a.Axes) < 3 {
-			return "The control has too few heights to fit heights, so those in the output are not to be relied on. Add heights to the control, or leave heights alone with heights: keep or a grid model."
+			return "The control has too few heights to fit heights, so those in the output are not to be relied on. Add heights to the control" + st.wayToKeepHeights() + "."
 		}
 		return ""
 	}
@@ -204,4 +204,20 @@ func (a *Adjustment) HeightsWarning(h Heights) string {
 		return ""
 	}
 	return fmt.Sprintf("The fit holds at the heights of its control, but heights: %s transforms points at height 0, which moves them by up to %s. Use heights: ellipsoidal, or a grid model such as conformal.", h, lengthText(errorM, "m"))
+}
+
+// wayToKeepHeights names only what works between the fit's systems: in most
+// kinds, a space model carries z whatever the heights setting says.
+func (st *fitState) wayToKeepHeights() string {
+	setting := "heights: keep or "
+	for _, c := range st.systems {
+		switch c.Kind() {
+		case Geocentric, Spherical:
+			return ""
+		case Local, Topocentric:
+			setting = ""
+		case Geographic, Projected:
+		}
+	}
+	return ", or leave heights alone with " + setting + "a grid model"
 }
