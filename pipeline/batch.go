@@ -91,6 +91,7 @@ func (r *run) transform(w *work) {
 	if t.target, finite = boundsOf(b.X, b.Y); !finite {
 		reason := fmt.Sprintf("the point lies where the conversion from %s to %s is undefined; check its coordinates and the job's source", r.source, r.job.Target)
 		r.reject(b, reason, func(i int32) bool { return !isFinite(b.X[i]) || !isFinite(b.Y[i]) })
+		t.target, _ = boundsOf(b.X, b.Y)
 	}
 	if r.schema.Geometry == formats.Point && r.schema.FieldWith(formats.RoleX) >= 0 {
 		for i := range b.Features {
@@ -145,6 +146,10 @@ func (r *run) reject(b *formats.Batch, reason string, bad func(vertex int32) boo
 		for i := f.Vertices.Start; i < f.Vertices.End; i++ {
 			if bad(i) {
 				b.Rejects = append(b.Rejects, formats.RowError{Place: f.Place, Reason: reason, Row: rowText(r.schema, b, &f)})
+				// Its sound vertices must not count towards the extent.
+				for v := f.Vertices.Start; v < f.Vertices.End; v++ {
+					b.X[v], b.Y[v] = math.NaN(), math.NaN()
+				}
 				return true
 			}
 		}

@@ -97,6 +97,33 @@ func addAreas(sum *engine.Tally, t engine.Tally) {
 	sum.OutsideOperation += t.OutsideOperation
 }
 
+// checkDeclaredHeights heeds the vertical part of a file's .prj, which plays no
+// part in comparing it with the job's source.
+func (r *run) checkDeclaredHeights() error {
+	t := r.plan.transformer
+	if !r.schema.HasZ || t.SameZ() || r.job.Read.IgnoreDeclared || r.schema.Declared.WKT == "" {
+		return nil
+	}
+	own, err := r.job.declaredSystem(r.schema.Declared)
+	if err != nil || own == nil {
+		return err
+	}
+	// From a system to itself, scale can object to nothing but the unit of z.
+	for _, heights := range []engine.Heights{engine.HeightsScale, t.Heights()} {
+		itself, err := engine.New(own, own, engine.Options{Heights: heights})
+		if err != nil {
+			return err
+		}
+		for _, warning := range itself.HeightWarnings() {
+			if heights == engine.HeightsScale {
+				return fmt.Errorf("the heights of %s cannot be converted: %s\nIf its .prj is wrong about them, name the source and set read.prj: ignore", r.mainName(), warning)
+			}
+			r.notes.Warnf("%s", warning)
+		}
+	}
+	return nil
+}
+
 // dataWarnings words what the main pass counted.
 func (r *run) dataWarnings() []string {
 	var warnings []string
@@ -110,7 +137,8 @@ func (r *run) dataWarnings() []string {
 	warnOf(t.skipped, rows, "rows could not be converted and were skipped; the .rejected.csv file lists them")
 	warnOf(t.blank, rows, "rows have no coordinates and were passed through without any")
 	warnOf(t.standIns, t.vertices, "points have a stand-in such as -9999 for their height, which was taken as missing")
-	if r.schema.HasZ || needsZ(r.job.Target) || needsZ(r.source) || r.job.Heights == engine.HeightsEllipsoidal {
+	local := r.source.Kind() == engine.Local || r.job.Target.Kind() == engine.Local
+	if r.schema.HasZ || local || needsZ(r.job.Target) || needsZ(r.source) || r.job.Heights == engine.HeightsEllipsoidal {
 		warnOf(t.heightless, t.vertices, "points have no height and were transformed at height 0")
 	}
 	warnOf(int64(t.areas.OutsideSource), t.vertices, "points lie outside the area of use of %s; check that the file is in that system", r.source)

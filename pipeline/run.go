@@ -92,6 +92,9 @@ func (r *run) convert() (err error) {
 	if r.schema.ForeignZ != "" && !r.plan.transformer.SameZ() {
 		return fmt.Errorf("%s, so they cannot be converted; correct the column or its header, or set heights: keep", r.schema.ForeignZ)
 	}
+	if err := r.checkDeclaredHeights(); err != nil {
+		return err
+	}
 	out, err := r.createWriter()
 	if err != nil {
 		return err

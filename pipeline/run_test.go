@@ -135,6 +135,16 @@ func TestMissingCoordinatesAreToldOf(t *testing.T) {
 	wantFailure(t, newJob(t, "EPSG:4978", "wgs84"), "x,y,z\n6378137,0,0\n4500000,4500000,\n", "line 3")
 }
 
+func TestASpaceModelOnPlainNumbersTellsOfMissingHeights(t *testing.T) {
+	job := newJob(t, "local", "local")
+	var err error
+	if job.Model, err = engine.NewModel(engine.ModelSpec{Name: "similarity", Convention: "position-vector", Parameters: map[string]float64{"rx": 3600}}); err != nil {
+		t.Fatal(err)
+	}
+	_, report := convert(t, job, "x,y\n1000,2000\n")
+	wantWarning(t, report, "no height")
+}
+
 func TestAChangedControlFileCountsFromTheNextDelivery(t *testing.T) {
 	table := "name,source_x,source_y,target_x,target_y\nA,0,0,10,20\nB,8,8,18,28\n"
 	job := newJob(t, "local", "local")
