@@ -17,10 +17,11 @@ import (
 var exhaustive = flag.Bool("exhaustive", false,
 	"have GDAL read our .prj even where it is GDAL's own to the letter, and identify every one, not a sample")
 
-// alwaysIdentified are the systems of the documentation, and one for each projection.
+// alwaysIdentified are the systems of the documentation, one for each projection, and the exceptions.
 var alwaysIdentified = []int{
 	28191, 28192, 28193, 2039, 4281, 4141, 4326, 4210, 21037, 32636, 32737, 27700,
 	2048, 27572, 2263, 5070, 3002, 3388, 3857, 28992, 5041, 3031, 3375, 2056, 3035,
+	7088, 8044, 8045, 9000,
 }
 
 // onDatumOf returns degrees from Greenwich, or geocentric metres, on a system's datum.
@@ -149,6 +150,10 @@ func proveWriting(t *testing.T, ledger *proofLedger, c *CRS, answer oracleAnswer
 		ledger.note(what+": identified as a code with the same definition", code, 0)
 	case ours.Code == 0 && (theirs == nil || theirs.Code == 0):
 		ledger.note(what+": no code found, as with GDAL's own .prj", code, 0)
+	case ours.Code == 0 && (c.system.West || c.system.South):
+		ledger.note(what+": no code found, as our westing comes before the southing, and EPSG's after", code, 0)
+	case ours.Code == 0 && code == 7088:
+		ledger.note(what+": no code found, as ESRI has no name for this deprecated system, and GDAL writes its successor's", code, 0)
 	case ours.Code != 0 && crsParsed(t, c.WKT()).Equal(found):
 		ledger.note(what+": a deprecated datum has the name of a current one, and is taken for it", code, 0)
 	default:
