@@ -45,6 +45,41 @@ func resolveDatum(source, target *CRS, names []string, extent *Extent) (route, e
 	return r, nil
 }
 
+// CheckDatum finds the faults of an Options.Datum that show before the source is
+// known: a name that is no usable shift, or shifts that do not lead to the target.
+// An error is a *KeyError.
+func CheckDatum(target *CRS, names []string) error {
+	if only := soleName(names); only == "none" || only == "auto" {
+		return nil
+	}
+	at := target.system.Datum
+	if own, ok := ownShift(at); ok && at.Code == 0 {
+		at = own.Steps[0].To
+	}
+	for _, name := range slices.Backward(names) {
+		o, err := lookupOperation(name)
+		if err != nil {
+			return &KeyError{Key: "datum", Err: err}
+		}
+		if !startsOn(o, at) {
+			o = o.Reverse()
+		}
+		if !startsOn(o, at) {
+			return keyErrorf("datum", "%s does not lead to %s; `geowatchd crs` lists a system's shifts, and auto chooses one", title(o), target)
+		}
+		at = o.Steps[len(o.Steps)-1].To
+	}
+	return nil
+}
+
+// soleName returns the name in a list of one, and else "".
+func soleName(names []string) string {
+	if len(names) != 1 {
+		return ""
+	}
+	return strings.ToLower(strings.TrimSpace(names[0]))
+}
+
 // junction is two systems whose datums are to be joined.
 type junction struct{ source, target *CRS }
 
@@ -52,11 +87,7 @@ func (j junction) from() geodesy.Datum { return j.source.system.Datum }
 func (j junction) to() geodesy.Datum   { return j.target.system.Datum }
 
 func (j junction) resolve(names []string, extent *Extent) (route, error) {
-	same := sameDatum(j.from(), j.to())
-	var only string
-	if len(names) == 1 {
-		only = strings.ToLower(strings.TrimSpace(names[0]))
-	}
+	same, only := sameDatum(j.from(), j.to()), soleName(names)
 	switch {
 	case only == "none":
 		return route{unshifted: !same}, nil

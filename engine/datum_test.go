@@ -73,6 +73,20 @@ func TestAutoGoesByThePointsAndNotByTheirBox(t *testing.T) {
 	wantRefusal(t, err, "holds all the data")
 }
 
+func TestCheckDatumWithoutASource(t *testing.T) {
+	target := crsNamed(t, "2039")
+	for _, names := range []string{"", "none", "Auto", "EPSG:1071", "EPSG:1073", "EPSG:1074 EPSG:1073"} {
+		if err := CheckDatum(target, strings.Fields(names)); err != nil {
+			t.Errorf("%q: %v", names, err)
+		}
+	}
+	for names, want := range map[string]string{
+		"atuo": "unknown", "EPSG:99999": "no datum shift", "EPSG:1284": "does not lead", "EPSG:1284 EPSG:1071": "EPSG:1284", "auto EPSG:1071": "alone",
+	} {
+		wantRefusal(t, CheckDatum(target, strings.Fields(names)), want)
+	}
+}
+
 func TestNoneSaysWhenTheDatumsDiffer(t *testing.T) {
 	for target, unshifted := range map[string]bool{"2039": true, "28193": false} {
 		r, err := resolveDatum(crsNamed(t, "28191"), crsNamed(t, target), []string{"none"}, nil)
