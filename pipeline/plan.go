@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 	"strings"
@@ -138,6 +139,9 @@ func (j *Job) Check(ctx context.Context) (*Report, error) {
 		report.Steps = []string{register.describeAsRegister(j.Control.Fit.Model)}
 		report.warn(register.warnings...)
 	case j.Source == nil:
+		if fault, ok := errors.AsType[*engine.KeyError](engine.CheckDatum(j.Target, j.Datum)); ok {
+			return nil, keyError(fault.Key, fault.Err.Error()+"\nWrite auto, none, or the EPSG:n of a shift to the target")
+		}
 		report.Steps = []string{"The steps follow from the system that each delivery declares."}
 	default:
 		p, err := j.fixedPlan(env, j.Source)

@@ -65,6 +65,8 @@ func TestErrorsGiveTheLineTheKeyAndAWayOut(t *testing.T) {
 		"target file":           {swap("utm-36n", "file"), 7, "jobs.a.target", "only source"},
 		"differing datums":      {swap("wgs84", "EPSG:28191"), 3, "jobs.a.datum", "EPSG:1074"},
 		"foreign operation":     {swap("wgs84", "EPSG:28191") + "    datum: EPSG:1284\n", 8, "jobs.a.datum", "EPSG:1074"},
+		"misspelt, any source":  {swap("wgs84", "file") + "    datum: atuo\n", 8, "jobs.a.datum", "auto"},
+		"foreign, any source":   {swap("wgs84", "file") + "    datum: EPSG:1071\n", 8, "jobs.a.datum", "EPSG:1071"},
 		"model without data":    {add("datum: conformal"), 8, "jobs.a.datum", "control"},
 		"control missing":       {add("datum: {model: rigid, control: gone.csv}"), 8, "jobs.a.datum.control", "gone.csv"},
 		"control in the inbox":  {add("datum: {model: rigid, control: in/control.csv}"), 8, "jobs.a.datum.control", "move it out"},
