@@ -63,7 +63,7 @@ func newFitCommand() *cobra.Command {
 			}
 			adjustment.Warnings = slices.Concat(warnings, adjustment.Warnings)
 			if savePath != "" {
-				if err := saveFit(adjustment, savePath, job.Control); err != nil {
+				if err := saveFit(adjustment, savePath, append(flags.files, controlPaths(job.Control)...)); err != nil {
 					return err
 				}
 			}
@@ -77,8 +77,8 @@ func newFitCommand() *cobra.Command {
 	flags.addDatum(cmd, "`MODEL` to fit, or all")
 	flags.addKey(cmd, "sigma", "datum.sigma", "expected standard deviation `S` of a coordinate")
 	flags.addKey(cmd, "tolerance", "datum.tolerance", "fail on a residual above `T`")
-	flags.addKey(cmd, "blunders", "datum.blunders", "`reject` (default), fail or keep")
-	flags.addKey(cmd, "convention", "datum.convention", "report rotations as `coordinate-frame` (default) or position-vector")
+	flags.addKey(cmd, "blunders", "datum.blunders", "`WHAT` to do with a blunder: reject (default), fail or keep")
+	flags.addKey(cmd, "convention", "datum.convention", "`SIGNS` of the rotations: coordinate-frame (default) or position-vector")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	cmd.Flags().StringVar(&savePath, "save", "", "save the fit in `FILE`, for datum.file")
 	addOptionalConfigFlag(cmd, &configPath)
@@ -104,12 +104,12 @@ func printJSON[T *engine.Adjustment | []engine.Ranking](w io.Writer, v T) error 
 	return encoder.Encode(v)
 }
 
-func saveFit(adjustment *engine.Adjustment, path string, control *pipeline.Control) error {
+func saveFit(adjustment *engine.Adjustment, path string, inputs []string) error {
 	data, err := adjustment.Save()
 	if err != nil {
 		return err
 	}
-	out := &outfile.Set{Inputs: controlPaths(control), PathOf: func(string) string { return path }}
+	out := &outfile.Set{Inputs: inputs, PathOf: func(string) string { return path }}
 	defer out.Discard()
 	file, err := out.Create("")
 	if err != nil {
