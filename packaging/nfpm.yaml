@@ -25,6 +25,7 @@ contents:
   - {src: dist/deb/geowatchd.bash, dst: /usr/share/bash-completion/completions/geowatchd}
   - {src: dist/deb/geowatchd.zsh, dst: /usr/share/zsh/vendor-completions/_geowatchd}
   - {src: dist/deb/geowatchd.fish, dst: /usr/share/fish/vendor_completions.d/geowatchd.fish}
+  - {src: dist/deb/copyright, dst: /usr/share/doc/geowatchd/copyright}
   - {src: docs/*, dst: /usr/share/doc/geowatchd/}
   - {src: systemd/shares.conf, dst: /usr/share/doc/geowatchd/examples/shares.conf}
 
