@@ -3,6 +3,7 @@
 package daemon_test
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"strconv"
@@ -13,6 +14,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"geowatchd/internal/folder"
 	"geowatchd/internal/status"
 )
 
@@ -45,7 +47,9 @@ func TestAChangeWithoutAnEventIsFound(t *testing.T) {
 func TestEventsOverflow(t *testing.T) {
 	s := newSite(t, "scan: 1h")
 	text, err := os.ReadFile("/proc/sys/fs/inotify/max_queued_events")
-	must(t, err)
+	if err != nil {
+		t.Skip(err)
+	}
 	queue, err := strconv.Atoi(strings.TrimSpace(string(text)))
 	if must(t, err); queue > 1<<17 {
 		t.Skip("the event queue is too long to fill")
@@ -153,8 +157,23 @@ func TestSettlingGoesByOurOwnClock(t *testing.T) {
 	s.awaitFiles("out", output("old", "future")...)
 }
 
+// needLeases skips the test where the kernel or the file system cannot tell who has a file open.
+func (s *site) needLeases() {
+	s.Helper()
+	writer, err := os.Create(s.path("lease"))
+	must(s.T, err)
+	defer folder.Release(writer)
+	reader, err := os.Open(s.path("lease"))
+	must(s.T, err)
+	defer folder.Release(reader)
+	if _, err := unix.FcntlInt(reader.Fd(), unix.F_SETLEASE, unix.F_RDLCK); !errors.Is(err, unix.EAGAIN) {
+		s.Skipf("no leases here: %v", err)
+	}
+}
+
 func TestAStalledWriterIsWaitedFor(t *testing.T) {
 	s := newSite(t)
+	s.needLeases()
 	f, err := os.Create(s.path("in/a.csv"))
 	must(t, err)
 	_, err = f.WriteString(points(1))
@@ -215,6 +234,31 @@ func TestALateSideFileFollowsItsSet(t *testing.T) {
 	s.write("in/a.dbf", parts[".dbf"])
 	s.wantIn(s.once(1), "there is no a.shp")
 	s.wantText("in/a.dbf", parts[".dbf"])
+
+	// So is one that has followed it before.
+	s.remove("in/a.dbf")
+	s.write("in/a.prj", parts[".prj"])
+	s.wantIn(s.once(1), "there is no a.shp")
+	s.dropSet("in/a", parts, ".prj")
+	s.once(0)
+	s.wantIn(s.read("out/a-3.report.json"), `"a.prj"`)
+}
+
+func TestAFailedSetCanBeCopiedAgainPartByPart(t *testing.T) {
+	s := newSite(t, "patience: 1ms", "settle: 2ms")
+	parts := s.shapefile(1)
+	s.dropSet("in/a", parts, ".dbf")
+	s.dropSet("in/b", parts, ".dbf")
+	s.once(1)
+	s.write("in/b.dbf", parts[".dbf"])
+	s.wantIn(s.once(0), "came late", "had gone to failed/")
+
+	s.configure("", job("main", "in", "out"))
+	s.write("in/a.dbf", parts[".dbf"])
+	s.wantIn(s.once(1), "there is no a.shp")
+	s.dropSet("in/a", parts, ".dbf")
+	s.once(0)
+	s.wantIn(s.read("out/a.report.json"), `"a.dbf"`)
 }
 
 func TestALatePrjThatContradictsTheJobRaisesTheAlarm(t *testing.T) {
@@ -229,6 +273,7 @@ func TestALatePrjThatContradictsTheJobRaisesTheAlarm(t *testing.T) {
 
 func TestAFileUnderAnotherProgramsLeaseWaits(t *testing.T) {
 	s := newSite(t)
+	s.needLeases()
 	s.write("in/a.csv", points(1))
 	// As Samba holds it for a client, with kernel oplocks.
 	f, err := os.Open(s.path("in/a.csv"))

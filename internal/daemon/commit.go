@@ -2,9 +2,11 @@ package daemon
 
 import (
 	"errors"
+	"fmt"
 	"io/fs"
 	"path"
 	"slices"
+	"syscall"
 	"time"
 
 	"geowatchd/internal/folder"
@@ -249,6 +251,9 @@ func (c *committer) amend(i *journal.Intent, change func(*journal.Intent) error)
 func (c *committer) archiver(i *journal.Intent) (a inbox.Archiver, err error) {
 	a.Intent = i
 	a.To, err = c.folders.get(i.Inbox, path.Join(i.Archive, i.Dir), true)
+	if errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS) {
+		err = fmt.Errorf("%w; let geowatchd write there, or give the job after: leave", err)
+	}
 	return a, err
 }
 

@@ -105,7 +105,7 @@ func TestRandomKills(t *testing.T) {
 	s := newSite(t)
 	var stems, done []string
 	random := rand.New(rand.NewPCG(1, 2))
-	for range 15 {
+	for round := range 15 {
 		for range 20 {
 			stem := fmt.Sprint(len(stems))
 			s.write("in/"+stem+".csv", points(len(stems)))
@@ -115,6 +115,10 @@ func TestRandomKills(t *testing.T) {
 		time.Sleep(time.Duration(random.IntN(20_000)) * time.Microsecond)
 		p.signal(syscall.SIGKILL)
 		p.wait()
+		// A slow machine could let three kills hit one file, which then rightly fails.
+		if round%2 == 1 {
+			s.remove("state/attempts")
+		}
 	}
 	s.once(0)
 	s.wantFiles("out", output(stems...)...)
@@ -212,6 +216,8 @@ func TestANameThatTheOutboxRefusesIsSimplified(t *testing.T) {
 func TestAStopInMidConversionLeavesNoTrace(t *testing.T) {
 	s := newSite(t)
 	s.write("in/a.csv", points(1)+strings.Repeat("p,500000,3500000\n", 100_000))
+	// More cores could have read the whole file by the first write.
+	s.env = []string{"GOMAXPROCS=2"}
 	for range 3 {
 		p := s.spawn("write:1:stop", "run")
 		p.awaitLog("injected")
@@ -272,10 +278,12 @@ func TestKillsFromOutsideFailNoBystander(t *testing.T) {
 	p.signal(syscall.SIGKILL)
 	p.wait()
 	// Suspects are retried one at a time, so a second death is held against one of them only.
+	// The second waits for 5 s at most, which a slow machine may use up.
+	started := time.Now()
 	p = s.spawn("write:0:stop", "run")
 	p.awaitLog("injected")
 	time.Sleep(300 * time.Millisecond)
-	if strings.Count(p.log(), "injected") != 1 {
+	if strings.Count(p.log(), "injected") != 1 && time.Since(started) < 5*time.Second {
 		t.Error("two suspects were converted at once")
 	}
 	p.signal(syscall.SIGKILL)

@@ -9,6 +9,7 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -45,12 +46,13 @@ type Daemon struct {
 	// leftBehind counts the deliveries that --once gave up on.
 	leftBehind atomic.Int64
 
-	mu          sync.Mutex
-	config      *config.Config
-	jobs        []*job
-	cancelJobs  context.CancelFunc
-	reloadError string
-	totals      map[string]*totals
+	mu     sync.Mutex
+	config *config.Config
+	// retired has the jobs of earlier configs that may not have stopped yet.
+	jobs, retired []*job
+	cancelJobs    context.CancelFunc
+	reloadError   string
+	totals        map[string]*totals
 }
 
 // open takes the state folder for this process.
@@ -119,11 +121,11 @@ func (d *Daemon) startJobs(ctx context.Context, cfg *config.Config) []*job {
 		d.cancelJobs()
 	}
 	ctx, d.cancelJobs = context.WithCancel(ctx)
-	older := d.jobs
+	d.retired = slices.DeleteFunc(slices.Concat(d.retired, d.jobs), (*job).stopped)
 	d.config, d.jobs = cfg, nil
 	for _, spec := range cfg.Jobs {
 		var predecessors []*job
-		for _, p := range older {
+		for _, p := range d.retired {
 			if p.Name == spec.Name || p.Inbox == spec.Inbox {
 				predecessors = append(predecessors, p)
 			}

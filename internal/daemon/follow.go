@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -21,9 +23,8 @@ func (j *job) follow(ctx context.Context, t *task, late *inbox.Opened) error {
 	if err != nil {
 		return err
 	}
-	// A part that the set already has is the start of a new copy, not a straggler.
-	repeats := slices.ContainsFunc(set.Files, func(f journal.Input) bool { return hasSuffix(i.Inputs, f.Suffix) })
-	if !ok || j.Leave || repeats {
+	// A set that failed is likely to be copied again, and must find its first parts here.
+	if !ok || j.Leave || set.Archive == inbox.Failed && !t.overdue || j.repeats(i, set) {
 		return fmt.Errorf("%s is %w: it is a side file, and there is no %s",
 			i.Name, formats.ErrIncomplete, strings.Join(j.rules.MainsOf(t.delivery), " or "))
 	}
@@ -36,9 +37,23 @@ func (j *job) follow(ctx context.Context, t *task, late *inbox.Opened) error {
 	i.Status, i.Archive, i.Base = journal.Warning, set.Archive, set.Base
 	i.Warnings = []string{came + ", and follows it unused; to have it count, drop the whole set again"}
 	for n, f := range i.Inputs {
-		i.Inputs[n].As = folder.Numbered(set.Base, 1, len(f.Suffix)) + f.Suffix
+		i.Inputs[n].As = nameBeside(set, f)
 	}
 	return late.Hash()
+}
+
+func nameBeside(set journal.Set, late journal.Input) string {
+	return folder.Numbered(set.Base, 1, len(late.Suffix)) + late.Suffix
+}
+
+// repeats reports whether the set has one of the parts already, from the start or
+// from an earlier straggler. They are then the beginning of a new copy.
+func (j *job) repeats(i *journal.Intent, set journal.Set) bool {
+	return slices.ContainsFunc(set.Files, func(f journal.Input) bool { return hasSuffix(i.Inputs, f.Suffix) }) ||
+		slices.ContainsFunc(i.Inputs, func(f journal.Input) bool {
+			_, err := os.Lstat(filepath.Join(j.Inbox, set.Archive, i.Dir, nameBeside(set, f)))
+			return err == nil
+		})
 }
 
 func hasSuffix(files []journal.Input, suffix string) bool {

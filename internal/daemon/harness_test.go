@@ -7,6 +7,7 @@ package daemon_test
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -174,8 +175,8 @@ func output(stems ...string) (names []string) {
 	return names
 }
 
-// patience is generous for loaded machines; a test that passes never uses it up.
-const patience = 20 * time.Second
+// patience outlasts the longest back-off on a loaded machine; a test that passes never uses it up.
+const patience = 2 * time.Minute
 
 func (s *site) eventually(what string, holds func() bool) {
 	s.Helper()
@@ -274,7 +275,7 @@ func (s *site) spawn(rules string, args ...string) *process {
 	// The environment is bare, so that no systemd above the tests hears from the daemon.
 	p.cmd.Env = append([]string{"PATH=" + os.Getenv("PATH"), "GEOWATCHD_FAULT=" + rules, "GORACE=halt_on_error=1 atexit_sleep_ms=0"}, s.env...)
 	if s.uid != 0 {
-		p.cmd.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: s.uid, Gid: s.uid, Groups: []uint32{sharedGID}}}
+		p.cmd.SysProcAttr = credentialOf(s.uid)
 	}
 	p.stdin, err = p.cmd.StdinPipe()
 	must(s.T, err)
@@ -371,11 +372,21 @@ func (s *site) awaitIdle() {
 
 const nobody, sharedGID = 65534, 61234
 
+func credentialOf(uid uint32) *syscall.SysProcAttr {
+	return &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: uid, Gid: uid, Groups: []uint32{sharedGID}}}
+}
+
 // unprivileged makes file modes count for the daemon, also where the tests run as root.
 func (s *site) unprivileged() {
 	s.Helper()
 	if os.Geteuid() != 0 {
 		return
+	}
+	// Root in a container may lack these rights, and the temporary folder may be private.
+	probe := exec.Command("test", "-x", binDir)
+	probe.SysProcAttr = credentialOf(nobody)
+	if err := errors.Join(probe.Run(), os.Lchown(s.dir, nobody, sharedGID)); err != nil {
+		s.Skipf("cannot act as another user: %v", err)
 	}
 	s.uid = nobody
 	must(s.T, os.Chmod(filepath.Dir(s.dir), 0o755))

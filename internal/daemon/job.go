@@ -52,6 +52,15 @@ func newJob(d *Daemon, cfg *config.Config, spec *config.Job) *job {
 	return j
 }
 
+func (j *job) stopped() bool {
+	select {
+	case <-j.done:
+		return true
+	default:
+		return false
+	}
+}
+
 func rulesOf(spec *config.Job) inbox.Rules {
 	return inbox.Rules{Formats: spec.Pipeline.Formats, Selects: spec.Selects}
 }

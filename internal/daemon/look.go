@@ -58,6 +58,15 @@ func (l *loop) lookIfDue() {
 
 // reach opens the inbox, once it is locked and the outbox is there too.
 func (l *loop) reach() (*folder.Dir, error) {
+	// The first openRoot waits for the disk, and the start must hear of another daemon sooner.
+	if l.lock == nil {
+		if dir, err := folder.Open(l.Inbox); err == nil {
+			err = l.lockInbox(dir)
+			if dir.Close(); err != nil {
+				return nil, err
+			}
+		}
+	}
 	root, err := l.daemon.openRoot(l.Inbox)
 	if err != nil {
 		// A lock on what has gone would only keep its file system busy.
@@ -65,13 +74,7 @@ func (l *loop) reach() (*folder.Dir, error) {
 		l.lock = nil
 		return nil, fmt.Errorf("the inbox: %w", err)
 	}
-	if !l.lock.Covers(root) {
-		l.lock.Release()
-		if l.lock, err = root.Lock(); errors.Is(err, folder.ErrLocked) {
-			err = fmt.Errorf("the inbox %s is %w; stop that one, or give job %s an inbox of its own", l.Inbox, folder.ErrLocked, l.Name)
-		}
-	}
-	if err == nil {
+	if err = l.lockInbox(root); err == nil {
 		err = l.checkOutbox()
 	}
 	if err != nil {
@@ -79,6 +82,17 @@ func (l *loop) reach() (*folder.Dir, error) {
 		return nil, err
 	}
 	return root, nil
+}
+
+func (l *loop) lockInbox(root *folder.Dir) (err error) {
+	if l.lock.Covers(root) {
+		return nil
+	}
+	l.lock.Release()
+	if l.lock, err = root.Lock(); errors.Is(err, folder.ErrLocked) {
+		return fmt.Errorf("the inbox %s is %w; stop that one, or give job %s an inbox of its own", l.Inbox, folder.ErrLocked, l.Name)
+	}
+	return err
 }
 
 func (l *loop) checkOutbox() error {

@@ -25,9 +25,9 @@ func TestSystemdIsKeptInformed(t *testing.T) {
 	socket, err := net.ListenUnixgram("unixgram", &net.UnixAddr{Name: s.path("notify")})
 	must(t, err)
 	defer socket.Close() //nolint:errcheck // It is only read.
-	must(t, socket.SetReadDeadline(time.Now().Add(patience)))
 	await := func(text string) string {
 		t.Helper()
+		must(t, socket.SetReadDeadline(time.Now().Add(patience)))
 		for buffer := make([]byte, 4096); ; {
 			n, err := socket.Read(buffer)
 			if must(t, err); strings.Contains(string(buffer[:n]), text) {
@@ -82,11 +82,31 @@ func TestReload(t *testing.T) {
 	s.write("in2/b.csv", points(2))
 	s.awaitFiles("out2", output("b")...)
 	s.awaitFiles("elsewhere", output(stems...)...)
-	s.awaitIdle()
-	if got := s.status(); got.Jobs[0].OK != 61 || got.Process.ReloadError != "" {
-		t.Errorf("status %+v of %+v", got.Jobs[0], got.Process)
+	s.awaitJob("61 deliveries", func(j status.Job) bool { return j.OK == 61 && j.State == status.Idle })
+	if problem := s.status().Process.ReloadError; problem != "" {
+		t.Errorf("the reload still counts as failed: %s", problem)
 	}
 	p.stop()
+}
+
+func TestAJobRemovedAndPutBackWaitsForItself(t *testing.T) {
+	s := newSite(t)
+	s.write("in/a.csv", points(1))
+	p := s.spawn("move:1:stop", "run")
+	p.awaitLog("injected")
+	s.configure("", job("other", "in2", "out2"))
+	p.signal(syscall.SIGHUP)
+	p.awaitLog("job=other")
+	s.configure("", job("main", "in", "out"), job("third", "in3", "out3"))
+	p.signal(syscall.SIGHUP)
+	s.write("in3/b.csv", points(2))
+	s.await("in3/done/b.csv")
+	p.resume()
+	s.write("in/c.csv", points(3))
+	s.awaitFiles("out", output("a", "c")...)
+	if log := p.stop(); strings.Contains(log, "stalled") {
+		t.Errorf("the daemon took itself for another:\n%s", log)
+	}
 }
 
 func TestLogsAsJSONAndForTheJournal(t *testing.T) {
@@ -180,7 +200,7 @@ func TestStatusPage(t *testing.T) {
 	s.write("in/bad.csv", "name,easting,northing\np1,500000,3500000\np2,<script>,3500000\n")
 	s.write("in/"+hostile+".dbf", "half a set")
 	s.awaitWaiting("side file")
-	s.awaitJob("the failure", func(j status.Job) bool { return j.Failed == 1 })
+	s.awaitJob("the failure", func(j status.Job) bool { return j.Failed == 1 && j.Waiting.Count == 1 })
 
 	page, header := fetch("GET", "/", 200)
 	s.wantIn(page, "&lt;img src=x onerror=&#34;alert(1)&#34;&gt;.dbf", "p2,&lt;script&gt;,3500000", `href="reports/1/report.txt"`)

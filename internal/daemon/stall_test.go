@@ -96,6 +96,20 @@ func TestAnInputThatCannotBeArchivedIsPublishedOnce(t *testing.T) {
 	s.awaitFiles("out")
 }
 
+func TestAFolderThatCannotBeWrittenIsNamed(t *testing.T) {
+	s := newSite(t)
+	s.write("in/copied/a.csv", points(1))
+	s.unprivileged()
+	s.chmod("in", 0o555)
+	s.wantIn(s.once(1), "permission denied", "after: leave")
+	s.chmod("in", 0o755)
+	s.chmod("in/copied", 0o555)
+	s.wantIn(s.once(1), "permission denied", "/in/copied, as with chmod g+w")
+	s.chmod("in/copied", 0o755)
+	s.once(0)
+	s.wantFiles("out", output("copied/a")...)
+}
+
 func TestMissingControlIsNotTheFilesFault(t *testing.T) {
 	s := newSite(t, "source: local", "target: local", "datum: {model: conformal, control: control.csv}")
 	control := "name,source_x,source_y,target_x,target_y\na,0,0,100000,0\nb,900000,0,1000000,0\nc,0,4000000,100000,4000000\nd,900000,4000000,1000000,4000000\n"

@@ -2,6 +2,7 @@ package inbox
 
 import (
 	"errors"
+	"fmt"
 	"io/fs"
 	"strings"
 
@@ -100,7 +101,10 @@ func (a Archiver) move(in journal.Input, resume bool) (moved bool, err error) {
 		return false, err
 	}
 	if waiting {
-		if err := a.From.Move(in.Name, a.To, in.As); err != nil {
+		if err := a.From.Move(in.Name, a.To, in.As); errors.Is(err, fs.ErrPermission) {
+			// The system does not say which folder refused; cp -r makes one that does.
+			return false, fmt.Errorf("%w; let geowatchd write both there and in %s, as with chmod g+w", err, a.From.Path(""))
+		} else if err != nil {
 			return false, err
 		}
 		if same, err := holds(a.To, in.As, in, true); same || err != nil {
