@@ -37,6 +37,9 @@ func (m *Model) stage(source, target *CRS) (stage, error) {
 	}
 	if !m.kind.OnGrid() {
 		s.shift = m.shift()
+		if m.fit == nil {
+			s.warnings = m.turnWarnings(*s.shift)
+		}
 		return s, nil
 	}
 	grid, err := m.grid(sides)
@@ -64,6 +67,18 @@ func (m *Model) stage(source, target *CRS) (stage, error) {
 		s.description += "; the unit changes by the factor " + model.Number(held)
 	}
 	return s, nil
+}
+
+// turnWarnings tells of typed rotations that the small-angle matrix does not hold
+// for. A fit has its own remark.
+func (m *Model) turnWarnings(s geodesy.Shift) []string {
+	turn := model.Length(s.RotationArcsec)
+	if s.Method != geodesy.Helmert || turn <= smallAngleArcsec {
+		return nil
+	}
+	return []string{fmt.Sprintf("the rotation is %.0f arc-seconds, and the %s holds for small angles only: its matrix stretches lengths by up to %.1f ppm; "+
+		"check that rx, ry and rz are in arc-seconds, and use similarity if they were published for exact rotations",
+		turn, m.title(), (math.Hypot(1, turn/3600*math.Pi/180)-1)*1e6)}
 }
 
 func planeAt(lonDeg, latDeg float64) *geodesy.Conversion {

@@ -57,6 +57,7 @@ type stage struct {
 	description string
 	// accuracyM is negative where it is unknown.
 	accuracyM float64
+	warnings  []string
 	// grid maps x and y as they stand, in the two systems' own units.
 	grid gridMap
 	// before projects a geographic source for grid, and after unprojects the

@@ -45,7 +45,7 @@ func New(source, target *CRS, o Options) (*Transformer, error) {
 		return nil, err
 	}
 	general, ofHeights := systemWarnings(source, target, t.heights)
-	t.warnings, t.heightWarnings = slices.Concat(general, p.route.warnings), append(t.heightWarnings, ofHeights...)
+	t.warnings, t.heightWarnings = slices.Concat(general, p.route.warnings, p.stage.warnings), append(t.heightWarnings, ofHeights...)
 	t.steps = p.describe(t.heights)
 	return t, nil
 }
