@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"geowatchd/engine/internal/catalog"
@@ -111,10 +112,29 @@ func compareSize(a, b path) int {
 }
 
 // compareMerit puts the more accurate path first; then the one of fewer
-// operations, the one made for the smaller area, and the one registered later.
+// operations, the one made for the smaller area, the one of more null shifts, and
+// the later variant. The last two are PROJ's order, which a GIS follows.
 func compareMerit(a, b path) int {
 	return cmp.Or(cmp.Compare(a.accuracyM(), b.accuracyM()), cmp.Compare(len(a), len(b)), compareSize(a, b),
-		slices.CompareFunc(b, a, func(x, y catalog.Operation) int { return cmp.Compare(x.Code, y.Code) }))
+		cmp.Compare(b.nullShifts(), a.nullShifts()),
+		slices.CompareFunc(b, a, func(x, y catalog.Operation) int {
+			return cmp.Or(cmp.Compare(variant(x), variant(y)), cmp.Compare(x.Code, y.Code))
+		}))
+}
+
+func (p path) nullShifts() (count int) {
+	for _, o := range p {
+		if o.Needs == "" && len(o.Steps) == 1 && sameShift(o.Steps[0].Shift, geodesy.Shift{}) {
+			count++
+		}
+	}
+	return count
+}
+
+// variant returns the number that ends a name such as "HD72 to WGS 84 (4)", or 0.
+func variant(o catalog.Operation) int {
+	number, _ := strconv.Atoi(strings.TrimSuffix(o.Name[strings.LastIndexByte(o.Name, '(')+1:], ")"))
+	return number
 }
 
 // current returns the operations between two datums that EPSG still recommends.
@@ -246,7 +266,7 @@ func (j junction) whyNoPath(ways []path) string {
 	for _, c := range []*CRS{j.source, j.target} {
 		if d := c.system.Datum; d.Code == 0 && d.ToWGS84 == nil {
 			return fmt.Sprintf("The datum of %s (%s) is not a registered one, so no shift is known; "+
-				"a system of your own takes a registered datum from base.", c, d.Name)
+				"a system of your own takes a registered datum from base, and a .prj from the datum's name and ellipsoid.", c, d.Name)
 		}
 	}
 	if len(ways) > 0 {

@@ -189,3 +189,13 @@ func BenchmarkAuto(b *testing.B) {
 		}
 	}
 }
+
+// The first of projinfo's candidates, where accuracy and area leave a tie.
+func TestAutoBreaksTiesAsPROJDoes(t *testing.T) {
+	for source, want := range map[string]int{"28356": 1150, "7856": 8450, "28992": 4833, "23700": 1242} {
+		r, err := resolveDatum(crsNamed(t, source), crsNamed(t, "wgs84"), []string{"auto"}, nil)
+		if err != nil || len(r.operations) != 1 || r.operations[0].Code != want {
+			t.Errorf("EPSG:%s goes by %s (%v), want EPSG:%d", source, codesOf(r), err, want)
+		}
+	}
+}
