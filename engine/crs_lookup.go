@@ -3,6 +3,7 @@ package engine
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -84,6 +85,10 @@ func codeOfName(key string) (int, bool) {
 		zone, err := strconv.ParseUint(rest[:len(rest)-1], 10, 8)
 		first, ok := map[byte]int{'n': utmNorthCodes, 's': utmSouthCodes}[rest[len(rest)-1]]
 		return first + int(zone), ok && err == nil && zone >= 1 && zone <= utmZones
+	}
+	// GeoJSON, GML and web services spell codes so. CRS84 is WGS 84 with the longitude first.
+	if key = strings.TrimPrefix(key, "urn:ogc:def:crs:"); slices.Contains([]string{"crs84", "crs:84", "ogc:crs84", "ogc:1.3:crs84"}, key) {
+		return codeOfName("wgs84")
 	}
 	return parseCode(key)
 }

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
+
 	"geowatchd/engine/internal/catalog"
 	"geowatchd/engine/internal/geodesy"
 )
@@ -19,7 +21,7 @@ type Hit struct {
 }
 
 // SearchCRS finds systems by code or built-in name, or else by words that all
-// occur in the name or the area of use. The best matches come first. Deprecated
+// occur in its names or its area of use. The best matches come first. Deprecated
 // and compound systems are listed only where no other matches.
 func SearchCRS(query string) []Hit {
 	key := strings.ToLower(strings.TrimSpace(query))
@@ -36,7 +38,7 @@ func SearchCRS(query string) []Hit {
 		rank  int
 	}
 	var current, others []match
-	wanted := words(key)
+	wanted := queryWords(key)
 	if len(wanted) == 0 {
 		return nil
 	}
@@ -62,6 +64,24 @@ func SearchCRS(query string) []Hit {
 	return hits
 }
 
+// queryWords puts a query in the registry's spelling, which has no accents.
+func queryWords(query string) []string {
+	plain := strings.Map(func(r rune) rune {
+		if unicode.Is(unicode.Mn, r) {
+			return -1
+		}
+		return r
+	}, norm.NFD.String(query))
+	found := words(strings.NewReplacer("ß", "ss", "krueger", "kruger", "state plane", "spcs", "stateplane", "spcs",
+		"swiss", "switzerland", "dutch", "netherlands", "turkiye", "turkey", "united kingdom", "uk", "united states", "usa").Replace(plain))
+	for i := 1; i < len(found); i++ {
+		if (found[i] == "north" || found[i] == "south") && isDigit(rune(found[i-1][0])) && slices.Contains(found, "utm") {
+			found[i] = found[i][:1]
+		}
+	}
+	return found
+}
+
 // words splits text into runs of letters and runs of digits, so that "wgs84"
 // finds "WGS 84".
 func words(text string) (found []string) {
@@ -81,26 +101,39 @@ func words(text string) (found []string) {
 func isDigit(r rune) bool { return r >= '0' && r <= '9' }
 
 // rankMatch counts the words of the name that were not asked for, and counts much
-// more for each word that only ESRI's name or the area has.
+// more for each word that only another name or the area has. Words typed
+// side by side, as "zone 3", are best found so.
 func rankMatch(entry catalog.Entry, wanted []string) (rank int, ok bool) {
-	const elsewhere = 100
+	const elsewhere, apart = 100, 10
 	for _, word := range wanted {
+		inFeet := word == "feet" || word == "foot"
 		// A number or a hemisphere's letter must match whole: zone 3 is not zone 36.
 		matches := func(w string) bool {
-			return w == word || len(word) > 2 && !isDigit(rune(word[0])) && strings.HasPrefix(w, word)
+			return w == word || inFeet && isFoot(w) || len(word) > 2 && !isDigit(rune(word[0])) && strings.HasPrefix(w, word)
 		}
 		has := func(text string) bool {
-			return strings.Contains(strings.ToLower(text), word) && slices.ContainsFunc(words(text), matches)
+			return (inFeet || strings.Contains(strings.ToLower(text), word)) && slices.ContainsFunc(words(text), matches)
 		}
 		if has(entry.Name()) {
 			continue
 		}
 		rank += elsewhere
-		if !has(entry.ESRI()) && (len(word) <= 2 || !has(entry.AreaName())) {
+		// Areas are full of numbers and compass letters that are no zones.
+		if !has(entry.ESRI()) && !has(entry.Aliases()) && (len(word) <= 2 && word != "uk" || !has(entry.AreaName())) {
 			return 0, false
 		}
 	}
-	return rank + len(words(entry.Name())), true
+	name := words(entry.Name())
+	for i := 1; i < len(wanted); i++ {
+		if !strings.Contains(" "+strings.Join(name, " ")+" ", " "+wanted[i-1]+" "+wanted[i]+" ") {
+			rank += apart
+		}
+	}
+	return rank + len(name), true
+}
+
+func isFoot(word string) bool {
+	return word == "ft" || word == "ftus" || word == "foot" || word == "feet"
 }
 
 func hitOf(entry catalog.Entry) Hit {
@@ -123,6 +156,14 @@ func hitOf(entry catalog.Entry) Hit {
 // suggestCRS ends the error for a name that is not known.
 func suggestCRS(key string) string {
 	const shown = 4
+	switch {
+	case strings.HasPrefix(key, "+"):
+		return "PROJ strings are not read: write EPSG:n, a .prj file or a definition of your own"
+	case key == "esri:102100":
+		return "did you mean web-mercator?"
+	case strings.HasPrefix(key, "esri:"):
+		return "ESRI's codes are not known: give the system's .prj file, or its EPSG code"
+	}
 	names := []string{"local"}
 	for _, b := range builtIn {
 		names = append(names, b.name)

@@ -85,7 +85,10 @@ func TestSearchCRS(t *testing.T) {
 	for query, first := range map[string]string{
 		"2039": "EPSG:2039", "utm-36n": "EPSG:32636", "palestine grid": "EPSG:28191", "Arc 1960 UTM 37S": "EPSG:21037",
 		"wgs 84 utm zone 3n": "EPSG:32603", "RD new": "EPSG:28992", "kenya": "EPSG:4210", "local": "local",
-		"British National Grid ODN": "EPSG:7405",
+		"British National Grid ODN": "EPSG:7405", "nztm": "EPSG:2193", "Rijksdriehoek": "EPSG:28992", "Lambert II étendu": "EPSG:27572",
+		"lambert 93": "EPSG:2154", "DHDN Gauß-Krüger zone 3": "EPSG:31467", "dhdn gauss-krueger 4": "EPSG:31468", "swiss lv03": "EPSG:21781",
+		"ETRS89 UTM zone 33 north": "EPSG:25833", "NAD83(2011) state plane long island feet": "EPSG:6539", "uk national grid": "EPSG:27700",
+		"urn:ogc:def:crs:EPSG::27700": "EPSG:27700", "OGC:CRS84": "EPSG:4326",
 	} {
 		if hits := SearchCRS(query); len(hits) == 0 || hits[0].Name != first {
 			t.Errorf("%q finds %v, want %s first", query, hits[:min(len(hits), 3)], first)
@@ -249,5 +252,12 @@ func BenchmarkLookupCRS(b *testing.B) {
 func BenchmarkSearchCRS(b *testing.B) {
 	for b.Loop() {
 		SearchCRS("palestine grid")
+	}
+}
+
+func TestAScaleFactorWithoutItsPointIsRefused(t *testing.T) {
+	for _, k0 := range []float64{9996, 0.09996} {
+		_, err := NewCRS(Definition{Projection: "tm", Ellipsoid: "wgs84", Lon0Deg: new(9.0), K0: &k0})
+		wantRefusal(t, err, "k0", "near 1")
 	}
 }

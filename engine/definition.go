@@ -128,10 +128,10 @@ func (d Definition) checkKeys(f form) error {
 	} {
 		switch {
 		case p.value == nil && slices.Contains(f.needs, p.key):
-			return keyErrorf(p.key, "missing; the projection %s needs %s", d.Projection, strings.Join(f.needs, ", "))
+			return keyErrorf(p.key, "%s is missing; the projection %s needs %s", p.key, d.Projection, strings.Join(f.needs, ", "))
 		case p.value == nil:
 		case !slices.Contains(f.takes, p.key):
-			return keyErrorf(p.key, "the projection %s does not use it; it takes %s", d.Projection, cmp.Or(strings.Join(f.takes, ", "), "no parameters"))
+			return keyErrorf(p.key, "the projection %s does not use %s; it takes %s", d.Projection, p.key, cmp.Or(strings.Join(f.takes, ", "), "no parameters"))
 		case math.IsNaN(*p.value) || math.IsInf(*p.value, 0):
 			return keyErrorf(p.key, "%g is not a number to compute with", *p.value)
 		}
@@ -177,12 +177,14 @@ func (d Definition) place(s *geodesy.System, method geodesy.Method) error {
 		return keyErrorf("lat0", "%g is not a latitude; it must lie between -90 and 90 degrees", c.Lat0Deg)
 	case math.Abs(c.Lon0Deg) > 360:
 		return keyErrorf("lon0", "%g is not a longitude in degrees", c.Lon0Deg)
+	case c.K0 > 2 || c.K0 < 0.5 && method != geodesy.MercatorA:
+		return keyErrorf("k0", "a scale factor is positive and near 1, such as 0.9996, not %g; the length of the unit belongs under unit", c.K0)
 	case method == 0:
 		return nil
 	}
 	_, err := projection.New(s.Datum.Ellipsoid, c)
 	if fault, ok := errors.AsType[*projection.ParameterError](err); ok {
-		return keyErrorf(fault.Key, "it %s", fault.Problem)
+		return keyErrorf(fault.Key, "%s %s", fault.Key, fault.Problem)
 	}
 	if err != nil {
 		return &KeyError{Key: "projection", Err: err}

@@ -77,6 +77,9 @@ func (e Entry) Name() string { return e.row.text(systemName) }
 // ESRI returns ESRI's name, or "".
 func (e Entry) ESRI() string { return e.row.text(systemESRI) }
 
+// Aliases returns EPSG's short and former names, with "|" between them.
+func (e Entry) Aliases() string { return aliases.find(e.Code()).text(1) }
+
 // Datum returns the code of the datum; 0 for a compound or vertical system.
 func (e Entry) Datum() int { return e.row.code(systemDatum) }
 

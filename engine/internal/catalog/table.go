@@ -35,6 +35,8 @@ var (
 	conversions table
 	//go:embed data/systems.tsv
 	systems table
+	//go:embed data/aliases.tsv
+	aliases table
 	//go:embed data/operations.tsv
 	operations table
 )

@@ -87,6 +87,10 @@ var tables = []table{
 		LEFT JOIN used ON used.tab = s.tab AND used.code = s.code AND kind != 'V'
 		LEFT JOIN esri ON esri.tab = s.tab AND esri.code = s.code AND kind != 'C' ORDER BY 1`},
 
+	{"aliases", `SELECT code, group_concat(alt_name, '|') FROM (SELECT DISTINCT code, alt_name FROM alias_name
+		WHERE auth_name = 'EPSG' AND source = 'EPSG' AND table_name IN ('geodetic_crs', 'projected_crs')
+		AND alt_name NOT LIKE '%alias remarks%' ORDER BY 1, 2) GROUP BY 1 ORDER BY 1`},
+
 	// An operation counts as superseded only by one that can run in its place.
 	// The members of an ensemble join it by a null shift, at the ensemble's accuracy.
 	{"operations", `SELECT 0, member_code, ensemble_code, 'cf', NULL, e.ensemble_accuracy, area,
