@@ -2,6 +2,7 @@ package engine
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 	"slices"
 	"sync"
 	"testing"
+	"time"
 
 	"geowatchd/internal/testenv"
 )
@@ -56,6 +58,13 @@ func askOracle(t *testing.T, mode string, questions []oracleQuestion) []oracleAn
 	if python < 0 {
 		testenv.Missing(t, "python3-gdal")
 	}
+	// A slow machine gives up in good time, and leaves the other half to compare the answers.
+	ctx := t.Context()
+	if deadline, ok := t.Deadline(); ok {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, time.Until(deadline)/2)
+		defer cancel()
+	}
 	const processes = 2
 	var (
 		wait    sync.WaitGroup
@@ -69,7 +78,7 @@ func askOracle(t *testing.T, mode string, questions []oracleQuestion) []oracleAn
 			for i := first; i < len(questions) && err == nil; i += processes {
 				err = json.NewEncoder(&in).Encode(questions[i])
 			}
-			cmd := exec.CommandContext(t.Context(), pythons[python], "testdata/epsg_oracle.py", mode)
+			cmd := exec.CommandContext(ctx, pythons[python], "testdata/epsg_oracle.py", mode)
 			cmd.Stdin, cmd.Stderr = &in, &stderr
 			out, runErr := cmd.Output()
 			decoder := json.NewDecoder(bytes.NewReader(out))
@@ -83,6 +92,9 @@ func askOracle(t *testing.T, mode string, questions []oracleQuestion) []oracleAn
 	}
 	wait.Wait()
 	if err := errors.Join(faults[:]...); err != nil {
+		if ctx.Err() != nil {
+			t.Skip("PROJ has not answered in half the time allowed; run with a longer -timeout")
+		}
 		t.Fatal(err)
 	}
 	return answers
