@@ -2,6 +2,7 @@ package engine
 
 import (
 	"fmt"
+	"slices"
 
 	"geowatchd/engine/internal/catalog"
 	"geowatchd/engine/internal/geodesy"
@@ -14,6 +15,8 @@ type CRS struct {
 	system geodesy.System
 	// vertical is the system of heights that a compound definition added, or nil.
 	vertical *geodesy.Vertical
+	// unlike says how a .prj differs from the registered system whose name or code it bears.
+	unlike string
 }
 
 // Kind is the kind of a coordinate system.
@@ -40,25 +43,22 @@ func (c *CRS) Unit() unit.Length { return c.system.Unit }
 // DegreesPerUnit returns the unit of x and y where they are angles, and else 0.
 func (c *CRS) DegreesPerUnit() float64 { return c.system.DegreesPerUnit }
 
-// String returns the code, if there is one, and the name.
+// String returns the code, if there is one, and the name. A borrowed name comes
+// with what tells the system from its owner.
 func (c *CRS) String() string {
-	if c.system.Code == 0 {
-		return c.system.Name
+	switch {
+	case c.system.Code != 0:
+		return fmt.Sprintf("EPSG:%d (%s)", c.system.Code, c.system.Name)
+	case c.unlike != "":
+		return fmt.Sprintf("%s (with %s)", c.system.Name, c.unlike)
 	}
-	return fmt.Sprintf("EPSG:%d (%s)", c.system.Code, c.system.Name)
+	return c.system.Name
 }
 
 // systemWarnings returns what a user should know of the two systems themselves:
 // in general, and where the data has heights, which are treated as given.
 func systemWarnings(source, target *CRS, heights Heights) (general, ofHeights []string) {
-	for i, c := range []*CRS{source, target} {
-		if i == 1 && c.system.Code == source.system.Code {
-			break
-		}
-		if note := c.deprecation(); note != "" {
-			general = append(general, note)
-		}
-	}
+	general = slices.Compact(slices.Concat(source.notes(), target.notes()))
 	from, to := source.vertical, target.vertical
 	if to != nil && (from == nil || geodesy.Fold(from.Name) != geodesy.Fold(to.Name)) {
 		ofHeights = append(ofHeights, fmt.Sprintf("heights are not converted to %s; only the horizontal part of the target is used", to.Name))
@@ -73,6 +73,18 @@ func systemWarnings(source, target *CRS, heights Heights) (general, ofHeights []
 		}
 	}
 	return general, ofHeights
+}
+
+// notes returns the reasons to doubt that the system is the one meant.
+func (c *CRS) notes() (notes []string) {
+	if note := c.deprecation(); note != "" {
+		notes = append(notes, note)
+	}
+	if c.unlike != "" {
+		notes = append(notes, fmt.Sprintf("the .prj of %s bears the name or code of a registered system, but has %s; "+
+			"its own numbers are used, so check that they are meant", c.system.Name, c.unlike))
+	}
+	return notes
 }
 
 // deprecation says that EPSG has withdrawn the system's code, or is "".

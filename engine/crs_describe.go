@@ -21,7 +21,7 @@ func (c *CRS) Describe() string {
 	if name := builtInName(s.Code); name != "" {
 		line("also named", "%s", name)
 	}
-	if note := c.deprecation(); note != "" {
+	for _, note := range c.notes() {
 		line("warning", "%s", note)
 	}
 	line("coordinates", "%s", c.axes())
@@ -40,26 +40,11 @@ func (c *CRS) Describe() string {
 	if name, deg, _ := catalog.Meridian(s.Datum.MeridianDeg); deg != 0 {
 		line("prime meridian", "%s", strings.TrimSpace(fmt.Sprintf("%s %.12g° east of Greenwich", name, deg)))
 	}
-	v := s.Conversion
-	var keys []string
-	switch s.Kind {
-	case geodesy.Projected:
-		line("projection", "%s (%s)", v.Method, v.Method.Key())
-		keys = append(v.Method.Parameters(), "lon0", "false_easting", "false_northing")
-	case geodesy.Topocentric:
-		keys = []string{"lat0", "lon0", "h0"}
+	if s.Kind == geodesy.Projected {
+		line("projection", "%s (%s)", s.Conversion.Method, s.Conversion.Method.Key())
 	}
-	for _, p := range []struct {
-		key, unit string
-		value     float64
-	}{
-		{"lat0", "°", v.Lat0Deg}, {"lon0", "°", v.Lon0Deg}, {"lat1", "°", v.Lat1Deg}, {"lat2", "°", v.Lat2Deg},
-		{"azimuth", "°", v.AzimuthDeg}, {"skew", "°", v.SkewDeg}, {"k0", "", v.K0}, {"h0", " metre", v.H0M},
-		{"false_easting", " " + s.Unit.Name, v.FalseEastingM / s.Unit.Metres}, {"false_northing", " " + s.Unit.Name, v.FalseNorthingM / s.Unit.Metres},
-	} {
-		if slices.Contains(keys, p.key) {
-			line(p.key, "%.13g%s", p.value, p.unit)
-		}
+	for _, p := range parametersOf(s) {
+		line(p.key, "%s", p)
 	}
 	if a := s.Area; a != nil {
 		line("area of use", "%s: longitude %.6g to %.6g, latitude %.6g to %.6g", a.Name, a.WestDeg, a.EastDeg, a.SouthDeg, a.NorthDeg)
@@ -69,6 +54,30 @@ func (c *CRS) Describe() string {
 		fmt.Fprintf(&page, "\nFrom the EPSG Geodetic Parameter Dataset %s, owned by IOGP.\n", catalog.Version())
 	}
 	return page.String()
+}
+
+// parameter is one number of a system's definition, under its key in the config.
+type parameter struct {
+	key, unit string
+	value     float64
+}
+
+func (p parameter) String() string { return fmt.Sprintf("%.13g%s", p.value, p.unit) }
+
+func parametersOf(s geodesy.System) []parameter {
+	v := s.Conversion
+	var keys []string
+	switch s.Kind {
+	case geodesy.Projected:
+		keys = append(v.Method.Parameters(), "lon0", "false_easting", "false_northing")
+	case geodesy.Topocentric:
+		keys = []string{"lat0", "lon0", "h0"}
+	}
+	return slices.DeleteFunc([]parameter{
+		{"lat0", "°", v.Lat0Deg}, {"lon0", "°", v.Lon0Deg}, {"lat1", "°", v.Lat1Deg}, {"lat2", "°", v.Lat2Deg},
+		{"azimuth", "°", v.AzimuthDeg}, {"skew", "°", v.SkewDeg}, {"k0", "", v.K0}, {"h0", " metre", v.H0M},
+		{"false_easting", " " + s.Unit.Name, v.FalseEastingM / s.Unit.Metres}, {"false_northing", " " + s.Unit.Name, v.FalseNorthingM / s.Unit.Metres},
+	}, func(p parameter) bool { return !slices.Contains(keys, p.key) })
 }
 
 func (c *CRS) axes() string {

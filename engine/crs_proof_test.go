@@ -114,6 +114,9 @@ func proveReading(t *testing.T, ledger *proofLedger, c *CRS, answer oracleAnswer
 		ledger.note(what+", except: the text leaves out that the axes point west and south", code, 0)
 		return
 	}
+	if read.unlike != "" && read.Equal(c) {
+		t.Errorf("%s: %s is said to have %s", what, c, read.unlike)
+	}
 	ledger.check(what, code, gapM(c, placed(t, read, answer.Points), answer.Grid), unexplained)
 	switch _, deprecated := catalog.Geographic(c.system.Datum.Code).Deprecated(); {
 	case read.system.Code == code:

@@ -37,7 +37,9 @@ func ParseWKT(text string) (*CRS, error) {
 			return nil, fmt.Errorf("the projection of %q: %w", s.Name, err)
 		}
 	}
-	return &CRS{system: identifySystem(d.System, d.Code), vertical: d.Vertical}, nil
+	c := &CRS{system: identifySystem(d.System, d.Code), vertical: d.Vertical}
+	c.unlike = c.unlikeNamesake(d.System.Name, d.Code)
+	return c, nil
 }
 
 // WKT returns the text of a .prj file, in ESRI's spelling. It is "" for a system

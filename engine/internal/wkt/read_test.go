@@ -153,6 +153,8 @@ func TestRefusals(t *testing.T) {
 		strings.Replace(tm, "6378388", "20926348", 1):           "not the Earth's",
 		strings.Replace(tm, ","+metre, "", 1):                   "must have one UNIT",
 		strings.Replace(tm, metre, `UNIT["none",0]`, 1):         "has the size 0",
+		strings.Replace(tm, metre, `UNIT["Foot_US",1]`, 1):      "is given the size 1 m",
+		strings.Replace(tm, metre, `UNIT["Meter",0.3048]`, 1):   "is given the size 0.3048 m",
 		strings.Replace(tm, "297]", "297],TOWGS84[1,2,3,4]", 1): "3 or 7",
 
 		strings.Replace(tm, metre, metre+`,EXTENSION["PROJ4","+proj=tmerc +axis=wsu +wktext"]`, 1): "PROJ4 extension",

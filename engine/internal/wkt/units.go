@@ -36,16 +36,22 @@ func (r *reader) size(n *node) float64 {
 }
 
 // length goes by the size. The name only restores the digits of a size that was
-// rounded: 0.304801 for the US survey foot is 0.6 m in two million feet.
+// rounded: 0.304801 for the US survey foot is 0.6 m in two million feet. A size
+// near the name's may hold a ground scale; one far from it is a mistake in either.
 func (r *reader) length(n *node) unit.Length {
 	metres, name := r.size(n), geodesy.Fold(n.name())
-	if named, err := unit.Parse(n.name()); err == nil && geodesy.Rounds(metres, named.Metres, 6) {
-		return named
-	}
+	named, err := unit.Parse(n.name())
+	known := err == nil
 	for u := range catalog.Units() {
-		if (name == geodesy.Fold(u.Name) || name == geodesy.Fold(u.ESRI)) && geodesy.Rounds(metres, u.Metres, 6) {
-			return unit.OfSize(u.Metres)
+		if !known && (name == geodesy.Fold(u.Name) || name == geodesy.Fold(u.ESRI)) {
+			named, known = unit.OfSize(u.Metres), true
 		}
+	}
+	switch {
+	case known && geodesy.Rounds(metres, named.Metres, 6):
+		return named
+	case known && math.Abs(metres/named.Metres-1) > 0.01:
+		r.failf("the unit %q is %.10g m, but is given the size %.10g m; mend whichever is wrong", n.name(), named.Metres, metres)
 	}
 	return unit.OfSize(metres)
 }
