@@ -127,7 +127,7 @@ func (c *CRS) describeShifts() string {
 		tgo := tgoShift()
 		ways = append(ways, path{tgo})
 	}
-	slices.SortStableFunc(ways, compareMerit)
+	sortByMerit(ways)
 	var usable, others string
 	for _, way := range ways {
 		if needs := way.needs(); needs == "" {

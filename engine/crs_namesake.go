@@ -27,7 +27,8 @@ func (c *CRS) unlikeNamesake(name string, claimedCode int) string {
 			namesake = known
 		}
 	}
-	if namesake == nil {
+	// ESRI keeps the name of a withdrawn system for the one that mends it.
+	if namesake == nil || c.system.Code != 0 && namesake.deprecation() != "" {
 		return ""
 	}
 	ours, theirs := differences(c, namesake)

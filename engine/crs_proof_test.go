@@ -114,7 +114,8 @@ func proveReading(t *testing.T, ledger *proofLedger, c *CRS, answer oracleAnswer
 		ledger.note(what+", except: the text leaves out that the axes point west and south", code, 0)
 		return
 	}
-	if read.unlike != "" && read.Equal(c) {
+	// A deprecated system often has the name of its successor, and is rightly told from it.
+	if read.unlike != "" && read.Equal(c) && c.deprecation() == "" {
 		t.Errorf("%s: %s is said to have %s", what, c, read.unlike)
 	}
 	ledger.check(what, code, gapM(c, placed(t, read, answer.Points), answer.Grid), unexplained)

@@ -111,15 +111,31 @@ func compareSize(a, b path) int {
 	return cmp.Compare(areaA.SizeDeg2(), areaB.SizeDeg2())
 }
 
-// compareMerit puts the more accurate path first; then the one of fewer
+// sortByMerit puts the more accurate path first; then the one of fewer
 // operations, the one made for the smaller area, the one of more null shifts, and
 // the later variant. The last two are PROJ's order, which a GIS follows.
-func compareMerit(a, b path) int {
-	return cmp.Or(cmp.Compare(a.accuracyM(), b.accuracyM()), cmp.Compare(len(a), len(b)), compareSize(a, b),
-		cmp.Compare(b.nullShifts(), a.nullShifts()),
-		slices.CompareFunc(b, a, func(x, y catalog.Operation) int {
+func sortByMerit(ways []path) {
+	// NAD27 and NAD83 have thousands of paths between them, so each is measured once.
+	type measured struct {
+		way   path
+		merit [4]float64
+	}
+	all := make([]measured, len(ways))
+	for i, way := range ways {
+		area, _ := way.area()
+		all[i] = measured{way, [4]float64{way.accuracyM(), float64(len(way)), area.SizeDeg2(), -float64(way.nullShifts())}}
+	}
+	slices.SortStableFunc(all, func(a, b measured) int {
+		if order := slices.Compare(a.merit[:], b.merit[:]); order != 0 {
+			return order
+		}
+		return slices.CompareFunc(b.way, a.way, func(x, y catalog.Operation) int {
 			return cmp.Or(cmp.Compare(variant(x), variant(y)), cmp.Compare(x.Code, y.Code))
-		}))
+		})
+	})
+	for i, m := range all {
+		ways[i] = m.way
+	}
 }
 
 func (p path) nullShifts() (count int) {
@@ -171,18 +187,20 @@ func (j junction) paths(useOwn bool) []path {
 		}
 	}
 	seconds := toWGS84(to, useOwn)
+	for _, second := range seconds {
+		for i, o := range second {
+			second[i] = o.Reverse()
+		}
+	}
 	for _, first := range toWGS84(from, useOwn) {
 		for _, second := range seconds {
-			way := slices.Clone(first)
-			for _, o := range second {
-				way = append(way, o.Reverse())
-			}
+			way := slices.Concat(first, second)
 			if _, ok := way.area(); ok && len(way) > 0 {
 				ways = append(ways, way)
 			}
 		}
 	}
-	slices.SortStableFunc(ways, compareMerit)
+	sortByMerit(ways)
 	return ways
 }
 
