@@ -14,8 +14,10 @@ import (
 
 const polygonVertices = 20
 
+type rowWriter func(w io.Writer, i int, random *rand.Rand)
+
 // generate writes a header and rows, from the same random numbers every time.
-func (b *bench) generate(name, header string, rows int, row func(w io.Writer, i int, random *rand.Rand)) error {
+func (b *bench) generate(name, header string, rows int, row rowWriter) error {
 	file, err := os.Create(b.path(name))
 	if err != nil {
 		return err
@@ -40,10 +42,11 @@ func pointRow(w io.Writer, i int, random *rand.Rand) {
 	fmt.Fprintf(w, "P%d,%.3f,%.3f,%.3f,%s\n", i, x, y, 900*random.Float64(), []string{"IP", "WALL", "FENCE", "TREE"}[i%4])
 }
 
-// cs2csRow has pointRow's coordinates.
+// cs2csRow has pointRow's x and y. Given a height, cs2cs would let it move the point.
 func cs2csRow(w io.Writer, _ int, random *rand.Rand) {
 	x, y := place(random)
-	fmt.Fprintf(w, "%.3f %.3f %.3f\n", x, y, 900*random.Float64())
+	random.Float64() // The height.
+	fmt.Fprintf(w, "%.3f %.3f\n", x, y)
 }
 
 func polygonRow(w io.Writer, i int, random *rand.Rand) {
@@ -68,16 +71,20 @@ func controlRow(w io.Writer, i int, random *rand.Rand) {
 	fmt.Fprintf(w, "C%d,%.3f,%.3f,%.3f,%.3f\n", i, x, y, east, north)
 }
 
-// makeInputs writes points.csv, points.shp and polygons.shp.
+// makeInputs writes points.csv, points.shp and polygons.shp. The shapefiles are
+// flat, as ogr2ogr too would let a height move the point.
 func (b *bench) makeInputs(points int) error {
-	err := errors.Join(
+	return errors.Join(
 		b.generate("points.csv", pointHeader, points, pointRow),
-		b.generate("polygons.csv", "name,block,WKT\n", points/10, polygonRow),
+		b.makeShapefile("points.shp", "name,easting,northing,area,code\n", points, pointRow),
+		b.makeShapefile("polygons.shp", "name,block,WKT\n", points/10, polygonRow),
 	)
-	for _, name := range []string{"points", "polygons"} {
-		if err == nil {
-			_, err = b.once(command{args: []string{b.binary, "convert", name + ".csv", name + ".shp", "--from", "EPSG:28191", "--to", "EPSG:28191"}})
-		}
+}
+
+func (b *bench) makeShapefile(name, header string, rows int, row rowWriter) error {
+	if err := b.generate("shapes.csv", header, rows, row); err != nil {
+		return err
 	}
-	return errors.Join(err, os.Remove(b.path("polygons.csv")))
+	_, err := b.once(command{args: []string{b.binary, "convert", "shapes.csv", name, "--from", "EPSG:28191", "--to", "EPSG:28191"}})
+	return errors.Join(err, os.Remove(b.path("shapes.csv")))
 }
