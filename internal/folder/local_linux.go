@@ -47,8 +47,3 @@ func (h *handle) syncFileSystem() error {
 	}
 	return retry(func() error { return unix.Syncfs(h.fd) })
 }
-
-// startFlush is only a hint: the final sync reports any failure.
-func startFlush(f *os.File, offset, lengthBytes int64) {
-	_ = unix.SyncFileRange(int(f.Fd()), offset, lengthBytes, unix.SYNC_FILE_RANGE_WRITE)
-}

@@ -13,5 +13,3 @@ func BeingWritten(*os.File) bool { return false }
 
 func (h *handle) renameNoReplace(string, *Dir, string) error { return errors.ErrUnsupported }
 func (h *handle) syncFileSystem() error                      { return errors.ErrUnsupported }
-
-func startFlush(*os.File, int64, int64) {}

@@ -52,24 +52,3 @@ func (d *Dir) syncFile(name string) error {
 	}
 	return errors.Join(f.Sync(), f.Close())
 }
-
-// flushStepBytes is how much is written before the disk is asked to start on it.
-const flushStepBytes = 4 << 20
-
-// Output is a new file that goes to the disk while it is being written, so that
-// little is left for the final sync.
-type Output struct {
-	*os.File
-	// SizeBytes counts what Write has appended.
-	SizeBytes    int64
-	flushedBytes int64
-}
-
-func (o *Output) Write(p []byte) (int, error) {
-	n, err := o.File.Write(p)
-	if o.SizeBytes += int64(n); o.SizeBytes-o.flushedBytes >= flushStepBytes {
-		startFlush(o.File, o.flushedBytes, o.SizeBytes-o.flushedBytes)
-		o.flushedBytes = o.SizeBytes
-	}
-	return n, err
-}
