@@ -89,7 +89,8 @@ type fitter struct {
 	frames   []model.Rotation
 	observed []int
 	// grounded holds undetermined unknowns where they keep the ellipsoids together.
-	grounded bool
+	grounded     bool
+	lastGrounded groundedFit
 	// suspects are the points that the test would remove, where they are kept.
 	suspects []bool
 	warnings []string
@@ -256,14 +257,14 @@ func (e controlEquations) At(state []float64) lsq.Equations {
 
 // turnDerivatives expresses two or three rows of n derivatives in a frame.
 func turnDerivatives(frame *model.Rotation, derivatives []float64, n int) {
-	for j := range n {
-		var column model.Vector
-		for a := 0; a*n < len(derivatives); a++ {
-			column[a] = derivatives[a*n+j]
+	xs, ys, zs := derivatives[:n], derivatives[n:2*n], derivatives[2*n:]
+	for j := range xs {
+		x, y, z := xs[j], ys[j], 0.0
+		if j < len(zs) {
+			z = zs[j]
+			zs[j] = frame[2][0]*x + frame[2][1]*y + frame[2][2]*z
 		}
-		column = frame.Times(column)
-		for a := 0; a*n < len(derivatives); a++ {
-			derivatives[a*n+j] = column[a]
-		}
+		xs[j] = frame[0][0]*x + frame[0][1]*y + frame[0][2]*z
+		ys[j] = frame[1][0]*x + frame[1][1]*y + frame[1][2]*z
 	}
 }

@@ -160,6 +160,19 @@ func (f *fitter) onEllipsoids() (ground [2][]model.Vector) {
 // groundedStart is Gacoki's route: the fit with every point at height 0 on both
 // sides. It is nil where that fails.
 func (e controlEquations) groundedStart(weights []float64) []float64 {
+	// Each choice of unknowns starts from the same fit.
+	if last := &e.lastGrounded; last.form != e.form || !slices.Equal(last.weights, weights) {
+		*last = groundedFit{e.form, slices.Clone(weights), e.fitOnEllipsoids(weights)}
+	}
+	return slices.Clone(e.lastGrounded.state)
+}
+
+type groundedFit struct {
+	form           model.Form
+	weights, state []float64
+}
+
+func (e controlEquations) fitOnEllipsoids(weights []float64) []float64 {
 	flat := *e.fitter
 	flat.grounded, flat.work, flat.observed = false, e.onEllipsoids(), slices.Repeat([]int{3}, len(weights))
 	p := flat.problem(e.form)
