@@ -11,6 +11,7 @@ import (
 
 	"geowatchd/engine/internal/catalog"
 	"geowatchd/engine/internal/geodesy"
+	"geowatchd/internal/spelling"
 )
 
 // Hit is a system that a search found.
@@ -197,28 +198,9 @@ func nearest(key string, names []string) (best string) {
 	}
 	least := 2 + len(key)/6
 	for _, name := range names {
-		if d := editDistance(key, geodesy.Fold(name)); d < least {
+		if d := spelling.Distance(key, geodesy.Fold(name)); d < least {
 			best, least = name, d
 		}
 	}
 	return best
-}
-
-// editDistance is Levenshtein's, in bytes.
-func editDistance(a, b string) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		diagonal := row[0]
-		row[0]++
-		for j := range len(b) {
-			if a[i] != b[j] {
-				diagonal++
-			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
-		}
-	}
-	return row[len(b)]
 }

@@ -19,9 +19,11 @@ type tally struct {
 	standIns          int64
 	vertices          int64
 	areas             engine.Tally
-	beyondHull        int64
-	farthest          float64
-	source, target    bounds
+	// torn counts the shapes that the 180th meridian has torn.
+	torn           int64
+	beyondHull     int64
+	farthest       float64
+	source, target bounds
 }
 
 func (t *tally) add(o tally) {
@@ -31,6 +33,7 @@ func (t *tally) add(o tally) {
 	t.heightless += o.heightless
 	t.standIns += o.standIns
 	t.vertices += o.vertices
+	t.torn += o.torn
 	addAreas(&t.areas, o.areas)
 	t.beyondHull += o.beyondHull
 	t.farthest = max(t.farthest, o.farthest)
@@ -86,13 +89,20 @@ func (r *run) transform(w *work) {
 			fit.Sigmas(b.X, b.Y, b.Z, b.Sigmas)
 		}
 	}
+	w.givenX, w.givenY = append(w.givenX[:0], b.X...), append(w.givenY[:0], b.Y...)
 	t.areas = r.plan.transformer.Transform(b.X, b.Y, b.Z)
 	var finite bool
 	if t.target, finite = boundsOf(b.X, b.Y); !finite {
-		reason := fmt.Sprintf("the point lies where the conversion from %s to %s is undefined; check its coordinates and the job's source", r.source, r.job.Target)
-		r.reject(b, reason, func(i int32) bool { return !isFinite(b.X[i]) || !isFinite(b.Y[i]) })
+		r.reject(b, func(i int32) string {
+			if isFinite(b.X[i]) && isFinite(b.Y[i]) {
+				return ""
+			}
+			return fmt.Sprintf("the point (%.12g, %.12g) lies where the conversion from %s to %s is undefined; check its coordinates and the job's source",
+				w.givenX[i], w.givenY[i], r.source, r.job.Target)
+		})
 		t.target, _ = boundsOf(b.X, b.Y)
 	}
+	t.torn = r.countTorn(w, t.target)
 	if r.schema.Geometry == formats.Point && r.schema.FieldWith(formats.RoleX) >= 0 {
 		for i := range b.Features {
 			if b.Features[i].Vertices.Len() == 0 {
@@ -123,7 +133,12 @@ func clearStandIns(heights []float64) (count int64) {
 // settleHeights deals with missing heights where the result depends on them.
 func (r *run) settleHeights(b *formats.Batch, t *tally) {
 	if kind := r.source.Kind(); kind == engine.Geocentric || kind == engine.Spherical {
-		r.reject(b, fmt.Sprintf("the third coordinate is missing, which %s needs", r.source), func(i int32) bool { return math.IsNaN(b.Z[i]) })
+		r.reject(b, func(i int32) string {
+			if !math.IsNaN(b.Z[i]) {
+				return ""
+			}
+			return fmt.Sprintf("the third coordinate is missing, which %s needs", r.source)
+		})
 		return
 	}
 	if !r.schema.HasZ {
@@ -140,11 +155,11 @@ func (r *run) settleHeights(b *formats.Batch, t *tally) {
 	}
 }
 
-// reject moves each feature with a bad vertex to the batch's rejects.
-func (r *run) reject(b *formats.Batch, reason string, bad func(vertex int32) bool) {
+// reject moves each feature to the batch's rejects if a vertex of it has a fault.
+func (r *run) reject(b *formats.Batch, fault func(vertex int32) string) {
 	b.Features = slices.DeleteFunc(b.Features, func(f formats.Feature) bool {
 		for i := f.Vertices.Start; i < f.Vertices.End; i++ {
-			if bad(i) {
+			if reason := fault(i); reason != "" {
 				b.Rejects = append(b.Rejects, formats.RowError{Place: f.Place, Reason: reason, Row: rowText(r.schema, b, &f)})
 				// Its sound vertices must not count towards the extent.
 				for v := f.Vertices.Start; v < f.Vertices.End; v++ {

@@ -229,3 +229,20 @@ func TestAFaultMidwayEndsTheRunWithItsCause(t *testing.T) {
 		}
 	}
 }
+
+func TestAShapeTornAtThe180thMeridianIsToldOf(t *testing.T) {
+	// In UTM zone 60 S the meridian lies near easting 819,000 at this northing.
+	const in = "name,WKT\nacross,\"LINESTRING (810000 8120000,830000 8120000)\"\nwest,\"LINESTRING (800000 8120000,810000 8120000)\"\n"
+	for _, target := range []string{"wgs84", "EPSG:3857"} {
+		_, report := convert(t, newJob(t, "utm-60s", target), in)
+		wantWarning(t, report, "1 of 2 shapes cross the 180th meridian")
+	}
+	_, report := convert(t, newJob(t, "wgs84", "EPSG:3857"), "name,WKT\nequator,\"LINESTRING (-180 0,180 0)\"\n")
+	if report.Status != pipeline.StatusOK {
+		t.Errorf("a line that was long already gave %q", report.Warnings)
+	}
+}
+
+func TestAnUndefinedVertexIsQuoted(t *testing.T) {
+	wantFailure(t, newJob(t, "wgs84", "utm-36n"), "name,WKT\nA,\"LINESTRING (33 31,123.5 1)\"\n", "the point (123.5, 1)")
+}

@@ -21,7 +21,9 @@ var workPool = sync.Pool{New: func() any { return new(work) }}
 // work is one worker's batch with what was found in it.
 type work struct {
 	formats.Batch
-	tally tally
+	// givenX and givenY are the coordinates as they were read.
+	givenX, givenY []float64
+	tally          tally
 }
 
 // maxPooledBytes lets go of a batch that one huge feature has blown up.

@@ -3,6 +3,8 @@ package config
 import (
 	"fmt"
 	"strings"
+
+	"geowatchd/internal/spelling"
 )
 
 // Error is a fault in a config, or in the flags that stand for one.
@@ -37,7 +39,7 @@ func nearest(word string, known []string) string {
 	word = strings.ToLower(word)
 	best, least := "", 0
 	for _, k := range known {
-		edits := editDistance(word, k)
+		edits := spelling.Distance(word, k)
 		if len(k) > 2 && strings.HasPrefix(word, k) {
 			edits = min(edits, 2)
 		}
@@ -46,23 +48,4 @@ func nearest(word string, known []string) string {
 		}
 	}
 	return best
-}
-
-// editDistance is Levenshtein's, over bytes.
-func editDistance(a, b string) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		diagonal := row[0]
-		row[0]++
-		for j := range len(b) {
-			if a[i] != b[j] {
-				diagonal++
-			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
-		}
-	}
-	return row[len(b)]
 }

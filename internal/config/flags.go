@@ -62,9 +62,8 @@ func flagDocument(settings []Setting) (value, error) {
 	if err != nil {
 		return value{}, err
 	}
-	doc, root := &document{dir: dir, flags: []string{}}, &yaml.Node{Kind: yaml.MappingNode}
+	doc, root := &document{dir: dir, flags: append([]Setting{}, settings...)}, &yaml.Node{Kind: yaml.MappingNode}
 	for i, s := range settings {
-		doc.flags = append(doc.flags, s.Flag)
 		node := &yaml.Node{Kind: yaml.ScalarNode, Value: s.Value}
 		if strings.HasPrefix(s.Value, "{") || strings.HasPrefix(s.Value, "[") {
 			if node, err = parseYAML([]byte(s.Value)); err != nil {

@@ -23,7 +23,7 @@ type document struct {
 	// dir is what relative paths start from.
 	dir string
 	// flags, for a document made of flags, names the one behind each line.
-	flags []string
+	flags []Setting
 	// files are those that were read with the document.
 	files []string
 	err   *Error
@@ -65,7 +65,12 @@ func (v value) check(err error) {
 	if flags := v.doc.flags; flags != nil {
 		v.doc.err.Line = 0
 		if v.present() && v.line >= 1 && v.line <= len(flags) {
-			v.doc.err.Key = flags[v.line-1]
+			// A key inside the flag's own YAML is named after the flag.
+			flag := flags[v.line-1]
+			v.doc.err.Key = flag.Flag
+			if inner, ok := strings.CutPrefix(v.key, flag.Key+"."); ok {
+				v.doc.err.Key += " " + inner
+			}
 		}
 	}
 }

@@ -53,11 +53,6 @@ func renderJSON(b *bytes.Buffer, r *pipeline.Report) error {
 	return encoder.Encode(r)
 }
 
-// Text writes the text report of a delivery.
-func Text(w io.Writer, r *pipeline.Report) error {
-	return writePage(w, func(p page) { p.delivery(r) })
-}
-
 // Fit writes an adjustment as text, with its warnings.
 func Fit(w io.Writer, a *engine.Adjustment) error {
 	return writePage(w, func(p page) {

@@ -1,0 +1,91 @@
+package pipeline
+
+import (
+	"fmt"
+	"math"
+
+	"geowatchd/engine"
+	"geowatchd/formats"
+)
+
+// checkAxes follows the main pass. Points outside the area of use are only
+// warned of, unless swapping x and y puts every point inside.
+func (r *run) checkAxes(passErr error) error {
+	if a := r.total.areas; a.Undefined+a.OutsideSource+a.OutsideTarget > 0 {
+		passErr = r.unlessSwapped(passErr, r.plan.transformer)
+	}
+	if passErr == nil && r.checksSwap() && r.swappedAgainstControl() {
+		return r.swapError("as read, the points lie far from the control points, and swapped they lie among them")
+	}
+	return passErr
+}
+
+func (r *run) checksSwap() bool {
+	return !r.job.Read.IgnoreSwap && r.source.Kind() != engine.Geocentric
+}
+
+func (r *run) swapError(evidence string) error {
+	return fmt.Errorf("%s seems to have x and y swapped: %s\n"+
+		"x is the easting or longitude, and y the northing or latitude. Mend the order or the headers, or set read.columns; if the points really are there, set read.swap: ignore",
+		r.mainName(), evidence)
+}
+
+// swappedAgainstControl sees the swap that no area of use shows: in a local
+// system, or in a grid whose eastings and northings are alike. Work may well reach
+// beyond its control, so only a gap of several times the control's size counts.
+func (r *run) swappedAgainstControl() bool {
+	const near, far = 0.5, 3
+	fit, data := r.plan.fit, r.total.source
+	if fit == nil || !data.filled {
+		return false
+	}
+	var control bounds
+	for _, p := range fit.Points {
+		at := p.Source
+		if fit.Reversed {
+			at = p.Target
+		}
+		if len(at) >= 2 && p.Status != engine.PointRejected {
+			control.add(bounds{Box{at[0], at[1], at[0], at[1]}, true})
+		}
+	}
+	size := math.Hypot(control.MaxX-control.MinX, control.MaxY-control.MinY)
+	return size > 0 && !control.grown(far*size).meets(data.Box) && control.grown(near*size).holds(data.swapped())
+}
+
+// unlessSwapped returns the error of swapped axes if that is what is wrong with
+// the delivery, and else the given error.
+func (r *run) unlessSwapped(otherwise error, t *engine.Transformer) error {
+	if !r.checksSwap() {
+		return otherwise
+	}
+	var asGiven, swapped engine.Tally
+	var x, y, z []float64
+	err := r.rescan(func(_ formats.Schema, b *formats.Batch) error {
+		x, y, z = append(x[:0], b.X...), append(y[:0], b.Y...), append(z[:0], b.Z...)
+		addAreas(&asGiven, t.Transform(x, y, z))
+		addAreas(&swapped, t.Transform(b.Y, b.X, b.Z))
+		if swapped.Undefined+swapped.OutsideSource > 0 {
+			return errEnough
+		}
+		return nil
+	})
+	if otherwise != nil && err != nil {
+		return otherwise
+	} else if err != nil {
+		return err
+	}
+	// The source's own area is evidence enough. A source that spans the world
+	// has none to give, and the target's area speaks for it.
+	area := r.source
+	switch {
+	case swapped.Undefined+swapped.OutsideSource > 0:
+		return otherwise
+	case asGiven.OutsideSource > 0:
+	case asGiven.Undefined+asGiven.OutsideTarget > 0 && swapped.OutsideTarget == 0 && r.job.Target.Kind() != engine.Local:
+		area = r.job.Target
+	default:
+		return otherwise
+	}
+	return r.swapError(fmt.Sprintf("as read, points lie outside the area of use of %s, and swapped they all lie inside it", area))
+}
