@@ -1,14 +1,10 @@
 // Package inert keeps users' text from being run by a spreadsheet.
 package inert
 
-import "regexp"
+import "bytes"
 
 // Mark is put before a cell that would be taken for a formula.
 const Mark = '\''
-
-// number matches signed numbers with either decimal mark, and a lone sign: none
-// of these computes anything.
-var number = regexp.MustCompile(`^\s*[+-]([0-9]*[.,]?[0-9]*|[0-9]+[.,]?[0-9]*[eE][+-]?[0-9]+)\s*$`)
 
 // IsFormula reports whether a spreadsheet would evaluate the cell.
 func IsFormula(cell []byte) bool {
@@ -19,21 +15,27 @@ func IsFormula(cell []byte) bool {
 		case '=', '@':
 			return true
 		case '+', '-':
-			return !isPlainNumber(cell[i+1:]) && !number.Match(cell)
+			return !isNumber(bytes.TrimRight(cell[i+1:], " \t\r\n"))
 		}
 		break
 	}
 	return false
 }
 
-// isPlainNumber spares the usual negative number the regular expression.
-func isPlainNumber(digits []byte) bool {
-	for _, c := range digits {
-		if c-'0' > 9 && c != '.' {
-			return false
-		}
+// isNumber reports whether the text after a sign computes nothing: it is empty,
+// or digits with points and commas, or those with an exponent.
+func isNumber(text []byte) bool {
+	rest := bytes.TrimLeft(text, "0123456789.,")
+	if len(rest) == 0 {
+		return true
 	}
-	return true
+	if text[0]-'0' > 9 || rest[0]|0x20 != 'e' || len(rest) == 1 {
+		return false
+	}
+	if rest = rest[1:]; rest[0] == '+' || rest[0] == '-' {
+		rest = rest[1:]
+	}
+	return len(rest) > 0 && len(bytes.TrimLeft(rest, "0123456789")) == 0
 }
 
 // Text returns the cell as it must be written to stay text.
