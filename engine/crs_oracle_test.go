@@ -93,7 +93,7 @@ func askOracle(t *testing.T, mode string, questions []oracleQuestion) []oracleAn
 	wait.Wait()
 	if err := errors.Join(faults[:]...); err != nil {
 		if ctx.Err() != nil {
-			t.Skip("PROJ has not answered in half the time allowed; run with a longer -timeout")
+			testenv.Missing(t, "PROJ's answer, which needs a longer -timeout,")
 		}
 		t.Fatal(err)
 	}
