@@ -106,15 +106,16 @@ func AppendOver(dst []byte, v float64, decimals int) []byte {
 	if uint(decimals-1) > 15 || !(size < 1e15) {
 		return appendGeneral(dst, v, decimals)
 	}
-	whole := uint64(int64(size))
-	rest, scale := size-float64(int64(whole)), pow10[decimals]
+	whole, scale := uint64(int64(size)), pow10[decimals]
 	// Rounding is monotonic and halves are representable, so unless the rounded
 	// product is a half, the exact one lies between the same two halves. The
 	// conversion forbids fusing it with the next step.
-	product := float64(rest * float64(int64(scale)))
-	fraction := uint64(int64(product + 0.5))
-	if product >= 1<<51 || math.Abs(product-float64(int64(fraction))) >= 0.5 {
-		fraction = scaled(rest, scale)
+	product := float64(size * float64(int64(scale)))
+	// Adding 2^52 rounds to an integer, which then stands in the low bits.
+	shifted := product + 1<<52
+	fraction := math.Float64bits(shifted)&(1<<52-1) - whole*scale
+	if off := product - (shifted - 1<<52); product >= 1<<51 || off*off >= 0.25 {
+		fraction = scaled(size-float64(int64(whole)), scale)
 	}
 	if fraction == scale {
 		whole, fraction = whole+1, 0
