@@ -70,10 +70,20 @@ func (s *Set) Create(suffix string) (formats.Output, error) {
 	}
 	file, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".geowatchd-"+rand.Text()), os.O_RDWR|os.O_CREATE|os.O_EXCL, mode)
 	if err != nil {
-		return nil, fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
+		return nil, cannotCreate(path, errors.Unwrap(err))
 	}
 	s.files = append(s.files, &staged{folder.Output{File: file}, path})
 	return s.files[len(s.files)-1], nil
+}
+
+// cannotCreate blames the folder, as the file's own name was not tried yet. A missing
+// one is not made: it may be a typing error, or a share that is not mounted.
+func cannotCreate(path string, cause error) error {
+	remedy := "choose a folder that you can write to"
+	if errors.Is(cause, fs.ErrNotExist) {
+		remedy = "create that folder, or choose another"
+	}
+	return fmt.Errorf("cannot write %s in the folder %q: %w; %s", filepath.Base(path), filepath.Dir(path), cause, remedy)
 }
 
 // IsInput reports whether a path leads to one of the Inputs.
