@@ -101,6 +101,8 @@ type WriteOptions struct {
 type Notes struct {
 	// Warnings make the report's status "warning".
 	Warnings []string
+	// Notices are worth knowing, but put no coordinate or value in doubt.
+	Notices []string
 	// Ignored counts records that are not features, such as observations.
 	Ignored map[string]int64
 	// Unconverted names the attributes that seem to hold a position too.
@@ -114,6 +116,16 @@ func (n *Notes) Warnf(format string, args ...any) {
 	}
 	if text := fmt.Sprintf(format, args...); !slices.Contains(n.Warnings, text) {
 		n.Warnings = append(n.Warnings, text)
+	}
+}
+
+// Noticef adds a notice, unless it is there already.
+func (n *Notes) Noticef(format string, args ...any) {
+	if n == nil {
+		return
+	}
+	if text := fmt.Sprintf(format, args...); !slices.Contains(n.Notices, text) {
+		n.Notices = append(n.Notices, text)
 	}
 }
 
