@@ -21,7 +21,7 @@ func (s nameSet) claim(name string) bool {
 // fit claims the nearest name that is short enough and free.
 func (s nameSet) fit(name string) string {
 	for n, suffix := 2, ""; ; n, suffix = n+1, "_"+strconv.Itoa(n) {
-		stem := strings.TrimRight(string(cutText([]byte(name), maxNameBytes-len(suffix))), " ")
+		stem := strings.TrimRight(string(cutText([]byte(name), maxNameBytes-len(suffix))), "_")
 		if s.claim(stem + suffix) {
 			return stem + suffix
 		}
@@ -31,7 +31,8 @@ func (s nameSet) fit(name string) string {
 // fieldNames makes names that a table can hold. Those that it can hold as they
 // are have first choice, so that a shortened name never displaces one.
 func fieldNames(wanted []string) []string {
-	names, taken := make([]string, len(wanted)), nameSet{}
+	// ArcGIS shows two fields of its own under these names.
+	names, taken := make([]string, len(wanted)), nameSet{"FID": true, "SHAPE": true}
 	for i, want := range wanted {
 		if want == legalName(want) && len(want) <= maxNameBytes && taken.claim(want) {
 			names[i] = want
@@ -45,15 +46,16 @@ func fieldNames(wanted []string) []string {
 	return names
 }
 
+// legalName follows Esri's rule: a letter, and then letters, digits and underscores.
 func legalName(name string) string {
-	name = strings.TrimSpace(strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, name))
+	name = strings.Join(strings.FieldsFunc(name, func(r rune) bool {
+		return r != '_' && !unicode.In(r, unicode.Letter, unicode.Mark, unicode.Digit)
+	}), "_")
 	if name == "" {
 		return "field"
+	}
+	if first, _ := utf8.DecodeRuneInString(name); !unicode.IsLetter(first) {
+		return "F" + name
 	}
 	return name
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"strconv"
+	"strings"
 	"sync"
 	"time"
 
@@ -134,6 +135,7 @@ func (t *tableBuilder) write(b *formats.Batch) error {
 func (t *tableBuilder) finish() error {
 	fields, rowBytes, _ := t.fields()
 	t.name(fields)
+	t.warn(rowBytes)
 	out, blank := tableHeader(fields, t.count, rowBytes), bytes.Repeat([]byte{' '}, rowBytes)
 	err := t.cells.eachBlock(func(cells []byte) error {
 		for len(cells) > 0 {
@@ -161,21 +163,39 @@ func (t *tableBuilder) finish() error {
 	return t.dbf.write(append(out, endMark))
 }
 
-// name names the fields, and reports what did not fit.
+// name names the fields, and tells which names had to change.
 func (t *tableBuilder) name(fields []field) {
 	wanted := make([]string, len(fields))
 	for k, s := range t.sources {
 		wanted[k] = s.name
 	}
+	var changed []string
 	for k, name := range fieldNames(wanted) {
-		fields[k].name = []byte(name)
-		if name != wanted[k] {
-			t.env.Notes.Warnf("column %q is named %q in the shapefile, whose names must differ and have 1 to %d bytes", wanted[k], name, maxNameBytes)
+		if fields[k].name = []byte(name); name != wanted[k] {
+			changed = append(changed, fmt.Sprintf("%.60q to %s", wanted[k], name))
 		}
+	}
+	if changed != nil {
+		t.env.Notes.Noticef("fields were renamed, as a shapefile's names must differ and have up to %d bytes of letters, digits and _: %s",
+			maxNameBytes, strings.Join(changed, ", "))
+	}
+}
+
+// warn tells what did not fit.
+func (t *tableBuilder) warn(rowBytes int) {
+	var shortened []string
+	for k, s := range t.sources {
 		if cut := t.columns[k].shortened; cut.count > 0 {
-			t.env.Notes.Warnf("column %q: %d of its values, first in %s %d, were shortened to the %d bytes that a shapefile holds; write.format: csv keeps them whole",
-				wanted[k], cut.count, t.place, cut.firstPlace, maxTextWidth)
+			shortened = append(shortened, fmt.Sprintf("%d in %.60q (first in %s %d)", cut.count, s.name, t.place, cut.firstPlace))
 		}
+	}
+	if shortened != nil {
+		t.env.Notes.Warnf("values were shortened to the %d bytes that a shapefile holds: %s; write.format: csv keeps them whole",
+			maxTextWidth, strings.Join(shortened, ", "))
+	}
+	const esriRowBytes = 4000
+	if rowBytes > esriRowBytes {
+		t.env.Notes.Warnf("a row of the table has %d bytes, and ArcGIS may not open one of more than 4,000; remove some columns, or set write.format: csv", rowBytes)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 
 	"geowatchd/formats"
 	"geowatchd/internal/decimal"
@@ -68,12 +69,16 @@ func (t *tableCopy) addSigmaFields(header []byte, notes *formats.Notes) ([]byte,
 		taken.claim(string(f.name))
 	}
 	wider := slices.Clone(header[:end])
+	var changed []string
 	for _, want := range sigmaFields[:t.sigmas] {
 		name := taken.fit(want)
 		if name != want {
-			notes.Warnf("the table has a field %s already, so the new one is named %s", want, name)
+			changed = append(changed, name)
 		}
 		wider = field{name: []byte(name), kind: 'N', width: sigmaWidth, decimals: sigmaDecimals}.appendDescriptor(wider)
+	}
+	if changed != nil {
+		notes.Warnf("the table has sigma fields already, which keep their old values; those of this job are named %s", strings.Join(changed, ", "))
 	}
 	wider = append(wider, header[end:]...)
 	le.PutUint16(wider[headerBytesAt:], uint16(len(wider)))

@@ -27,11 +27,16 @@ var languages = [...]struct {
 	{437, "\x01\x09\x0b\x0d\x0f\x11\x15\x18\x19\x1b"},
 	{850, "\x02\x0a\x0e\x10\x12\x14\x16\x1a\x1d\x25\x37"},
 	{852, "\x1f\x22\x23\x40\x64\x87"},
-	{860, "\x24"}, {863, "\x1c\x6c"}, {865, "\x08\x17\x66"}, {866, "\x26\x65"}, {874, "\x50\x7c"},
+	{737, "\x6a\x86"}, {857, "\x6b\x88"}, {860, "\x24"}, {861, "\x67"},
+	{863, "\x1c\x6c"}, {865, "\x08\x17\x66"}, {866, "\x26\x65"}, {874, "\x50\x7c"},
 	{932, "\x13\x7b"}, {936, "\x4d\x7a"}, {949, "\x4e\x79"}, {950, "\x4f\x78"},
 	{1250, "\xc8"}, {1251, "\xc9"}, {1252, "\x03\x58\x59"}, {1253, "\xcb"}, {1254, "\xca"},
-	{1255, "\x7d"}, {1256, "\x7e"}, {1257, "\xcc"}, {10000, "\x04"},
+	{1255, "\x7d"}, {1256, "\x7e"}, {1257, "\xcc"},
+	{10000, "\x04"}, {10006, "\x98"}, {10007, "\x96"}, {10029, "\x97"},
 }
+
+// noCodePage is what a .cpg holds when it leaves the code page open.
+var noCodePage = []string{"", "system", "ansi", "oem"}
 
 type codePage struct {
 	name     string
@@ -68,8 +73,10 @@ type textDecoder struct {
 	cpg []byte
 	// overruled is read.encoding, if the language byte names another code page.
 	overruled string
+	// unknown is the name in a .cpg that cannot be decoded, if no setting stands in for it.
+	unknown string
 
-	singleByte *charmap.Charmap
+	singleByte charset.SingleByte
 	decoders   sync.Pool
 
 	decoded, guessed, replaced atomic.Bool
@@ -84,8 +91,13 @@ func newTextDecoder(cpg []byte, language byte, setting string) (*textDecoder, er
 		}
 		wanted = codePageNamed(setting)
 	}
-	if len(cpg) > 0 {
-		d.page = codePageNamed(asText(cpg))
+	stated := asText(cpg)
+	d.page = codePageNamed(stated)
+	if d.page == nil && !slices.Contains(noCodePage, strings.ToLower(stated)) {
+		// The language byte is then no better than a guess: writers of a .cpg leave it at a default.
+		if d.unknown = stated; wanted != nil {
+			d.page, d.cpg, d.unknown = wanted, []byte(cpgName(wanted.name)), ""
+		}
 	}
 	if d.page == nil {
 		if d.page = codePageOf(language); wanted != nil && d.page == nil {
@@ -95,7 +107,7 @@ func newTextDecoder(cpg []byte, language byte, setting string) (*textDecoder, er
 		}
 	}
 	if d.page != nil {
-		d.singleByte, _ = d.page.encoding.(*charmap.Charmap)
+		d.singleByte, _ = d.page.encoding.(charset.SingleByte)
 		d.decoders.New = func() any { return d.page.encoding.NewDecoder() }
 	}
 	return d, nil
@@ -104,7 +116,8 @@ func newTextDecoder(cpg []byte, language byte, setting string) (*textDecoder, er
 // cpgName spells a code page as both ArcGIS and GDAL take it.
 func cpgName(name string) string {
 	return strings.NewReplacer("windows-", "", "IBM00", "", "IBM", "", "ISO-8859-", "8859",
-		"Shift_JIS", "932", "GBK", "936", "EUC-KR", "949", "Big5", "950").Replace(name)
+		"Shift_JIS", "932", "GBK", "936", "EUC-KR", "949", "Big5", "950",
+		"x-mac-greek", "10006", "x-mac-cyrillic", "10007", "x-mac-ce", "10029").Replace(name)
 }
 
 // append is Schema.AppendText.
@@ -171,6 +184,10 @@ func isCutUTF8(text []byte) bool {
 }
 
 func (d *textDecoder) warn(notes *formats.Notes, dbf formats.File) {
+	if d.unknown != "" && d.decoded.Load() && d.page != nil {
+		notes.Warnf("%s.cpg names the encoding %.40q, which is not known, so the text was read as %s, as %s says; if letters look wrong, set read.encoding",
+			dbf.Stem(), d.unknown, d.page.name, dbf.Name)
+	}
 	if d.guessed.Load() {
 		notes.Warnf("%s names no known encoding and is not UTF-8, so its text was read as windows-1252; if letters look wrong, set read.encoding", dbf.Name)
 	}

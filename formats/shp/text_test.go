@@ -33,6 +33,9 @@ func TestEncodings(t *testing.T) {
 		"unmarked legacy":        {cell: "caf\xe9", want: "café", warnings: []string{"read.encoding"}},
 		"unmarked and cut":       {cell: "ال\xd8", want: "ال\uFFFD", warnings: []string{"cut within a letter"}},
 		"not what the .cpg says": {cell: "caf\xe9s", cpg: "UTF-8", want: "caf\uFFFDs", warnings: []string{"a.cpg"}},
+		"Turkish DOS":            {cell: "\x9ei\x9fli", language: 0x03, cpg: "857", want: "Şişli"},
+		"an unknown .cpg":        {cell: "\xe9", language: 0x03, cpg: "Mazovia", want: "é", warnings: []string{`"Mazovia", which is not known`}},
+		"a setting for it":       {cell: arabic, language: 0x03, cpg: "Arabic Windows", setting: "cp1256", want: "الخليل"},
 		"two bytes a letter":     {cell: "\xa4\xa4\xa4\xe5", cpg: "Big-5", want: "中文"},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -58,7 +61,7 @@ func TestLanguageBytesAgainstGDAL(t *testing.T) {
 			t.Errorf("code page %d has no table", l.codePage)
 		}
 		// GDAL has no table for these.
-		if l.codePage == 1255 || l.codePage == 1256 || l.codePage == 10000 {
+		if l.codePage == 1255 || l.codePage == 1256 || l.codePage >= 10000 {
 			continue
 		}
 		in := textSet(t, "\xc4\xe1\xb0\xc4", l.ids[0], "")

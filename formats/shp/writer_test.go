@@ -103,7 +103,7 @@ func TestSigmasBecomeFields(t *testing.T) {
 		wantColumn(t, l, 2, "0.012500", "", "", "")
 		wantColumn(t, l, 3, "0.500000", "", "1.000000", "2.000000")
 		again, notes := addTo(out)
-		wantWarnings(t, notes, "sigma_x_2", "sigma_y_2")
+		wantWarnings(t, notes, "sigma_x_2, sigma_y_2")
 		wantColumn(t, mustRead(t, again), 5, l.column(3)...)
 	}
 }
@@ -190,12 +190,13 @@ func TestGDALReadsANewTable(t *testing.T) {
 func TestLongValuesAreCutBetweenCharactersAndReported(t *testing.T) {
 	_, out, notes := oneColumn(t, formats.Field{}, strings.Repeat("x", 254), "x"+strings.Repeat("é", 200), strings.Repeat("y", 255))
 	wantColumn(t, mustRead(t, out), 1, strings.Repeat("x", 254), "x"+strings.Repeat("é", 126), strings.Repeat("y", 254))
-	wantWarnings(t, notes, `"value": 2 of its values, first in line 2`)
+	wantWarnings(t, notes, `2 in "value" (first in line 2)`)
 }
 
 func TestNamesStayDistinctAndAreReported(t *testing.T) {
 	s := formats.Schema{Geometry: formats.Point}
-	for _, name := range []string{"description 1", "description 2", "descriptio", "Code", "CODE", "", "aملاحظات", "a\nb"} {
+	for _, name := range []string{"description 1", "description 2", "descriptio", "Code", "CODE", "", "aملاحظات", "a\nb",
+		"Depth (m)", "2nd code", "dia-mm", "FID", "shape", "_x", "ok_", "%"} {
 		s.Fields = append(s.Fields, formats.Field{Name: name})
 	}
 	out, notes := write(t, s, nil)
@@ -203,14 +204,19 @@ func TestNamesStayDistinctAndAreReported(t *testing.T) {
 	for _, f := range mustRead(t, out).schema.Fields {
 		got = append(got, f.Name)
 	}
-	wantRows(t, [][]string{got}, [][]string{{"descript_2", "descript_3", "descriptio", "Code", "CODE_2", "field", "aملاح", "a b"}})
-	wantWarnings(t, notes, "descript_2", "descript_3", "CODE_2", `"field"`, `"aملاح"`, `"a b"`)
+	wantRows(t, [][]string{got}, [][]string{{"descript_2", "descript_3", "descriptio", "Code", "CODE_2", "field", "aملاح", "a_b",
+		"Depth_m", "F2nd_code", "dia_mm", "FID_2", "shape_2", "F_x", "ok_", "field_2"}})
+	wantWarnings(t, notes)
+	if len(notes.Notices) != 1 || strings.Count(notes.Notices[0], `" to `) != 13 {
+		t.Errorf("got notices %q, want one that lists 13 names", notes.Notices)
+	}
 }
 
 func TestFieldLimits(t *testing.T) {
 	s := formats.Schema{Geometry: formats.Point, Fields: make([]formats.Field, maxFields)}
 	rows := [][]string{append([]string{"POINT (1 2)"}, slices.Repeat([]string{strings.Repeat("x", maxTextWidth)}, maxFields)...)}
-	full, _ := write(t, s, rows)
+	full, notes := write(t, s, rows)
+	wantWarnings(t, notes, "more than 4,000")
 	wantRows(t, mustRead(t, full).rows, rows)
 	_, err := convert(full, formats.ReadOptions{}, formats.WriteOptions{Sigmas: 2}, nil)
 	wantError(t, err, "no room")

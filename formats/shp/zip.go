@@ -5,11 +5,16 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"path"
 	"slices"
 	"strings"
 	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/unicode/norm"
 
 	"geowatchd/formats"
 )
@@ -88,7 +93,23 @@ func checkZipEnd(f formats.File) error {
 		return err
 	}
 	end := tail[zip64LocatorBytes:]
-	if string(end[:4]) == "PK\x05\x06" && string(tail[:4]) != "PK\x06\x07" && int64(le.Uint32(end[12:]))+int64(le.Uint32(end[16:])) < start {
+	directory := start - int64(le.Uint32(end[12:]))
+	leadBytes := directory - int64(le.Uint32(end[16:]))
+	if string(end[:4]) != "PK\x05\x06" || string(tail[:4]) == "PK\x06\x07" || leadBytes <= 0 {
+		return nil
+	}
+	// The offsets fall short too where other bytes stand before the archive. Then
+	// the first entry is found that much later.
+	const entryBytes, headerOffsetAt = 46, 42
+	entry, err := appendAt(nil, f, directory, entryBytes)
+	if err != nil {
+		return err
+	}
+	header, err := appendAt(nil, f, leadBytes+int64(le.Uint32(entry[headerOffsetAt:])), 4)
+	if isSystemError(err) {
+		return err
+	}
+	if string(entry[:4]) != "PK\x01\x02" || string(header) != "PK\x03\x04" {
 		return incomplete(f, zeroTail)
 	}
 	return nil
@@ -126,13 +147,32 @@ func entryName(e *zip.File) string {
 			return unicode.ReplacementChar
 		}
 		return r
-	}, e.Name)
+	}, norm.NFC.String(decodedName(e)))
+}
+
+// decodedName reads a name that is not UTF-8 from Info-ZIP's extra field, or else
+// in code page 437 (APPNOTE 4.6.9 and appendix D).
+func decodedName(e *zip.File) string {
+	const unicodePath, nameAt = 0x7075, 5
+	for extra := e.Extra; len(extra) >= 4 && len(extra) >= 4+int(le.Uint16(extra[2:])); {
+		data := extra[4:][:le.Uint16(extra[2:])]
+		if le.Uint16(extra) == unicodePath && len(data) > nameAt && le.Uint32(data[1:]) == crc32.ChecksumIEEE([]byte(e.Name)) {
+			return string(data[nameAt:])
+		}
+		extra = extra[4+len(data):]
+	}
+	if utf8.ValidString(e.Name) {
+		return e.Name
+	}
+	name, _ := charmap.CodePage437.NewDecoder().String(e.Name) // Every byte has a character.
+	return name
 }
 
 // chooseSet returns the entries of the only shapefile, or of the one that read.sheet names.
 func chooseSet(all []*zip.File, o formats.ReadOptions) ([]*zip.File, error) {
 	var mains, named []*zip.File
 	var names []string
+	o.Sheet = norm.NFC.String(o.Sheet)
 	for _, e := range all {
 		f := formats.File{Name: entryName(e)}
 		if f.Ext() != ".shp" || strings.HasPrefix(path.Base(f.Name), "._") || strings.Contains("/"+f.Name, "/__MACOSX/") {

@@ -133,3 +133,20 @@ func TestZipSamples(t *testing.T) {
 		}
 	}
 }
+
+func TestZipAfterOtherBytes(t *testing.T) {
+	for _, lead := range []string{"\r\n", "\xef\xbb\xbf", string(make([]byte, 5000))} {
+		archive := files{".zip": append([]byte(lead), zipOf(t, entriesOf("a", somePoints(t))...)[".zip"]...)}
+		check(t, complete(archive.delivery(), formats.ReadOptions{}))
+		wantRows(t, mustRead(t, archive).rows, pointRows)
+	}
+}
+
+func TestZipNamesBeyondASCII(t *testing.T) {
+	for _, stem := range []string{"caf\x82", "café", "cafe\u0301"} {
+		archive := zipOf(t, append(entriesOf("b", manyPoints(t, 1)), entriesOf(stem, somePoints(t))...)...)
+		l, err := read(archive, formats.ReadOptions{Sheet: "café"})
+		check(t, err)
+		wantRows(t, l.rows, pointRows)
+	}
+}

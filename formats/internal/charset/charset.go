@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/ianaindex"
 )
 
@@ -20,7 +21,10 @@ var ianaNames = map[string]string{
 	"936": "GBK", "gb2312": "GBK", "54936": "GB18030",
 	"949": "EUC-KR", "euckr": "EUC-KR", "eucjp": "EUC-JP",
 	"950": "Big5", "big5": "Big5", "20866": "KOI8-R", "koi8r": "KOI8-R",
-	"28596": "ISO-8859-6", "28598": "ISO-8859-8", "28592": "ISO-8859-2", "28605": "ISO-8859-15",
+	"28592": "ISO-8859-2", "28593": "ISO-8859-3", "28594": "ISO-8859-4", "28595": "ISO-8859-5", "28596": "ISO-8859-6",
+	"28597": "ISO-8859-7", "28598": "ISO-8859-8", "28599": "ISO-8859-9", "28603": "ISO-8859-13", "28605": "ISO-8859-15",
+	"21866": "KOI8-U", "koi8u": "KOI8-U", "tis620": "windows-874", "iso885911": "windows-874", "885911": "windows-874",
+	"20127": "US-ASCII", "20932": "EUC-JP", "51932": "EUC-JP", "51949": "EUC-KR", "708": "ISO-8859-6",
 	"10000": "macintosh", "macroman": "macintosh",
 }
 
@@ -38,6 +42,17 @@ func Lookup(name string) (encoding.Encoding, string, error) {
 		spellings = append(spellings, "ISO-8859-"+part)
 	} else if slices.Contains(numberPrefixes, prefix) {
 		spellings = append(spellings, ianaNames[number], "windows-"+number, "IBM"+number)
+	}
+	is := func(pageNumber, pageName string) bool {
+		return strings.EqualFold(name, pageName) || number == pageNumber && slices.Contains(numberPrefixes, prefix)
+	}
+	if is("10007", "x-mac-cyrillic") || key == "maccyrillic" {
+		return charmap.MacintoshCyrillic, "x-mac-cyrillic", nil
+	}
+	for _, p := range extraPages {
+		if is(p.number, p.name) {
+			return upperHalf(p.upperHalf), p.name, nil
+		}
 	}
 	for _, s := range spellings {
 		// The index knows some names that it has no table for, and gives nil.
