@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"strconv"
+	"unicode/utf16"
 	"unicode/utf8"
 )
 
@@ -30,7 +31,11 @@ func unescape(text []byte) []byte {
 			out, text = append(out, text[0]), text[1:]
 			continue
 		}
-		if text = text[escapeBytes:]; r != '\r' || len(text) == 0 || text[0] != '\n' {
+		text = text[escapeBytes:]
+		if low, ok := escapeAt(text); ok && utf16.DecodeRune(r, low) != utf8.RuneError {
+			r, text = utf16.DecodeRune(r, low), text[escapeBytes:]
+		}
+		if r != '\r' || len(text) == 0 || text[0] != '\n' {
 			out = utf8.AppendRune(out, r)
 		}
 	}

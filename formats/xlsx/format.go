@@ -15,8 +15,12 @@ import (
 type numberFormat struct {
 	// date and clock say that the number counts days.
 	date, clock bool
+	// elapsed says that a clock's hours go on beyond 24.
+	elapsed bool
 	// digits and decimals are the least that are shown, as in 007 and 4.10.
 	digits, decimals int
+	// labels is nil unless the format shows more than the number.
+	labels labels
 }
 
 // builtinFormat knows the formats of ECMA-376 part 1, 18.8.30.
@@ -25,7 +29,7 @@ func builtinFormat(id string) numberFormat {
 	case n == 2:
 		return numberFormat{decimals: 2}
 	case n >= 18 && n <= 21, n == 32, n == 33, n >= 45 && n <= 47:
-		return numberFormat{clock: true}
+		return numberFormat{clock: true, elapsed: n == 46}
 	case n == 22:
 		return numberFormat{date: true, clock: true}
 	case n >= 14 && n <= 17, n >= 27 && n <= 36, n >= 50 && n <= 58:
@@ -40,6 +44,7 @@ func parseFormat(code string) numberFormat {
 		return numberFormat{digits: len(whole), decimals: len(fraction)}
 	}
 	var letters []byte
+	whole, elapsed := code, false
 	for code = strings.ToLower(code); code != "" && code[0] != ';'; {
 		c := code[0]
 		switch code = code[1:]; c {
@@ -51,7 +56,7 @@ func parseFormat(code string) numberFormat {
 			var inside string
 			// Brackets hold a colour, a condition, a locale or elapsed time.
 			if inside, code, _ = strings.Cut(code, "]"); strings.Trim(inside, "hms") == "" {
-				letters = append(letters, 'h')
+				letters, elapsed = append(letters, 'h'), true
 			}
 		default:
 			letters = append(letters, c)
@@ -61,16 +66,22 @@ func parseFormat(code string) numberFormat {
 	if bytes.Contains(letters, []byte("standard")) {
 		return numberFormat{}
 	}
-	return numberFormat{date: bytes.ContainsAny(letters, "yd") || !clock && bytes.ContainsAny(letters, "m"), clock: clock}
+	if bytes.ContainsAny(letters, "yd") || !clock && bytes.ContainsAny(letters, "m") {
+		return numberFormat{date: true, clock: clock}
+	}
+	return numberFormat{clock: clock, elapsed: elapsed, labels: parseLabels(whole, clock)}
 }
 
 // maxDays is 31 December 9999, the last date that Excel shows.
 const maxDays = 2958465
 
+// maxAngleDays is 360° typed as hours. A time of day with more days than that is a timestamp.
+const maxAngleDays = 15
+
 // append spells a stored number with all its digits, or as a date or a time.
 func (f numberFormat) append(dst []byte, v float64, from1904 bool) []byte {
 	switch {
-	case f.date && v >= 0 && v < maxDays:
+	case (f.date && v >= 0 || f.clock && !f.elapsed && v > maxAngleDays) && v < maxDays:
 		return appendDate(dst, v, f.clock, from1904)
 	case f.clock && math.Abs(v) < maxDays:
 		return appendDuration(dst, v)
@@ -102,7 +113,11 @@ func appendDate(dst []byte, days float64, clock, from1904 bool) []byte {
 	}
 	whole, fraction := math.Modf(days)
 	t := epoch.AddDate(0, 0, int(whole)).Add(time.Duration(math.Round(fraction*86400e3)) * time.Millisecond)
-	if !clock && fraction == 0 {
+	return appendTime(dst, t, clock || fraction != 0)
+}
+
+func appendTime(dst []byte, t time.Time, clock bool) []byte {
+	if !clock {
 		return t.AppendFormat(dst, time.DateOnly)
 	}
 	return t.AppendFormat(dst, "2006-01-02 15:04:05.999")

@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
+
+	"golang.org/x/text/encoding/unicode"
 )
 
 // part streams the XML of one entry of the archive, within the limits.
@@ -37,6 +39,20 @@ func openPart(archive *zip.Reader, name string, limitBytes uint64) (*part, error
 		}
 		p := &part{name: name, in: bufio.NewReader(in), closer: in}
 		p.decoder = xml.NewDecoder(p)
+		// A part is in UTF-8 or UTF-16 (ECMA-376 part 2, 8.1.4). Reading tells of any error.
+		if head, _ := p.in.Peek(2); len(head) == 2 && (head[0] >= 0xfe || head[0] == 0 || head[1] == 0) {
+			order := unicode.LittleEndian
+			if head[0] == 0 {
+				order = unicode.BigEndian
+			}
+			p.in = bufio.NewReader(unicode.UTF16(order, unicode.UseBOM).NewDecoder().Reader(p.in))
+		}
+		p.decoder.CharsetReader = func(label string, in io.Reader) (io.Reader, error) {
+			if !strings.HasPrefix(strings.ToLower(label), "utf") {
+				return nil, errors.New("it is neither UTF-8 nor UTF-16")
+			}
+			return in, nil
+		}
 		return p, nil
 	}
 	return nil, damaged(name, errors.New("it is missing"))
@@ -56,8 +72,19 @@ func (p *part) ReadByte() (byte, error) {
 	return p.in.ReadByte()
 }
 
-// next returns the next token, or io.EOF once the entry's checksum has held.
+// next returns the next token, or io.EOF once the entry's checksum has held. Of
+// alternate content it gives the fallback only (ECMA-376 part 3).
 func (p *part) next() (xml.Token, error) {
+	token, err := p.nextRaw()
+	if start, ok := token.(xml.StartElement); ok && start.Name.Local == "Choice" {
+		for depth := p.depth; err == nil && p.depth >= depth; {
+			token, err = p.nextRaw()
+		}
+	}
+	return token, err
+}
+
+func (p *part) nextRaw() (xml.Token, error) {
 	p.budget = maxTokenBytes
 	token, err := p.decoder.RawToken()
 	switch token.(type) {

@@ -2,6 +2,7 @@ package xlsx
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -9,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"geowatchd/engine/angle"
 	"geowatchd/formats"
 	"geowatchd/formats/internal/table"
 )
@@ -17,6 +19,9 @@ type reader struct {
 	sheet  *sheet
 	layout *table.Layout
 	notes  *formats.Notes
+	axes   formats.Axes
+	// packed is true if read.angles says DD.MMSS.
+	packed bool
 }
 
 func open(d formats.Delivery, o formats.ReadOptions) (formats.Reader, error) {
@@ -32,7 +37,7 @@ func open(d formats.Delivery, o formats.ReadOptions) (formats.Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	source, margin, err := sample(book, entry, o)
+	source, margin, first, err := sample(book, entry, o)
 	if err != nil {
 		return nil, err
 	}
@@ -47,7 +52,10 @@ func open(d formats.Delivery, o formats.ReadOptions) (formats.Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &reader{sheet: s, layout: layout, notes: o.Notes}, nil
+	style, _ := angle.ParseStyle(o.Angles) // The layout has refused a wrong one.
+	r := &reader{sheet: s, layout: layout, notes: o.Notes, axes: o.Axes, packed: style == angle.Packed}
+	r.heedHeightUnit(first)
+	return r, nil
 }
 
 // rows yields the rest of a sheet.
@@ -85,12 +93,13 @@ func findLayout(book *workbook, entry sheetEntry, source table.Source, o formats
 }
 
 // sample reads the first rows, and goes on only while a later one may reach
-// further to either side. It also counts the empty columns left of the table.
-func sample(book *workbook, entry sheetEntry, o formats.ReadOptions) (source table.Source, margin int, err error) {
+// further to either side. It also counts the empty columns left of the table,
+// and returns the labelled cells of the first rows.
+func sample(book *workbook, entry sheetEntry, o formats.ReadOptions) (source table.Source, margin int, first []labelled, err error) {
 	source.Place = "row"
 	s, err := book.openSheet(entry)
 	if err != nil {
-		return source, 0, err
+		return source, 0, nil, err
 	}
 	defer s.part.close()
 	// Columns that are given by position count from A.
@@ -100,12 +109,13 @@ func sample(book *workbook, entry sheetEntry, o formats.ReadOptions) (source tab
 	widest, sampleBytes := 0, 0
 	for row, err := range s.rows(o.Env) {
 		if err != nil {
-			return source, 0, err
+			return source, 0, nil, err
 		}
 		widest = max(widest, len(row.Cells))
 		margin = min(margin, slices.IndexFunc(row.Cells, func(cell string) bool { return cell != "" }))
 		if len(source.Sample) < table.SampleRows && sampleBytes < maxRowBytes {
 			source.Sample, sampleBytes = append(source.Sample, row), sampleBytes+len(s.text)
+			first = append(first, s.labelled...)
 			continue
 		}
 		source.LaterWidth = max(source.LaterWidth, len(row.Cells))
@@ -118,8 +128,11 @@ func sample(book *workbook, entry sheetEntry, o formats.ReadOptions) (source tab
 	for i, row := range source.Sample {
 		source.Sample[i].Cells, source.Sample[i].Stored = row.Cells[margin:], row.Stored[margin:]
 	}
+	for i := range first {
+		first[i].column -= margin
+	}
 	source.LaterWidth -= margin
-	return source, margin, nil
+	return source, margin, first, nil
 }
 
 func (r *reader) Schema() formats.Schema { return r.layout.Schema }
@@ -141,7 +154,7 @@ func (r *reader) Read(b *formats.Batch) error {
 	return nil
 }
 
-func (r *reader) add(b *formats.Batch) error {
+func (r *reader) add(b *formats.Batch) (err error) {
 	s, first, offset := r.sheet, len(b.Cells), int32(len(b.Raw))
 	b.Raw = append(b.Raw, s.text...)
 	for i, c := range s.cells {
@@ -154,11 +167,16 @@ func (r *reader) add(b *formats.Batch) error {
 		}
 		b.Cells = append(b.Cells, c)
 	}
-	reason, err := r.layout.Add(b, first, s.place, false)
-	if reason == "" {
+	var reason string
+	for _, c := range s.labelled {
+		reason = cmp.Or(reason, r.heed(b, &b.Cells[first+c.column], c))
+	}
+	if reason != "" {
+		b.Cells = b.Cells[:first]
+	} else if reason, err = r.layout.Add(b, first, s.place, false); reason == "" {
 		return err
 	}
-	if strings.Contains(reason, `"=`) && s.uncalculated != "" {
+	if s.unvalued {
 		reason += "; " + recalculate
 	}
 	b.Rejects = append(b.Rejects, formats.RowError{Place: s.place, Reason: reason, Row: strings.Join(s.row().Cells, " | ")})

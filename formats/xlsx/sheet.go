@@ -27,7 +27,10 @@ type sheet struct {
 	text  []byte
 	cells []formats.Span
 	// stored marks the cells that are numbers rather than text.
-	stored []bool
+	stored   []bool
+	labelled []labelled
+	// unvalued marks a row that has a formula without a value.
+	unvalued bool
 
 	value, formula []byte
 }
@@ -42,6 +45,7 @@ func (w *workbook) openSheet(entry sheetEntry) (*sheet, error) {
 
 // next reads a row that is not empty, or returns io.EOF.
 func (s *sheet) next() error {
+	s.labelled, s.unvalued = s.labelled[:0], false
 	for s.text, s.cells, s.stored = s.text[:0], s.cells[:0], s.stored[:0]; len(s.cells) == 0; {
 		token, err := s.part.next()
 		if err != nil {
@@ -108,7 +112,7 @@ func (s *sheet) readCell(cell xml.StartElement, column int) error {
 	switch kind := attribute(cell, "t"); {
 	// Programs that cannot compute a formula store nothing for it, or a zero.
 	case len(s.formula) > 0 && (len(value) == 0 && kind != "str" || s.book.uncalculated && (len(value) == 0 || string(value) == "0")):
-		if s.text = append(s.text, s.formula...); s.uncalculated == "" {
+		if s.text, s.unvalued = append(s.text, s.formula...), true; s.uncalculated == "" {
 			s.uncalculated = string(strconv.AppendInt(appendColumnName(nil, column), s.place, 10))
 		}
 	case len(value) == 0:
@@ -120,8 +124,8 @@ func (s *sheet) readCell(cell xml.StartElement, column int) error {
 		s.text = append(s.text, bytes.TrimSpace(text)...)
 	case kind == "b":
 		s.text = strconv.AppendBool(s.text, isTrue(string(value)))
-	case kind == "" || kind == "n":
-		s.text, stored = s.appendNumber(s.text, value, attribute(cell, "s"))
+	case kind == "" || kind == "n" || kind == "d":
+		stored = s.addValue(value, kind == "d", s.book.style(attribute(cell, "s")), column-1-s.margin)
 	default:
 		s.text = append(s.text, value...)
 	}
@@ -134,16 +138,27 @@ func (s *sheet) readCell(cell xml.StartElement, column int) error {
 	return nil
 }
 
-func (s *sheet) appendNumber(dst, value []byte, style string) ([]byte, bool) {
+// addValue appends the text of a number or a date, and reports whether it is one.
+func (s *sheet) addValue(value []byte, iso bool, format numberFormat, column int) bool {
+	start := len(s.text)
 	v, ok := decimal.Parse(value)
-	if !ok {
-		return append(dst, value...), false
+	switch {
+	case ok:
+		s.text = format.append(s.text, v, s.book.from1904)
+	case iso:
+		// Only the sign of a time matters to its label.
+		if s.text, ok = format.appendISO(s.text, string(value), s.book.from1904); ok && s.text[start] == '-' {
+			v = -1
+		} else {
+			v = 1
+		}
+	default:
+		s.text = append(s.text, value...)
 	}
-	var format numberFormat
-	if i, err := strconv.Atoi(style); err == nil && i >= 0 && i < len(s.book.styles) {
-		format = s.book.styles[i]
+	if ok && format.labels != nil {
+		s.labelled = append(s.labelled, labelled{column, v, format.labels})
 	}
-	return format.append(dst, v, s.book.from1904), true
+	return ok
 }
 
 // row returns a copy of the current row.

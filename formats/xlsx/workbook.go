@@ -133,6 +133,13 @@ func (w *workbook) text(index []byte) ([]byte, bool) {
 	}
 }
 
+func (w *workbook) style(index string) numberFormat {
+	if i, err := strconv.Atoi(cmp.Or(index, "0")); err == nil && i >= 0 && i < len(w.styles) {
+		return w.styles[i]
+	}
+	return numberFormat{}
+}
+
 func (w *workbook) readStyles(name string) error {
 	custom := map[string]numberFormat{}
 	return w.scan(name, maxPartBytes, func(p *part, list xml.StartElement) error {
