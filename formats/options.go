@@ -13,6 +13,8 @@ type Axes struct {
 	MetresPerUnit float64
 	// DegreesPerUnit is the unit of Geographic coordinates in a batch; 0 means 1.
 	DegreesPerUnit float64
+	// West, South and Down mark the axes that run against the usual direction.
+	West, South, Down bool
 }
 
 // AxesKind is the kind of a coordinate system.
@@ -52,6 +54,10 @@ type ReadOptions struct {
 	Angles string
 	// Delimiter and Decimal settle a text file's separators where it is ambiguous.
 	Delimiter, Decimal string
+	// Quotes is "rfc4180" or "literal", for quotes that seem to enclose other rows.
+	Quotes string
+	// Height is the kind of height to take from a table that has several.
+	Height HeightKind
 	// Sheet names a workbook's sheet; empty means the first.
 	Sheet string
 	// Prefix is "source" or "target" to read that side of a control table,
@@ -68,7 +74,8 @@ type ReadOptions struct {
 type Columns struct {
 	// Order is a letter for each column, as in PNEZD.
 	Order string
-	// X, Y, Z and Name are each a header or a number counted from 1.
+	// X, Y, Z and Name are each a header or a number counted from 1. Z and Name
+	// may also be "none".
 	X, Y, Z, Name string
 }
 

@@ -8,7 +8,9 @@ type Schema struct {
 	// ForeignZ, if set, says that heights are not in the system's unit. They can
 	// then be copied, but not converted.
 	ForeignZ string
-	Fields   []Field
+	// Height is what the file calls its heights.
+	Height HeightKind
+	Fields []Field
 	// Place is the word for what Feature.Place counts: "line", "record", "row".
 	Place string
 	// AppendText appends a cell to dst as UTF-8. Nil means that cells are UTF-8
@@ -29,6 +31,18 @@ func (s Schema) FieldWith(role Role) int {
 	}
 	return -1
 }
+
+// HeightKind is what a height is measured from; empty where that is not stated.
+type HeightKind string
+
+// The kinds of height.
+const (
+	Ellipsoidal HeightKind = "ellipsoidal"
+	// Orthometric stands for any height above sea level, normal heights too.
+	Orthometric HeightKind = "orthometric"
+	// Depth runs downwards from sea level.
+	Depth HeightKind = "depth"
+)
 
 // Native is a reader's private description of its records, for its own writer.
 // Each feature's record is Feature.Record.

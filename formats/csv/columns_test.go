@@ -150,7 +150,7 @@ func TestRows(t *testing.T) {
 		{"bad cell", header + "A,1,2\nB,17O251.5,2\n", onGrid, "line 3: column 2 (x) has \"17O251.5\", which is not a number\n  the line reads: B,17O251.5,2"},
 		{"NaN", header + "A,NaN,NaN\n", onGrid, `"NaN"`},
 		{"too large", header + "A,1e999,2\n", onGrid, `"1e999"`},
-		{"bad height", header + "A,1,2,high\n", onGrid, "column 4 (z)"},
+		{"bad height", header + "A,1,2,high\nB,1,2,3\n", onGrid, "column 4 (z)"},
 		{"one coordinate", header + "A,1,,3\n", onGrid, "column 3 (y) is empty"},
 		{"one coordinate between tabs", "A\t\t2\t3\n", pnezd, "column 2 (northing) is empty"},
 		{"no geocentric z", "x,y,z\n1,2,\n", formats.ReadOptions{Axes: geocentric}, "all three"},

@@ -60,7 +60,7 @@ func (h head) read(separator byte, o formats.ReadOptions) reading {
 	r := reading{separator: separator}
 	source := table.Source{Place: "line", Separator: separator, LaterWidth: h.laterWidth}
 	b := formats.Batch{Raw: h.text[:len(h.text):len(h.text)], FirstPlace: h.line}
-	splitter{separator, hasTwoNumbers}.rows(&b, func(row table.Row) bool {
+	newSplitter(separator, hasTwoNumbers, o).rows(&b, func(row table.Row) bool {
 		if len(row.Cells) > table.MaxColumns {
 			r.err = errors.New(tooManyCells(row.Place))
 		}

@@ -18,6 +18,7 @@ var (
 	geocentric = formats.Axes{Kind: formats.Cartesian, MetresPerUnit: 1}
 
 	onGrid    = formats.ReadOptions{Axes: grid}
+	literally = formats.ReadOptions{Axes: grid, Quotes: "literal"}
 	inDegrees = formats.ReadOptions{Axes: geographic}
 )
 

@@ -17,12 +17,12 @@ type reader struct {
 	cutter *cutter
 	notes  *formats.Notes
 
-	splitter splitter
+	splitter      splitter
+	literalQuotes bool
 	// plain is false if no row can take the short way; maxX and maxY bound those that do.
 	plain      bool
 	maxX, maxY float64
-	// cutShort is set by the Decode of the last batch.
-	cutShort int64
+	ending     ending
 }
 
 func open(d formats.Delivery, o formats.ReadOptions) (formats.Reader, error) {
@@ -41,7 +41,7 @@ func open(d formats.Delivery, o formats.ReadOptions) (formats.Reader, error) {
 	start := max(found.layout.Start, h.line)
 	if d[0].SizeBytes <= handMadeBytes && (found.rows == table.SampleRows || d[0].SizeBytes > int64(len(h.text))) {
 		width := len(found.layout.Schema.Fields)
-		if h.laterWidth, err = widest(t, splitter{found.separator, found.layout.HasPosition}, start, width); err != nil {
+		if h.laterWidth, err = widest(t, newSplitter(found.separator, found.layout.HasPosition, o), start, width); err != nil {
 			return nil, err
 		}
 		if h.laterWidth > width {
@@ -51,7 +51,7 @@ func open(d formats.Delivery, o formats.ReadOptions) (formats.Reader, error) {
 		}
 	}
 	l := found.layout
-	r := &reader{text: t, layout: l, notes: o.Notes, splitter: splitter{found.separator, l.HasPosition}}
+	r := &reader{text: t, layout: l, notes: o.Notes, splitter: newSplitter(found.separator, l.HasPosition, o), literalQuotes: o.Quotes == literalQuotes}
 	err = l.Settle(func(yield func(table.Row, error) bool) {
 		for b, err := range batches(t, r.splitter, start) {
 			if err == nil && o.Context != nil {
@@ -127,6 +127,14 @@ func (r *reader) Read(b *formats.Batch) error {
 	if err := r.cutter.next(b); err != nil {
 		return err
 	}
+	if line := r.cutter.strayLine; line > 0 && !r.literalQuotes {
+		return fmt.Errorf("line %d opens a quote that closes only after lines that look like points; "+
+			"set read.quotes: rfc4180 if those are the text of one cell, or read.quotes: literal if they are points", line)
+	}
+	if r.ending.isCut(b.Raw, r.splitter, r.layout) {
+		return fmt.Errorf("%s is %w: its last line, %d, has no line end and is shorter than those before it, as in a copy that was cut off. "+
+			"Copy it again or, if it is whole, add a line break at its end", r.text.file.Name, formats.ErrIncomplete, b.FirstPlace+countLines(b.Raw))
+	}
 	if t := r.text; t.warning == "" && (t.codePage != nil || t.wide != nil) {
 		// A decoder puts this character in the place of what it does not know.
 		if i := bytes.Index(b.Raw, []byte("\uFFFD")); i >= 0 {
@@ -146,11 +154,9 @@ func (r *reader) Decode(b *formats.Batch) error {
 		}
 		first := len(b.Cells)
 		record := r.splitter.split(b, text, at)
-		cells := len(b.Cells) - first
-		if cells > table.MaxColumns {
+		if len(b.Cells)-first > table.MaxColumns {
 			return errors.New(tooManyCells(line))
 		}
-		features := len(b.Features)
 		reason, err := r.layout.Add(b, first, line, record.quoted)
 		if err != nil {
 			return err
@@ -158,28 +164,9 @@ func (r *reader) Decode(b *formats.Batch) error {
 		if reason != "" {
 			b.Rejects = append(b.Rejects, formats.RowError{Place: line, Reason: reason, Row: string(text[at:record.end])})
 		}
-		if record.end == len(text) && len(b.Features) > features && r.looksCutShort(b, cells) {
-			r.cutShort = line
-		}
 		at, line = nextLine(text, record.end), line+1+record.breaks
 	}
 	return nil
-}
-
-// looksCutShort reports whether the last feature, of a line with no line end and
-// that many cells, stops in a number that the row before it has more of.
-func (r *reader) looksCutShort(b *formats.Batch, cells int) bool {
-	l, n, last := r.layout, len(b.Features), cells-1
-	if n < 2 || last >= len(l.Schema.Fields) || last != l.X && last != l.Y && last != l.Z {
-		return false
-	}
-	before := &b.Features[n-2]
-	if cells < len(l.Schema.Fields) && len(b.Cell(before, cells)) > 0 {
-		return true
-	}
-	// A cut within the decimals cannot be told from a shorter number.
-	cell, model := b.Cell(&b.Features[n-1], last), b.Cell(before, last)
-	return len(cell) > 0 && !bytes.ContainsAny(cell, ".,") && bytes.IndexAny(model, ".,") > len(cell)
 }
 
 func (r *reader) Close() error {
@@ -188,10 +175,7 @@ func (r *reader) Close() error {
 		r.notes.Warnf("%s", r.text.warning)
 	}
 	if line := r.cutter.strayLine; line > 0 {
-		r.notes.Warnf("line %d opens a quote that closes only after other points; it was read as a character of its cell, and those points as rows", line)
-	}
-	if r.cutShort > 0 {
-		r.notes.Warnf("line %d, the last, has no line end and is shorter than the one before; check that the file was not cut short", r.cutShort)
+		r.notes.Noticef("the quote in line %d was read as a character of its cell, as read.quotes says", line)
 	}
 	return nil
 }

@@ -79,8 +79,21 @@ type splitter struct {
 	// separator is a space for runs of spaces and tabs.
 	separator byte
 	// isRow reports whether cells hold a point. Quotes around a line that does
-	// are taken to be stray.
+	// are not honoured, and the record is marked as having stray ones.
 	isRow func(cells []string) bool
+}
+
+// The values of read.quotes.
+const (
+	enclosingQuotes = "rfc4180"
+	literalQuotes   = "literal"
+)
+
+func newSplitter(separator byte, isRow func(cells []string) bool, o formats.ReadOptions) splitter {
+	if o.Quotes == enclosingQuotes {
+		isRow = func([]string) bool { return false }
+	}
+	return splitter{separator, isRow}
 }
 
 // record is the extent of one record.

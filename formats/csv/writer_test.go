@@ -60,7 +60,7 @@ func TestOldPositionsAreNotTakenForNewOnes(t *testing.T) {
 	} {
 		r := convert(c.input, c.options, formats.WriteOptions{From: grid, Axes: c.to}, nil)
 		header, _, _ := strings.Cut(r.text, "\n")
-		warnings := strings.Join(r.notes.Warnings, "\n")
+		warnings := strings.Join(append(r.notes.Warnings, r.notes.Notices...), "\n")
 		if header != c.want || (warnings == "") != (c.warning == "") || !strings.Contains(warnings, c.warning) || strings.Join(r.notes.Unconverted, " ") != c.copied {
 			t.Errorf("%q: got %s with %+v\n%s", c.input, header, r.notes, r.fault())
 		}

@@ -101,7 +101,7 @@ func (w *writer) isNumber(c *table.Column, cell []byte) bool {
 		digits := len(bytes.TrimLeft(cell, "-0.")) - bytes.Count(bytes.TrimLeft(cell, "-0."), []byte("."))
 		return (c.Type == formats.Number || c.Type == formats.Untyped) && table.IsDecimal(cell) && digits <= maxDigits && len(cell) <= maxDecimals
 	case table.X, table.Y:
-		return w.plan.Style != angle.DMS
+		return w.plan.Style != angle.DMS && string(cell) != "?"
 	}
 	return true
 }

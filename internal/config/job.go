@@ -25,7 +25,7 @@ const (
 
 var (
 	conversionKeys = []string{"read", "source", "datum", "target", "heights", "write"}
-	readOptionKeys = []string{"columns", "encoding", "angles", "delimiter", "decimal", "sheet"}
+	readOptionKeys = []string{"columns", "encoding", "angles", "delimiter", "decimal", "quotes", "sheet"}
 	readKeys       = append([]string{"format", "bad_rows", "prj", "swap"}, readOptionKeys...)
 	writeKeys      = []string{"format", "decimals", "angles", "existing", "sigma", "delimiter", "decimal", "encoding"}
 	angleStyles    = []string{"dd", "dms", "packed", "rad", "gon"}
@@ -168,6 +168,7 @@ func readOptions(v value) formats.ReadOptions {
 		Angles:    v.at("angles").choice(angleStyles...),
 		Delimiter: separator(v.at("delimiter"), delimiters),
 		Decimal:   separator(v.at("decimal"), decimalMarks),
+		Quotes:    v.at("quotes").choice("rfc4180", "literal"),
 		Sheet:     v.at("sheet").text(),
 	}
 	checkOptions(v.at("columns"), formats.ReadOptions{Columns: o.Columns}, formats.WriteOptions{})

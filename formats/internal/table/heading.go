@@ -1,6 +1,8 @@
 package table
 
 import (
+	"cmp"
+	"slices"
 	"strings"
 	"sync"
 	"unicode"
@@ -35,6 +37,9 @@ const (
 // rankLetter is for E and N, which may also be a code or a number.
 const rankLetter = 1
 
+// reversedWords name the axes that run west, south and down.
+const reversedWords = " westing westings southing southings depth "
+
 var vocabulary = sync.OnceValue(func() map[string]term {
 	terms := map[string]term{}
 	for _, group := range []struct {
@@ -43,15 +48,15 @@ var vocabulary = sync.OnceValue(func() map[string]term {
 	}{
 		{term{formats.RoleX, formats.AnyAxes, 0}, "x xcoord xcoordinate coordx xpos posx abscisse"},
 		{term{formats.RoleY, formats.AnyAxes, 0}, "y ycoord ycoordinate coordy ypos posy ordonnee"},
-		{term{formats.RoleX, formats.Grid, 0}, "east easting eastings ost rechts rechtswert ostwert est este leste oost شرق شرقي الشرقي شرقيات מזרח"},
-		{term{formats.RoleY, formats.Grid, 0}, "north northing northings nord hoch hochwert nordwert norte noord شمال شمالي الشمالي شماليات צפון"},
+		{term{formats.RoleX, formats.Grid, 0}, "east easting eastings westing westings ost rechts rechtswert ostwert est este leste oost شرق شرقي الشرقي شرقيات מזרח"},
+		{term{formats.RoleY, formats.Grid, 0}, "north northing northings southing southings nord hoch hochwert nordwert norte noord شمال شمالي الشمالي شماليات צפון"},
 		{term{formats.RoleX, formats.Grid, rankLetter}, "e"},
 		{term{formats.RoleY, formats.Grid, rankLetter}, "n"},
 		{term{formats.RoleX, formats.Geographic, 0}, "lon long lng longitude gpslongitude longitud longitudine langengrad geographischelange geografischelange λ خطالطول קואורך"},
 		{term{formats.RoleY, formats.Geographic, 0}, "lat latitude gpslatitude latitud latitudine breitengrad geographischebreite geografischebreite φ خطالعرض دايرةالعرض קורוחב"},
 		{term{formats.RoleZ, formats.AnyAxes, rankZ}, "z zcoord zcoordinate coordz zpos posz"},
 		{term{formats.RoleZ, formats.Grid, rankElevation}, "elevation elev ele el altitude alt rl maod masl cota المنسوب منسوب רום"},
-		{term{formats.RoleZ, formats.Grid, rankHeight}, "height h ht hgt level hohe hoehe cote altura الارتفاع ارتفاع גובה"},
+		{term{formats.RoleZ, formats.Grid, rankHeight}, "height depth h ht hgt level hohe hoehe cote altura الارتفاع ارتفاع גובה"},
 		{term{formats.RoleName, formats.AnyAxes, 0}, "name pointname ptname nom nombre الاسم اسم שם"},
 		{term{formats.RoleName, formats.AnyAxes, 1}, "point pt pnt p pid pointid ptid pointno ptno pointnumber station stn punkt punktnummer punktnr pkt pktnr matricule punto ponto النقطة نقطة נקודה"},
 		{term{formats.RoleName, formats.AnyAxes, 2}, "id no nr num number label رقم מספר"},
@@ -73,8 +78,10 @@ const (
 	fillers = " coord coords coordinate coordinates koordinate pos position point pt value in the of الاحداثي احداثي "
 	// systemWords tie a coordinate to one system.
 	systemWords = " utm wgs itm ics gps gnss grid local global map ecef epsg nad etrs cassini palestine source target "
-	// heightWords say which height is meant.
-	heightWords = " ellipsoid ellipsoidal ell ellip ortho orthometric msl amsl asl masl aod ahd navd nhn nn ngf u uber above mean sea ground reduced "
+	// These say which height is meant.
+	ellipsoidWords = " ellipsoid ellipsoidal ell ellip "
+	seaLevelWords  = " ortho orthometric msl amsl asl masl aod maod ahd navd ngvd cgvd egm dhhn evrf nap nhn nn ngf sea "
+	heightWords    = ellipsoidWords + seaLevelWords + "u uber above mean ground reduced "
 	// derivedWords mark a quantity that is not a position, such as "Easting RMS".
 	derivedWords = " rms sigma sd sdev std stdev stddev dev err error delta d diff difference res residual offset shift base false " +
 		"acc accuracy precision vel velocity origin expected min max sec minutes seconds hem hemisphere dir ref ns ew "
@@ -94,8 +101,6 @@ type heading struct {
 	// qualifier is the words that are not understood, or that name a system.
 	qualifier string
 	unit      headerUnit
-	// ellipsoidal marks a height above the ellipsoid.
-	ellipsoidal bool
 }
 
 // words cuts text at punctuation, and where a capital follows a small letter.
@@ -163,7 +168,7 @@ func (h *heading) cutUnit() []string {
 func (h *heading) interpret(words []string) {
 	var qualifiers []string
 	var name term
-	clash, unknown := false, false
+	var clash, unknown, named bool
 	for _, word := range words {
 		t := vocabulary()[word]
 		switch {
@@ -172,7 +177,7 @@ func (h *heading) interpret(words []string) {
 				name = t
 			}
 			if !among(fillers, word) {
-				qualifiers = append(qualifiers, word)
+				qualifiers, named = append(qualifiers, word), true
 			}
 		case t.role != formats.RoleOther:
 			clash = !h.merge(t) || clash
@@ -181,7 +186,6 @@ func (h *heading) interpret(words []string) {
 		case h.side == "" && among(" target tgt dst to ", word):
 			h.side = "target"
 		case among(heightWords, word):
-			h.ellipsoidal = h.ellipsoidal || strings.HasPrefix(word, "ell")
 		case h.unit.text == "" && among(" m metre metres meter meters ft feet usft ", word):
 			h.unit, _ = parseUnit(word)
 		case !among(fillers, word):
@@ -192,7 +196,8 @@ func (h *heading) interpret(words []string) {
 	}
 	h.qualifier = strings.Join(qualifiers, " ")
 	switch {
-	case clash, unknown && !h.isPlane(), name.role != formats.RoleOther && h.role != formats.RoleOther && unknown:
+	// A height needs its whole header: pH and name_alt are none.
+	case clash, unknown && !h.isPlane(), named && h.role == formats.RoleZ, name.role != formats.RoleOther && h.role != formats.RoleOther && unknown:
 		h.term = term{}
 	case h.role == formats.RoleOther:
 		h.term = name
@@ -217,13 +222,22 @@ func namesSystem(word string) bool {
 	return among(systemWords, word) || strings.ContainsFunc(word, unicode.IsDigit)
 }
 
+// has finds a word of the list, also with a year after it, as in NAVD88.
 func (h heading) has(list string) bool {
-	for _, word := range h.words {
-		if among(list, word) {
-			return true
-		}
+	return slices.ContainsFunc(h.words, func(word string) bool { return among(list, cmp.Or(strings.TrimRightFunc(word, unicode.IsDigit), word)) })
+}
+
+// height returns what the header says its heights are measured from.
+func (h heading) height() formats.HeightKind {
+	switch {
+	case h.has(reversedWords):
+		return formats.Depth
+	case h.has(ellipsoidWords):
+		return formats.Ellipsoidal
+	case h.has(seaLevelWords):
+		return formats.Orthometric
 	}
-	return false
+	return ""
 }
 
 // isText reports whether cells such as 4.10 under this header are not numbers.

@@ -219,7 +219,7 @@ func (l *Layout) makeFields(pick choice) {
 
 // nameFields gives a name to each column without one.
 func (l *Layout) nameFields(pick choice) {
-	axes := axisNames(l.options.Axes.Kind)
+	axes := axisNames(l.options.Axes)
 	code := strings.IndexByte(pick.letters, 'D')
 	if last := max(l.X, l.Y, l.Z, l.Schema.FieldWith(formats.RoleName)); pick.letters == "" && len(l.Schema.Fields) == last+2 {
 		code = last + 1
@@ -242,14 +242,24 @@ func (l *Layout) nameFields(pick choice) {
 	}
 }
 
-func axisNames(kind formats.AxesKind) [3]string {
-	switch kind {
+func axisNames(axes formats.Axes) [3]string {
+	names := [3]string{"easting", "northing", "height"}
+	switch axes.Kind {
 	case formats.Geographic:
-		return [3]string{"longitude", "latitude", "height"}
+		names = [3]string{"longitude", "latitude", "height"}
 	case formats.Cartesian:
 		return [3]string{"x", "y", "z"}
 	}
-	return [3]string{"easting", "northing", "height"}
+	for axis, name := range [3]string{"westing", "southing", "depth"} {
+		if isReversed(axes, axis) {
+			names[axis] = name
+		}
+	}
+	return names
+}
+
+func isReversed(axes formats.Axes, axis int) bool {
+	return [3]bool{axes.West, axes.South, axes.Down}[axis]
 }
 
 // column names a column in a message.
@@ -280,7 +290,12 @@ func (l *Layout) checkUnits() error {
 	}
 	axes := l.options.Axes
 	for axis, i := range [2]int{l.X, l.Y} {
-		u := l.headings[i].unit
+		h, u := l.headings[i], l.headings[i].unit
+		if want := axisNames(axes)[axis]; h.has(reversedWords) && !isReversed(axes, axis) {
+			return fmt.Errorf("%s runs the other way from the system's %s; correct the job's system, or the header and the signs", l.column(i), want)
+		} else if h.kind == formats.Grid && !h.has(reversedWords) && isReversed(axes, axis) {
+			l.warnings = append(l.warnings, fmt.Sprintf("%s is taken as the system's %s; check its sign, and head it so", l.column(i), want))
+		}
 		if !u.fits(axes) {
 			return fmt.Errorf("%s is in %s, but the system is in %s; correct the job's system or its unit, or the header",
 				l.column(i), u.text, unitName(axes))

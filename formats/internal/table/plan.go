@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"geowatchd/engine/angle"
 	"geowatchd/formats"
@@ -50,6 +51,8 @@ type Plan struct {
 
 	schema  formats.Schema
 	options formats.WriteOptions
+	// setAsideNames words each column that got the prefix source_.
+	setAsideNames []string
 }
 
 // NewPlan lays out the columns: the schema's in their order, then those it lacks.
@@ -82,12 +85,15 @@ func NewPlan(s formats.Schema, o formats.WriteOptions) (*Plan, error) {
 	p.addColumns()
 	p.separateNames()
 	p.separatePairs()
+	if p.setAsideNames != nil {
+		o.Notes.Noticef("columns that are not converted are written under other names, beside the new ones: %s", strings.Join(p.setAsideNames, ", "))
+	}
 	return p, nil
 }
 
 func (p *Plan) coordinate(axis, field int) Column {
 	o := p.options
-	c := Column{Name: axisNames(o.Axes.Kind)[axis], Content: X + Content(axis), Field: field, Decimals: p.decimals(o.Axes, p.Style)}
+	c := Column{Name: axisNames(o.Axes)[axis], Content: X + Content(axis), Field: field, Decimals: p.decimals(o.Axes, p.Style)}
 	switch {
 	case c.Content != Z:
 	case o.SameZ && field >= 0:
@@ -124,6 +130,9 @@ func (p *Plan) staysTrue(h heading, role formats.Role) bool {
 	o := p.options
 	from, to := o.From.Kind, o.Axes.Kind
 	if from == formats.Cartesian && to != from || to == formats.Cartesian && from != to && (h.role != role || h.kind != formats.AnyAxes) {
+		return false
+	}
+	if h.kind == formats.Grid && h.has(reversedWords) != isReversed(o.Axes, int(role-formats.RoleX)) && (role != formats.RoleZ || o.Axes.Down || !o.SameZ) {
 		return false
 	}
 	if role == formats.RoleZ && o.SameZ {
@@ -197,7 +206,7 @@ func (p *Plan) Append(dst []byte, c *Column, b *formats.Batch, f *formats.Featur
 	}
 	switch i := int(f.Vertices.Start); {
 	case f.Vertices.Len() == 0:
-		return dst
+		return append(dst, p.nullMark(c, b, f)...)
 	case c.Content == Shape:
 		return shape.AppendWKT(dst, b, f, p.schema, c.Decimals)
 	case i >= len(values) || math.IsNaN(values[i]):
@@ -209,6 +218,20 @@ func (p *Plan) Append(dst []byte, c *Column, b *formats.Batch, f *formats.Featur
 		return decimal.AppendOver(dst, values[i], c.Decimals)
 	}
 }
+
+// nullMark keeps the row of a null shape without attributes from being an empty one.
+func (p *Plan) nullMark(c *Column, b *formats.Batch, f *formats.Feature) string {
+	switch {
+	case c.Content > Y && c.Content != Shape,
+		slices.ContainsFunc(p.Columns, func(c Column) bool { return c.Content <= CopiedZ && len(b.Cell(f, c.Field)) > 0 }):
+		return ""
+	case c.Content == Shape:
+		return cmp.Or(emptyShapes[p.schema.Geometry], "POINT") + " EMPTY"
+	}
+	return "?"
+}
+
+var emptyShapes = map[formats.Geometry]string{formats.MultiPoint: "MULTIPOINT", formats.Line: "LINESTRING", formats.Polygon: "POLYGON", formats.MultiPatch: "TIN"}
 
 // IsDecimal reports whether a cell is digits with at most a minus sign and a
 // point, and no zero in front that a number would lose.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"geowatchd/formats"
 )
@@ -88,7 +89,9 @@ func (l *Layout) assignRoles(pick choice) error {
 		if l.Z, err = l.assign(formats.RoleZ, "z", pick.z, l.rankZ); err != nil {
 			return err
 		}
-		l.Schema.HasZ = l.Z >= 0
+		if l.Schema.HasZ = l.Z >= 0; l.Schema.HasZ {
+			l.Schema.Height = l.headings[l.Z].height()
+		}
 	}
 	if err := l.assignOthers(pick); err != nil {
 		return err
@@ -136,7 +139,7 @@ func (l *Layout) assign(role formats.Role, key string, ref reference, rank func(
 		found = best(found, rank)
 	}
 	switch {
-	case len(found) == 0 && ref.isSet():
+	case len(found) == 0 && ref.isSet() && (rank == nil || !strings.EqualFold(ref.header, "none")):
 		return -1, fmt.Errorf("read.columns has %s: %s, but no header is called so; correct the setting or the header", key, ref)
 	case len(found) == 0:
 		return -1, nil
@@ -151,31 +154,51 @@ func (l *Layout) assign(role formats.Role, key string, ref reference, rank func(
 	return found[0], nil
 }
 
-// rankZ prefers the height that goes with the kind of x and y.
+// rankZ prefers the kind of height that the job needs, then the one that goes
+// with the kind of x and y.
 func (l *Layout) rankZ(i int) int {
-	h, x := l.headings[i], l.headings[l.X]
-	if h.role != formats.RoleZ || h.side != x.side || l.options.Axes.Kind == formats.Cartesian && h.rank != rankZ {
+	h, x, axes := l.headings[i], l.headings[l.X], l.options.Axes
+	kind := h.height()
+	// A word that x and y lack must name a system: level_2 and H_2020 are no heights.
+	foreign := h.qualifier != x.qualifier && h.qualifier != ""
+	if h.role != formats.RoleZ || h.side != x.side || axes.Kind == formats.Cartesian && h.rank != rankZ ||
+		foreign && !h.has(systemWords+heightWords) || kind == formats.Depth && !axes.Down || l.holdsText(i) {
 		return -1
 	}
-	rank := 2 + h.rank
+	rank := 3 + h.rank
 	switch {
 	case l.isAddedHeight(i):
 		rank = 0
-	case h.ellipsoidal && l.geographic():
-		rank = 1
-	case h.ellipsoidal, h.rank == rankZ && x.kind != formats.AnyAxes && l.hasHeading(formats.RoleX, formats.AnyAxes):
-		rank = 5 // Such a z belongs to the x and y that were not chosen.
+	case kind != "" && kind == l.options.Height, kind == formats.Depth:
+		return 1
+	case kind == formats.Ellipsoidal && l.geographic():
+		rank = 2
+	case kind == formats.Ellipsoidal, h.rank == rankZ && x.kind != formats.AnyAxes && l.hasHeading(formats.RoleX, formats.AnyAxes):
+		rank = 6 // Such a z belongs to the x and y that were not chosen.
 	}
-	if h.qualifier != x.qualifier && h.qualifier != "" {
-		rank += 6
+	if foreign {
+		rank += 7
 	}
 	return rank
+}
+
+// holdsText reports whether a column has words, and not one cell that starts as a number.
+func (l *Layout) holdsText(i int) (found bool) {
+	for _, row := range l.data {
+		if cell := row.cell(i); l.HasPosition(row.Cells) && !isNoHeight([]byte(cell)) && !isErrorValue([]byte(cell)) {
+			if first, _, _ := strings.Cut(strings.TrimRight(cell, "mft'"), " "); IsNumber([]byte(first)) {
+				return false
+			}
+			found = true
+		}
+	}
+	return found
 }
 
 // isAddedHeight recognises the height that a Plan puts after a shapefile's
 // attributes, among which may be an older one.
 func (l *Layout) isAddedHeight(i int) bool {
-	names := axisNames(l.headings[l.X].kind)
+	names := axisNames(formats.Axes{Kind: l.headings[l.X].kind})
 	return i == l.X+2 && i < len(l.header) && slices.Equal(l.header[l.X:i+1], names[:]) &&
 		!slices.ContainsFunc(l.headings[i+1:], func(h heading) bool { return h.role == formats.RoleZ })
 }

@@ -92,6 +92,6 @@ func (p *Plan) setAside(misleads func(int, Column) bool) {
 			name = fmt.Sprintf("source_%s_%d", c.Name, n)
 		}
 		p.Columns[i].Name, taken[strings.ToLower(name)] = name, true
-		p.options.Notes.Warnf("the input's column %s is not converted, and is written as %s beside the new one", quote(c.Name), quote(name))
+		p.setAsideNames = append(p.setAsideNames, quote(c.Name)+" as "+quote(name))
 	}
 }
