@@ -13,8 +13,6 @@ import (
 // easting or longitude and y the northing or latitude, in the system's own unit.
 type CRS struct {
 	system geodesy.System
-	// vertical is the system of heights that a compound definition added, or nil.
-	vertical *geodesy.Vertical
 	// unlike says how a .prj differs from the registered system whose name or code it bears.
 	unlike string
 }
@@ -58,21 +56,7 @@ func (c *CRS) String() string {
 // systemWarnings returns what a user should know of the two systems themselves:
 // in general, and where the data has heights, which are treated as given.
 func systemWarnings(source, target *CRS, heights Heights) (general, ofHeights []string) {
-	general = slices.Compact(slices.Concat(source.notes(), target.notes()))
-	from, to := source.vertical, target.vertical
-	if to != nil && (from == nil || geodesy.Fold(from.Name) != geodesy.Fold(to.Name)) {
-		ofHeights = append(ofHeights, fmt.Sprintf("heights are not converted to %s; only the horizontal part of the target is used", to.Name))
-	}
-	if from != nil && heights == HeightsEllipsoidal {
-		ofHeights = append(ofHeights, fmt.Sprintf("the heights are declared as %s, but are taken as heights above the ellipsoid; no geoid is applied", from.Name))
-	}
-	for _, c := range []*CRS{source, target} {
-		if v := c.vertical; v != nil && v.Unit != c.Unit() && heights != HeightsKeep {
-			ofHeights = append(ofHeights, fmt.Sprintf("%s is in the unit %s, but z is taken to be in the unit of %s, the %s; heights: keep leaves z alone",
-				v.Name, v.Unit.Name, c, c.Unit().Name))
-		}
-	}
-	return general, ofHeights
+	return slices.Compact(slices.Concat(source.notes(), target.notes())), heightSystemWarnings(source, target, heights)
 }
 
 // notes returns the reasons to doubt that the system is the one meant.

@@ -28,8 +28,8 @@ func (c *CRS) Describe() string {
 	if s.Kind == geodesy.Local {
 		return page.String()
 	}
-	if c.vertical != nil {
-		line("heights", "%s, in %s; never converted to another system of heights", c.vertical.Name, c.vertical.Unit.Name)
+	if v := s.Vertical; v != nil {
+		line("heights", "%s, in %s; never converted to another system of heights", v.Name, v.Unit.Name)
 	}
 	line("datum", "%s", s.Datum.Name)
 	if e := s.Datum.Ellipsoid; e.F == 0 {

@@ -63,7 +63,7 @@ func crsOfEntry(entry catalog.Entry) (*CRS, error) {
 	}
 	if entry.Kind() == catalog.Compound {
 		_, vertical := entry.Parts()
-		c.vertical = &geodesy.Vertical{Name: vertical.Name(), Unit: vertical.Unit()}
+		c.system.Vertical = new(vertical.Vertical())
 	}
 	return c, nil
 }

@@ -29,6 +29,7 @@ func ParseWKT(text string) (*CRS, error) {
 		return nil, err
 	}
 	if d.System.Kind == geodesy.Local {
+		d.System.Vertical = nil
 		return &CRS{system: d.System}, nil
 	}
 	d.System.Datum = identifyDatum(d)
@@ -37,7 +38,7 @@ func ParseWKT(text string) (*CRS, error) {
 			return nil, fmt.Errorf("the projection of %q: %w", s.Name, err)
 		}
 	}
-	c := &CRS{system: identifySystem(d.System, d.Code), vertical: d.Vertical}
+	c := &CRS{system: identifySystem(d.System, d.Code)}
 	c.unlike = c.unlikeNamesake(d.System.Name, d.Code)
 	return c, nil
 }
@@ -135,7 +136,7 @@ func identifySystem(s geodesy.System, claimedCode int) geodesy.System {
 		case score <= bestScore:
 		case exact:
 			best, bestScore = known, score
-			best.Datum.ToWGS84 = s.Datum.ToWGS84
+			best.Datum.ToWGS84, best.Vertical = s.Datum.ToWGS84, s.Vertical
 		default:
 			best.Area, bestScore = known.Area, score
 		}

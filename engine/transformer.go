@@ -15,6 +15,7 @@ import (
 // safe for use by several goroutines.
 type Transformer struct {
 	chain                    *chain.Chain
+	result                   *CRS
 	heights                  Heights
 	steps                    []string
 	accuracyM                float64
@@ -46,6 +47,7 @@ func New(source, target *CRS, o Options) (*Transformer, error) {
 	}
 	general, ofHeights := systemWarnings(source, target, t.heights)
 	t.warnings, t.heightWarnings = slices.Concat(general, p.route.warnings, p.stage.warnings), append(t.heightWarnings, ofHeights...)
+	t.result = target.withVertical(p.resultVertical(t.heights, t.SameZ()))
 	t.steps = p.describe(t.heights)
 	return t, nil
 }

@@ -61,3 +61,26 @@ func geoidOf(s geodesy.System) string {
 	}
 	return s.Site.Geoid
 }
+
+// Result returns the system that transformed points are in: the target, with the
+// vertical part that z has by then. A z that is copied keeps the source's.
+func (t *Transformer) Result() *CRS { return t.result }
+
+// resultVertical returns what z is after the plan, or nil for plain heights.
+func (p *plan) resultVertical(heights Heights, sameZ bool) *geodesy.Vertical {
+	from := p.source.Vertical
+	if from != nil && from.Ellipsoidal && !sameDatum(p.source.Datum, p.target.Datum) {
+		// Copied heights still count from the source's ellipsoid.
+		from = new(*from)
+		from.Ellipsoidal, from.Datum.Name = false, p.source.Datum.Name+" ellipsoid"
+	}
+	switch {
+	case sameZ:
+		return from
+	case heights == HeightsScale && from != nil:
+		return new(from.In(p.target.Unit))
+	case heights == HeightsEllipsoidal && p.target.Vertical.IsDepth():
+		return &geodesy.Vertical{Name: "ellipsoidal depth", Unit: p.target.Unit, Depth: true, Ellipsoidal: true}
+	}
+	return nil
+}

@@ -16,31 +16,37 @@ func addAreas(sum *engine.Tally, t engine.Tally) {
 	sum.OutsideOperation += t.OutsideOperation
 }
 
-// checkDeclaredHeights heeds the vertical part of a file's .prj, which plays no
-// part in comparing it with the job's source.
+// checkDeclaredHeights refuses to compute with a z that the file's .prj declares in
+// another unit or direction than the one it would be taken in.
 func (r *run) checkDeclaredHeights() error {
-	t := r.plan.transformer
-	if !r.schema.HasZ || t.SameZ() || r.job.Read.IgnoreDeclared || r.schema.Declared.WKT == "" {
+	if !r.schema.HasZ || r.job.Read.IgnoreDeclared || r.schema.Declared.WKT == "" {
 		return nil
 	}
 	own, err := r.job.declaredSystem(r.schema.Declared)
 	if err != nil || own == nil {
 		return err
 	}
-	// From a system to itself, scale can object to nothing but the unit of z.
-	for _, heights := range []engine.Heights{engine.HeightsScale, t.Heights()} {
-		itself, err := engine.New(own, own, engine.Options{Heights: heights})
-		if err != nil {
-			return err
-		}
-		for _, warning := range itself.HeightWarnings() {
-			if heights == engine.HeightsScale {
-				return fmt.Errorf("the heights of %s cannot be converted: %s\nIf its .prj is wrong about them, name the source and set read.prj: ignore", r.mainName(), warning)
-			}
-			r.notes.Warnf("%s", warning)
-		}
+	declared, compound := own.HeightSystem()
+	taken, _ := r.source.HeightSystem()
+	var fault string
+	switch copied := r.plan.transformer.SameZ(); {
+	case !compound:
+		return nil
+	case copied && (declared.Depth != taken.Depth || declared.Unit != taken.Unit):
+		r.notes.Warnf("%s declares its z as %s, in %s, but the job's source has %s, in %s; z is copied as it is",
+			r.mainName(), declared.Name, declared.Unit.Name, taken.Name, taken.Unit.Name)
+		return nil
+	case copied:
+		return nil
+	case declared.Depth != taken.Depth:
+		fault = fmt.Sprintf("it declares %s, which runs the other way from the job's %s", declared.Name, taken.Name)
+	case declared.Unit != own.Unit():
+		fault = fmt.Sprintf("%s is in the unit %s, but z is taken to be in the unit of %s, the %s; heights: keep leaves z alone",
+			declared.Name, declared.Unit.Name, own, own.Unit().Name)
+	default:
+		return nil
 	}
-	return nil
+	return fmt.Errorf("the heights of %s cannot be converted: %s\nIf its .prj is wrong about them, name the source and set read.prj: ignore", r.mainName(), fault)
 }
 
 // dataWarnings words what the main pass counted.

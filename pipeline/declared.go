@@ -35,8 +35,18 @@ func (j *Job) systemOf(stated *engine.CRS, declared formats.Declared, fileName s
 	case own != nil && !stated.Admits(own):
 		return nil, fmt.Errorf("%s declares %s, but the job expects %s\nUse a job for that system or one with source: file; if the declaration is wrong, set read.prj: ignore",
 			fileName, own, stated)
+	case own != nil:
+		return j.withDeclaredHeights(stated, own)
 	}
 	return stated, nil
+}
+
+// withDeclaredHeights adds the vertical part that a file declares to a stated system without one.
+func (j *Job) withDeclaredHeights(stated, declared *engine.CRS) (*engine.CRS, error) {
+	if _, compound := stated.HeightSystem(); compound {
+		return stated, nil
+	}
+	return j.memo.compound.get([2]*engine.CRS{stated, declared}, func() (*engine.CRS, error) { return stated.WithHeightsOf(declared), nil })
 }
 
 // witnessToleranceM is more than two datums put a place apart, and far less than two zones do.

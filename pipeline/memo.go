@@ -10,6 +10,8 @@ import (
 type memo struct {
 	// declared is keyed by the text of a .prj; fit and register by their files' hashes.
 	declared lastResult[string, *engine.CRS]
+	// compound is the stated system with the heights of a declared one.
+	compound lastResult[[2]*engine.CRS, *engine.CRS]
 	fit      lastResult[string, *fitted]
 	register lastResult[string, *pointFile]
 	plan     lastResult[planKey, *plan]

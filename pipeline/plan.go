@@ -17,8 +17,8 @@ type plan struct {
 	fit         *engine.Adjustment
 	files       []File
 	warnings    []string
-	// wkt is the target's, for the writer.
-	wkt string
+	// wkt is the text of the output's .prj, and flatWKT that of an output without z.
+	wkt, flatWKT string
 }
 
 type planKey struct {
@@ -56,7 +56,7 @@ func (j *Job) fixedPlan(env formats.Env, source *engine.CRS) (*plan, error) {
 }
 
 func (j *Job) newPlan(source *engine.CRS, f *fitted, extent *engine.Extent) (*plan, error) {
-	p := &plan{fit: j.Saved, files: j.ModelFiles, warnings: slices.Clone(j.ModelWarnings), wkt: j.Target.WKT()}
+	p := &plan{fit: j.Saved, files: j.ModelFiles, warnings: slices.Clone(j.ModelWarnings)}
 	if f != nil {
 		p.fit, p.files, p.warnings = f.adjustment, f.files, slices.Clone(f.warnings)
 	}
@@ -69,6 +69,8 @@ func (j *Job) newPlan(source *engine.CRS, f *fitted, extent *engine.Extent) (*pl
 	if p.transformer, err = engine.New(source, j.Target, o); err != nil {
 		return nil, err
 	}
+	result := p.transformer.Result()
+	p.wkt, p.flatWKT = result.WKT(), result.WithHeightsOf(nil).WKT()
 	p.warnings = append(p.warnings, p.transformer.Warnings()...)
 	if p.fit != nil {
 		if warning := p.fit.HeightsWarning(p.transformer.Heights()); warning != "" {

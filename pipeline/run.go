@@ -126,8 +126,11 @@ func (r *run) createWriter() (formats.Writer, error) {
 	}
 	o := r.job.Write.Options
 	o.Env, o.Name = r.env, r.task.Input[0].Stem()
-	o.From, o.Axes = axesOf(r.source), axesOf(r.job.Target)
+	o.From, o.Axes = axesOf(r.source), axesOf(r.plan.transformer.Result())
 	o.WKT, o.SameZ, o.Sigmas = r.plan.wkt, r.plan.transformer.SameZ(), r.sigmas
+	if !r.schema.HasZ {
+		o.WKT = r.plan.flatWKT
+	}
 	schema := r.schema
 	schema.HasZ = schema.HasZ || needsZ(r.job.Target)
 	return r.writer.Create(r.task.Output, schema, o)

@@ -12,6 +12,7 @@ import (
 var tables = map[string]table{
 	"units": units, "meridians": meridians, "ellipsoids": ellipsoids, "areas": areas, "datums": datums,
 	"methods": methods, "conversions": conversions, "systems": systems, "operations": operations, "version": version,
+	"vertical_datums": verticalDatums,
 }
 
 func TestBisectionFindsEveryRowAndNoOther(t *testing.T) {

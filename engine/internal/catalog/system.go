@@ -11,7 +11,7 @@ import (
 )
 
 // The columns of the systems table. The part is a projected system's conversion,
-// or a compound one's two systems. The successor of a deprecated system may be 0.
+// a vertical one's datum, or a compound one's two systems. The successor of a deprecated system may be 0.
 const (
 	systemCode = iota
 	systemDatum
@@ -103,6 +103,15 @@ func (e Entry) Parts() (horizontal, vertical Entry) {
 // Unit returns the unit of lengths, which is the metre in a geographic system.
 func (e Entry) Unit() unit.Length {
 	return unit.OfSize(cmp.Or(units.find(e.row.code(systemUnit)).number(1), 1))
+}
+
+// Vertical returns the definition of a vertical system.
+func (e Entry) Vertical() geodesy.Vertical {
+	datum := verticalDatums.find(e.row.code(systemPart))
+	return geodesy.Vertical{
+		Code: e.Code(), Name: e.Name(), Unit: e.Unit(), Depth: e.row.text(systemFlips) == "D",
+		Datum: geodesy.VerticalDatum{Code: datum.code(0), Name: strings.TrimSuffix(datum.text(1), " ensemble")},
+	}
 }
 
 // conversion returns a projected system's projection, from the columns code,

@@ -29,6 +29,8 @@ var (
 	areas table
 	//go:embed data/datums.tsv
 	datums table
+	//go:embed data/vertical_datums.tsv
+	verticalDatums table
 	//go:embed data/methods.tsv
 	methods table
 	//go:embed data/conversions.tsv

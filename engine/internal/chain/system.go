@@ -76,6 +76,9 @@ func (b *Builder) fromMetres(s geodesy.System) affine {
 	if s.Kind == geodesy.Geographic || s.Kind == geodesy.Spherical {
 		x, y = 1, 1
 	}
+	if s.Vertical.IsDepth() {
+		z = -z
+	}
 	if !b.chain.carriesZ {
 		z = 1
 	}

@@ -85,12 +85,8 @@ type System struct {
 	Area *Area
 	// Site follows the projection in a calibrated system.
 	Site *SiteAdjustment
-}
-
-// Vertical is the system of heights that came with a horizontal one.
-type Vertical struct {
-	Name string
-	Unit unit.Length
+	// Vertical is the vertical part of a compound system, or nil.
+	Vertical *Vertical
 }
 
 // Area is a box in degrees from Greenwich. West exceeds East across the 180th meridian.

@@ -17,8 +17,6 @@ type Definition struct {
 	System                          geodesy.System
 	Code, GeographicCode, DatumCode int
 	GeographicName                  string
-	// Vertical is nil where the text has no system of heights.
-	Vertical *geodesy.Vertical
 }
 
 var (
@@ -100,7 +98,7 @@ func (r *reader) system(n *node) {
 			r.bound(n)
 		}
 	case slices.Contains(verticalKeys, n.key):
-		r.Vertical = &geodesy.Vertical{Name: n.name(), Unit: r.length(r.axisUnit(n, lengthKeys))}
+		r.vertical(n)
 	default:
 		r.horizontal(n)
 	}

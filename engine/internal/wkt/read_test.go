@@ -111,7 +111,7 @@ func TestParisInDegreesOrGrads(t *testing.T) {
 
 func TestVerticalParts(t *testing.T) {
 	for _, name := range []string{"compound-esri", "compound-wkt1", "compound-wkt2"} {
-		if d := readFile(t, name); d.Vertical == nil || d.Vertical.Unit.Metres != 1 || d.System.Conversion.FalseNorthingM != -100000 {
+		if d := readFile(t, name); d.System.Vertical == nil || d.System.Vertical.Unit.Metres != 1 || d.System.Conversion.FalseNorthingM != -100000 {
 			t.Errorf("%s gives %+v", name, d)
 		}
 	}

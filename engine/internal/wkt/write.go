@@ -23,7 +23,7 @@ func Write(s geodesy.System) string {
 		if entry.Kind() != catalog.Geographic2D {
 			entry = catalog.Geographic(s.Datum.Code)
 		}
-		return geographic(entry, s.Datum, s.DegreesPerUnit)
+		return geographic(entry, s.Datum, s.DegreesPerUnit) + vertcs(s)
 	case s.Kind != geodesy.Projected:
 		return ""
 	}
@@ -32,13 +32,15 @@ func Write(s geodesy.System) string {
 		degreesPerUnit = b.DegreesPerUnit
 	}
 	return fmt.Sprintf(`PROJCS["%s",%s,%s,%s%s]`, cmp.Or(entry.ESRI(), esriName(s.Name)),
-		geographic(base, s.Datum, degreesPerUnit), projection(s, degreesPerUnit), lengthUnit(s.Unit), axes(s))
+		geographic(base, s.Datum, degreesPerUnit), projection(s, degreesPerUnit), lengthUnit(s.Unit), axes(s)) + vertcs(s)
 }
 
 // esriName keeps letters, digits and signs, and joins the rest by underscores.
-func esriName(name string) string {
+func esriName(name string) string { return joinWords(name, "+-") }
+
+func joinWords(name, signs string) string {
 	words := strings.FieldsFunc(name, func(r rune) bool {
-		return (r < 'a' || r > 'z') && (r < 'A' || r > 'Z') && (r < '0' || r > '9') && r != '+' && r != '-'
+		return (r < 'a' || r > 'z') && (r < 'A' || r > 'Z') && (r < '0' || r > '9') && !strings.ContainsRune(signs, r)
 	})
 	return cmp.Or(strings.Join(words, "_"), "unnamed")
 }
@@ -62,8 +64,12 @@ func geographic(entry catalog.Entry, d geodesy.Datum, degreesPerUnit float64) st
 	meridian, _, _ := catalog.Meridian(d.MeridianDeg)
 	angle := map[float64]string{1: "Degree", 0.9: "Grad", 180 / math.Pi: "Radian"}[degreesPerUnit]
 	return fmt.Sprintf(`GEOGCS["%s",DATUM["%s",%s%s],PRIMEM["%s",%s],UNIT["%s",%s]]`,
-		name, cmp.Or(catalog.ESRIDatum(d.Code), "D_"+bare), spheroid(d.Ellipsoid), toWGS84(d),
+		name, datumName(d), spheroid(d.Ellipsoid), toWGS84(d),
 		esriName(meridian), number(d.MeridianDeg), esriName(angle), number(degreesPerUnit*math.Pi/180))
+}
+
+func datumName(d geodesy.Datum) string {
+	return cmp.Or(catalog.ESRIDatum(d.Code), "D_"+esriName(strings.TrimPrefix(d.Name, "D_")))
 }
 
 func spheroid(e geodesy.Ellipsoid) string {

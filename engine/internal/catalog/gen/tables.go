@@ -19,7 +19,8 @@ CREATE TEMP TABLE used AS SELECT object_table_name tab, object_code code, e.code
 CREATE TEMP VIEW geodetic AS SELECT * FROM geodetic_crs WHERE auth_name = 'EPSG';
 CREATE TEMP VIEW datum AS SELECT * FROM geodetic_datum WHERE auth_name = 'EPSG';
 CREATE TEMP VIEW axes AS SELECT coordinate_system_code cs, min(uom_code) FILTER (WHERE coordinate_system_order = 1) uom,
-	max(orientation = 'west') west, max(orientation = 'south') south FROM axis WHERE auth_name = 'EPSG' GROUP BY 1;
+	max(orientation = 'west') west, max(orientation = 'south') south, max(orientation = 'down') down
+	FROM axis WHERE auth_name = 'EPSG' GROUP BY 1;
 CREATE TEMP TABLE runnable AS
 	SELECT code FROM helmert_transformation_table WHERE auth_name = 'EPSG'
 		AND method_code IN (1031, 1032, 1033, 1061, 1063, 9603, 9606, 9607, 9636)
@@ -62,10 +63,12 @@ var tables = []table{
 			UNION SELECT name FROM geodetic WHERE datum_code = d.code EXCEPT SELECT d.name EXCEPT SELECT esri.name ORDER BY 1))
 		FROM datum d LEFT JOIN esri ON tab = 'geodetic_datum' AND esri.code = d.code ORDER BY 1`},
 
+	{"vertical_datums", `SELECT code, name FROM vertical_datum WHERE auth_name = 'EPSG' ORDER BY 1`},
+
 	{"methods", `SELECT code, name FROM conversion_method WHERE auth_name = 'EPSG' ORDER BY 1`},
 
 	{"conversions", `SELECT code, method_code, ` + strings.Join([]string{
-		parameter("8801, 8811, 8821"), parameter("8802, 8812, 8822, 8833"), parameter("8805, 8815"),
+		parameter("8801, 8811, 8821"), parameter("8802, 8812, 8822, 8833"), parameter("8805, 8815, 1038"),
 		parameter("8806, 8816, 8826"), parameter("8807, 8817, 8827"),
 		parameter("8823, 8832"), parameter("8824"), parameter("8813"), parameter("8814"),
 	}, ", ") + ` FROM conversion_table c WHERE auth_name = 'EPSG'
@@ -82,7 +85,7 @@ var tables = []table{
 			JOIN geodetic g ON g.code = geodetic_crs_code JOIN axes ON cs = p.coordinate_system_code WHERE p.auth_name = 'EPSG'
 		UNION ALL SELECT 'compound_crs', code, NULL, 'C', NULL, horiz_crs_code || ' ' || vertical_crs_code, NULL, deprecated, name
 			FROM compound_crs WHERE auth_name = 'EPSG'
-		UNION ALL SELECT 'vertical_crs', code, NULL, 'V', uom, NULL, NULL, deprecated, name
+		UNION ALL SELECT 'vertical_crs', code, NULL, 'V', uom, datum_code, iif(down, 'D', NULL), deprecated, name
 			FROM vertical_crs JOIN axes ON cs = coordinate_system_code WHERE auth_name = 'EPSG') s
 		LEFT JOIN used ON used.tab = s.tab AND used.code = s.code AND kind != 'V'
 		LEFT JOIN esri ON esri.tab = s.tab AND esri.code = s.code AND kind != 'C' ORDER BY 1`},
