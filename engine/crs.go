@@ -15,6 +15,8 @@ type CRS struct {
 	system geodesy.System
 	// unlike says how a .prj differs from the registered system whose name or code it bears.
 	unlike string
+	// doubt says where other programs read its .prj differently.
+	doubt string
 }
 
 // Kind is the kind of a coordinate system.
@@ -67,6 +69,9 @@ func (c *CRS) notes() (notes []string) {
 	if c.unlike != "" {
 		notes = append(notes, fmt.Sprintf("the .prj of %s bears the name or code of a registered system, but has %s; "+
 			"its own numbers are used, so check that they are meant", c.system.Name, c.unlike))
+	}
+	if c.doubt != "" {
+		notes = append(notes, fmt.Sprintf("in the .prj of %s, %s", c.system.Name, c.doubt))
 	}
 	return notes
 }

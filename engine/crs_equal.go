@@ -81,7 +81,7 @@ func (c *CRS) sameCoordinates(o *CRS) bool {
 	case !sameUnit:
 		return false
 	case a.Kind == geodesy.Projected:
-		return samePlane(a.Site, b.Site) && family(a.Conversion.Method) == family(b.Conversion.Method) &&
+		return samePlane(a.Site, b.Site) && a.Conversion.Method.Family() == b.Conversion.Method.Family() &&
 			(roundedFrom(a, b) || roundedFrom(b, a) || gridDistanceM(a, b) <= sameGridM)
 	}
 	return a.Conversion == b.Conversion && (a.Kind == geodesy.Geocentric || a.Datum.MeridianDeg == b.Datum.MeridianDeg)
@@ -95,23 +95,6 @@ func samePlane(a, b *geodesy.SiteAdjustment) bool {
 		return [6]float64{s.OriginEastM, s.OriginNorthM, s.ShiftEastM, s.ShiftNorthM, s.RotationDeg, s.Scale}
 	}
 	return plane(a) == plane(b)
-}
-
-// family joins the methods that are one projection with different parameters.
-func family(m geodesy.Method) geodesy.Method {
-	switch m {
-	case geodesy.TransverseMercatorSouth:
-		return geodesy.TransverseMercator
-	case geodesy.LambertConic2SP:
-		return geodesy.LambertConic1SP
-	case geodesy.MercatorB:
-		return geodesy.MercatorA
-	case geodesy.PolarStereographicB:
-		return geodesy.PolarStereographicA
-	case geodesy.HotineB:
-		return geodesy.HotineA
-	}
-	return m
 }
 
 // roundedFrom reports whether one grid is the other with its parameters printed

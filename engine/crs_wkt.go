@@ -39,7 +39,12 @@ func ParseWKT(text string) (*CRS, error) {
 		}
 	}
 	c := &CRS{system: identifySystem(d.System, d.Code)}
-	c.unlike = c.unlikeNamesake(d.System.Name, d.Code)
+	if c.system.Code == 0 {
+		c.doubt = d.Doubt
+	}
+	if c.unlike = c.unlikeNamesake(d); c.unlike == "" {
+		c.unlike = cmp.Or(unlikeDatumClaims(d), unlikeZone(d))
+	}
 	return c, nil
 }
 
@@ -53,13 +58,16 @@ func identifyDatum(d wkt.Definition) geodesy.Datum {
 	given := d.System.Datum
 	geographic, _ := catalog.Find(d.GeographicCode)
 	whole, _ := catalog.Find(d.Code)
-	named := catalog.DatumsNamed(given.Name)
+	if whole.Kind() == catalog.Compound {
+		whole, _ = whole.Parts()
+	}
+	named := catalog.DatumsNamed(d.DatumName)
 	// A code around the datum may be left over from an edit, so the datum's name outranks it.
 	claimed := []int{cmp.Or(geographic.Datum(), whole.Datum())}
 	if bearers := slices.Concat(named[:]...); len(bearers) > 0 && !slices.Contains(bearers, claimed[0]) {
 		claimed = nil
 	}
-	clues := append([][]int{{d.DatumCode}, claimed}, named[:]...)
+	clues := append([][]int{{datumOfCode(d.DatumCode)}, claimed}, named[:]...)
 	for _, codes := range clues {
 		codes = slices.DeleteFunc(codes, func(code int) bool {
 			known, ok := catalog.Datum(code)
@@ -73,6 +81,15 @@ func identifyDatum(d wkt.Definition) geodesy.Datum {
 		}
 	}
 	return given
+}
+
+// datumOfCode takes the code of a datum, or that of a system on it, which writers put in its place.
+func datumOfCode(code int) int {
+	if _, ok := catalog.Datum(code); ok {
+		return code
+	}
+	entry, _ := catalog.Find(code)
+	return entry.Datum()
 }
 
 // oneDatum lets the geographic system's name choose among datums of one name.
@@ -93,7 +110,7 @@ func oneDatum(codes []int, geographicName string) (int, bool) {
 
 func goesBy(entry catalog.Entry, name string) bool {
 	name = geodesy.Fold(name)
-	return name != "" && (name == geodesy.Fold(entry.Name()) || name == geodesy.Fold(entry.ESRI()))
+	return name != "" && (geodesy.FoldsTo(entry.Name(), name) || geodesy.FoldsTo(entry.ESRI(), name))
 }
 
 // withMeridian returns a registered datum with the meridian and shift of the given

@@ -79,6 +79,20 @@ func TestIdentityOfEditedDefinitions(t *testing.T) {
 	}
 }
 
+func TestDatumsAsProgramsSpellThem(t *testing.T) {
+	for name, code := range map[string]int{
+		"NAD83": 6269, "D_NAD_1983": 6269, "NAD83(HARN)": 6152, "ETRS89": 6258, "D_ETRS_89": 6258, "D_EUREF89": 6258,
+		"D_RGF93": 6171, "Reseau_Geodesique_Francais_1993": 6171, "D_SWEREF99": 6619, "GDA94": 6283, "WGS84": 6326,
+		"D_North_American_1983_CSRS98": 6140, "NAD83(CSRS)": 6140, "EPSG:6258": 6258, "D_EPSG_4258": 6258,
+		"European Terrestrial Reference System 1989 (EPSG ID 6258)": 6258, "D_EPSG_62580000": 0,
+	} {
+		c := crsParsed(t, `GEOGCS["LL",DATUM["`+name+`",SPHEROID["GRS 1980",6378137,298.257222101]],UNIT["Degree",0.0174532925199433]]`)
+		if c.system.Datum.Code != code || c.unlike != "" {
+			t.Errorf("%s is the datum %d (%s), want %d", name, c.system.Datum.Code, c.unlike, code)
+		}
+	}
+}
+
 func TestEquivalentFormsAreEqual(t *testing.T) {
 	wgs84 := crsNamed(t, "wgs84")
 	define := func(d Definition) *CRS {
@@ -146,6 +160,7 @@ func ownSystems(tb testing.TB) map[*CRS][2]float64 {
 		{Projection: "lambert-1sp", Lat0Deg: new(-20.0), K0: new(0.9997)},
 		{Projection: "lambert-2sp", Lat0Deg: new(-20.0), Lat1Deg: new(-18.0), Lat2Deg: new(-24.0)},
 		{Projection: "lambert-2sp", Lat0Deg: new(-20.0), Lat1Deg: new(-22.0), Lat2Deg: new(-22.0)},
+		{Projection: "lambert-2sp-scaled", Lat0Deg: new(-20.0), Lat1Deg: new(-18.0), Lat2Deg: new(-24.0), K0: new(1.0003)},
 		{Projection: "albers", Lat0Deg: new(-20.0), Lat1Deg: new(-18.0), Lat2Deg: new(-24.0)},
 		{Projection: "mercator-a", K0: new(0.997)},
 		{Projection: "mercator-a", K0: new(1.0002)},
@@ -155,6 +170,7 @@ func ownSystems(tb testing.TB) map[*CRS][2]float64 {
 		{Projection: "polar-stereographic-a", Lat0Deg: new(-90.0), K0: new(0.994)},
 		{Projection: "polar-stereographic-b", Lat1Deg: new(-71.0)},
 		{Projection: "hotine-a", Lat0Deg: new(-20.0), AzimuthDeg: new(30.0), SkewDeg: new(29.0)},
+		{Projection: "hotine-a", Lat0Deg: new(-20.0), AzimuthDeg: new(90.0)},
 		{Projection: "hotine-b", Lat0Deg: new(-20.0), AzimuthDeg: new(330.0), K0: new(0.9997)},
 		{Projection: "lambert-azimuthal", Lat0Deg: new(-20.0), SemiMajorM: 6371000, SemiMinorM: 6371000},
 		{Projection: "tm", Base: crsNamed(tb, "4807")},

@@ -64,7 +64,7 @@ func formOf(name string) (form, error) {
 		f := form{kind: geodesy.Projected, method: m.Method, takes: append(m.Method.Parameters(), "lon0", "false_easting", "false_northing")}
 		for _, key := range f.takes {
 			// These two count northings from the equator unless told otherwise.
-			fromEquator := family(m.Method) == geodesy.TransverseMercator || m.Method == geodesy.Cassini
+			fromEquator := m.Method.Family() == geodesy.TransverseMercator || m.Method == geodesy.Cassini
 			if key == "lon0" || key == "lat1" || key == "lat2" || key == "azimuth" || key == "lat0" && !fromEquator {
 				f.needs = append(f.needs, key)
 			}

@@ -51,9 +51,10 @@ func ESRIDatum(code int) string {
 	return cmp.Or(datums.find(code).text(datumESRI), datums.find(Frame(code)).text(datumESRI))
 }
 
-// DatumsNamed returns the datums that go by a name, in ranks: those whose own or ESRI
-// name it is, current before deprecated, then those that have it as an alias, likewise.
-func DatumsNamed(name string) (ranks [4][]int) {
+// DatumsNamed returns the datums that go by a name, in ranks: those whose own or ESRI name
+// it is, those whose geographic system has it, and those that have it as an alias. So NAD83
+// is the datum of 1986 before it is HARN. In each, current datums rank before deprecated ones.
+func DatumsNamed(name string) (ranks [6][]int) {
 	for _, bearer := range datumNames()[geodesy.FoldDatum(name)] {
 		ranks[bearer.rank] = append(ranks[bearer.rank], bearer.code)
 	}
@@ -62,15 +63,39 @@ func DatumsNamed(name string) (ranks [4][]int) {
 
 type nameBearer struct{ code, rank int }
 
+// writtenNames are names in real files that neither EPSG nor ESRI lists today.
+var writtenNames = []struct {
+	datum int
+	names string
+}{
+	{6140, "North_American_1983_CSRS98"},
+	{6152, "NAD83_HPGN|North_American_1983_HPGN"},
+	{6171, "RGF93"},
+	{6258, "EUREF89|EUREF_1989"},
+	{6269, "NAD_1983|North_American_Datum_of_1983"},
+	{6267, "NAD_1927|North_American_Datum_of_1927"},
+	{6619, "SWEREF_1999"},
+}
+
 var datumNames = sync.OnceValue(func() map[string][]nameBearer {
+	const own, geographic, alias = 0, 2, 4
 	index := make(map[string][]nameBearer, 2048)
-	for r := range datums.rows() {
-		code, deprecated := r.code(datumCode), r.code(datumDeprecated)
-		for i, name := range append([]string{r.text(datumName), r.text(datumESRI)}, strings.Split(r.text(datumAliases), "|")...) {
+	add := func(code, rank int, names string) {
+		for name := range strings.SplitSeq(names, "|") {
 			if key := geodesy.FoldDatum(name); key != "" {
-				index[key] = append(index[key], nameBearer{code, min(i/2, 1)*2 + deprecated})
+				index[key] = append(index[key], nameBearer{code, rank})
 			}
 		}
+	}
+	for r := range datums.rows() {
+		code, deprecated := r.code(datumCode), r.code(datumDeprecated)
+		add(code, own+deprecated, r.text(datumName))
+		add(code, own+deprecated, r.text(datumESRI))
+		add(code, geographic+deprecated, systems.find(r.code(datumGeographic)).text(systemName))
+		add(code, alias+deprecated, r.text(datumAliases))
+	}
+	for _, written := range writtenNames {
+		add(written.datum, geographic, written.names)
 	}
 	return index
 })

@@ -7,6 +7,7 @@ type Method int
 const (
 	LambertConic1SP         Method = 9801
 	LambertConic2SP         Method = 9802
+	LambertConicMichigan    Method = 1051
 	MercatorA               Method = 9804
 	MercatorB               Method = 9805
 	Cassini                 Method = 9806
@@ -32,6 +33,7 @@ var Methods = []struct {
 	{Cassini, "cassini", "Cassini-Soldner"},
 	{LambertConic1SP, "lambert-1sp", "Lambert Conic Conformal (1SP)"},
 	{LambertConic2SP, "lambert-2sp", "Lambert Conic Conformal (2SP)"},
+	{LambertConicMichigan, "lambert-2sp-scaled", "Lambert Conic Conformal (2SP Michigan)"},
 	{Albers, "albers", "Albers Equal Area"},
 	{MercatorA, "mercator-a", "Mercator (variant A)"},
 	{MercatorB, "mercator-b", "Mercator (variant B)"},
@@ -93,6 +95,8 @@ func (m Method) Parameters() []string {
 		return []string{"lat0"}
 	case LambertConic2SP, Albers:
 		return []string{"lat0", "lat1", "lat2"}
+	case LambertConicMichigan:
+		return []string{"lat0", "lat1", "lat2", "k0"}
 	case MercatorA:
 		return []string{"k0"}
 	case MercatorB, PolarStereographicB:
@@ -104,4 +108,21 @@ func (m Method) Parameters() []string {
 	default:
 		return []string{"lat0", "k0"}
 	}
+}
+
+// Family joins the methods that are one projection with different parameters.
+func (m Method) Family() Method {
+	switch m {
+	case TransverseMercatorSouth:
+		return TransverseMercator
+	case LambertConic2SP, LambertConicMichigan:
+		return LambertConic1SP
+	case MercatorB:
+		return MercatorA
+	case PolarStereographicB:
+		return PolarStereographicA
+	case HotineB:
+		return HotineA
+	}
+	return m
 }

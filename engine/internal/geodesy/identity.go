@@ -4,18 +4,33 @@ import (
 	"math"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 // Fold reduces a name to its letters and digits in lower case, so that
 // "Clarke 1880 (Benoit)" meets "Clarke_1880_Benoit". A plus sign counts,
 // because CH1903+ is not CH1903.
-func Fold(name string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) || r == '+' {
-			return unicode.ToLower(r)
+func Fold(name string) string { return strings.Map(foldRune, name) }
+
+func foldRune(r rune) rune {
+	if unicode.IsLetter(r) || unicode.IsDigit(r) || r == '+' {
+		return unicode.ToLower(r)
+	}
+	return -1
+}
+
+// FoldsTo reports whether Fold(name) is folded, and stops at the first difference.
+func FoldsTo(name, folded string) bool {
+	for _, r := range name {
+		if r = foldRune(r); r >= 0 {
+			first, size := utf8.DecodeRuneInString(folded)
+			if size == 0 || first != r {
+				return false
+			}
+			folded = folded[size:]
 		}
-		return -1
-	}, name)
+	}
+	return folded == ""
 }
 
 // FoldDatum is Fold without the affixes that ESRI and WKT2 give a datum's name.

@@ -37,6 +37,9 @@ var grids = []grid{
 	{"tm-south", conversion{
 		Method: geodesy.TransverseMercatorSouth, Lat0Deg: -22, Lon0Deg: 17, K0: 0.9999, FalseEastingM: 1000, FalseNorthingM: 2000,
 	}, 14, -35, 20, -15},
+	{"lambert-2sp-scaled", conversion{
+		Method: geodesy.LambertConicMichigan, Lat0Deg: 43.3, Lon0Deg: -84.3, Lat1Deg: 44.2, Lat2Deg: 45.7, K0: 1.0000382,
+	}, -100, 30, -70, 60},
 	{"lambert-1sp", conversion{Method: geodesy.LambertConic1SP, Lat0Deg: 46.8, Lon0Deg: 2.3, K0: 0.99987742, FalseEastingM: 6e5}, -170, -60, 170, 90},
 	{"lambert-1sp-south", conversion{Method: geodesy.LambertConic1SP, Lat0Deg: -5, Lon0Deg: 170, K0: 1}, 100, -90, 240, 60},
 	{"lambert-2sp", conversion{Method: geodesy.LambertConic2SP, Lat0Deg: 90, Lat1Deg: 51.17, Lat2Deg: 49.83, K0: 1, FalseNorthingM: 54e5}, -40, 0, 40, 90},

@@ -55,7 +55,7 @@ func (c cone) rollUp(x, y []float64, lon []trig.Angle) {
 	scaleLongitudes(lon, 1/c.n, y)
 }
 
-// lambert is EPSG methods 9801 and 9802. The pole opposite the apex is undefined.
+// lambert is EPSG methods 9801, 9802 and 1051. The pole opposite the apex is undefined.
 type lambert struct {
 	cone
 	toConformal, fromConformal latitudeMap

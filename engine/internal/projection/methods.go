@@ -18,7 +18,7 @@ func methodOf(m geodesy.Method) (build func(*figure, geodesy.Conversion) (kernel
 		return newTransverseMercator, "tmerc"
 	case geodesy.Cassini:
 		return newCassini, "cass"
-	case geodesy.LambertConic1SP, geodesy.LambertConic2SP:
+	case geodesy.LambertConic1SP, geodesy.LambertConic2SP, geodesy.LambertConicMichigan:
 		return newLambert, "lcc"
 	case geodesy.Albers:
 		return newAlbers, "aea"

@@ -2,84 +2,13 @@ package wkt
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
 
 	"geowatchd/engine/internal/geodesy"
 )
-
-// parameter is a place in a geodesy.Conversion.
-type parameter uint8
-
-const (
-	lat0 parameter = iota
-	lon0
-	lat1
-	lat2
-	azimuth
-	skew
-	k0
-	falseEasting
-	falseNorthing
-	parameterCount
-)
-
-// parameterNames are the folded names of ESRI, GDAL and EPSG, and EPSG's codes.
-var parameterNames = [parameterCount]struct {
-	names string
-	codes []int
-}{
-	lat0: {"latitudeoforigin latitudeofcenter latitudeofnaturalorigin latitudeoffalseorigin latitudeofprojectioncentre", []int{8801, 8811, 8821}},
-	lon0: {"centralmeridian longitudeofcenter longitudeoforigin longitudeofnaturalorigin longitudeoffalseorigin " +
-		"longitudeofprojectioncentre", []int{8802, 8812, 8822, 8833}},
-	lat1:          {"standardparallel1 latitudeof1ststandardparallel latitudeofstandardparallel", []int{8823, 8832}},
-	lat2:          {"standardparallel2 latitudeof2ndstandardparallel", []int{8824}},
-	azimuth:       {"azimuth azimuthofinitialline azimuthatprojectioncentre", []int{8813}},
-	skew:          {"xyplanerotation rectifiedgridangle anglefromrectifiedtoskewgrid", []int{8814}},
-	k0:            {"scalefactor scalefactoratnaturalorigin scalefactoroninitialline scalefactoratprojectioncentre", []int{8805, 8815}},
-	falseEasting:  {"falseeasting eastingatfalseorigin eastingatprojectioncentre", []int{8806, 8816, 8826}},
-	falseNorthing: {"falsenorthing northingatfalseorigin northingatprojectioncentre", []int{8807, 8817, 8827}},
-}
-
-// methodNames are the folded names of ESRI and GDAL. Where one name covers two
-// methods, settle chooses between them by the parameters.
-var methodNames = []struct {
-	method geodesy.Method
-	names  string
-}{
-	{geodesy.TransverseMercator, "transversemercator gausskruger transversemercatorcomplex"},
-	{geodesy.TransverseMercatorSouth, "transversemercatorsouthorientated transversemercatorsouthoriented"},
-	{geodesy.Cassini, "cassini"},
-	{geodesy.LambertConic1SP, "lambertconformalconic1sp"},
-	{geodesy.LambertConic2SP, "lambertconformalconic lambertconformalconic2sp"},
-	{geodesy.Albers, "albers albersconicequalarea"},
-	{geodesy.MercatorA, "mercator1sp"},
-	{geodesy.MercatorB, "mercator mercator2sp"},
-	{geodesy.PseudoMercator, "mercatorauxiliarysphere"},
-	{geodesy.ObliqueStereographic, "doublestereographic stereographic"},
-	{geodesy.PolarStereographicA, "polarstereographic"},
-	{geodesy.PolarStereographicB, "stereographicnorthpole stereographicsouthpole"},
-	{geodesy.HotineA, "hotineobliquemercator hotineobliquemercatorazimuthnaturalorigin rectifiedskeworthomorphicnaturalorigin"},
-	{geodesy.HotineB, "hotineobliquemercatorazimuthcenter rectifiedskeworthomorphiccenter"},
-}
-
-func listed(names, name string) bool { return slices.Contains(strings.Fields(names), name) }
-
-func findMethod(n *node) geodesy.Method {
-	name := geodesy.Fold(n.name())
-	for _, m := range geodesy.Methods {
-		if n.epsg() == int(m.Method) || name == geodesy.Fold(m.Name) {
-			return m.Method
-		}
-	}
-	for _, m := range methodNames {
-		if listed(m.names, name) {
-			return m.method
-		}
-	}
-	return 0
-}
 
 // draft is a projection as the text gives it, in degrees and metres.
 type draft struct {
@@ -88,22 +17,38 @@ type draft struct {
 	name  string
 	value [parameterCount]float64
 	given [parameterCount]bool
+	// spelt holds the parameters' names as they stand in the text.
+	spelt [parameterCount]string
+	// esri is true in a text with ESRI's prefixes, in which GDAL heeds ESRI's parameters alone.
+	esri bool
 }
 
 func (r *reader) conversion(system *node, degreesPerUnit float64) {
 	holder := cmp.Or(system.child("CONVERSION"), system)
 	method := r.need(holder, "PROJECTION", "METHOD")
-	d := draft{method: findMethod(method), name: geodesy.Fold(method.name())}
-	d.value[k0] = 1
-	if d.method == 0 {
+	d := draft{
+		name: geodesy.Fold(method.bareName()),
+		esri: strings.HasPrefix(r.GeographicName, "GCS_") || strings.HasPrefix(r.DatumName, "D_"),
+	}
+	d.value[k0], d.method = 1, findMethod(d.name)
+	switch claimed := geodesy.Method(method.epsg()); {
+	case claimed.Supported() && d.method != 0 && claimed.Family() != d.method.Family():
+		r.failf("the projection %q bears the code of %s, EPSG:%d; mend whichever is wrong", method.name(), claimed, int(claimed))
+	case claimed.Supported():
+		d.method = claimed
+	case d.method == 0:
 		r.failf("the projection %q is not supported", method.name())
 	}
 	for _, n := range holder.all("PARAMETER") {
 		r.parameter(&d, n, degreesPerUnit)
 	}
 	r.webMercator(&d, system)
-	if !d.settle(r.System.Datum.Ellipsoid) {
-		r.failf("the projection %q is not supported with these parameters", method.name())
+	r.checkAxes(&d)
+	if fault := d.settle(r.System.Datum.Ellipsoid); fault != "" {
+		r.failf("the projection %q is not supported with these parameters: %s", method.name(), fault)
+	}
+	if d.name == "polarstereographicvariantb" && geodesy.Fold(d.spelt[lat1]) == "standardparallel1" {
+		r.Doubt = fmt.Sprintf("%s is taken as the parallel of true scale, as GeoTools means it; GDAL disregards it", d.spelt[lat1])
 	}
 	if !d.given[lon0] {
 		r.failf("the projection %q lacks its central meridian", method.name())
@@ -116,11 +61,7 @@ func (r *reader) conversion(system *node, degreesPerUnit float64) {
 }
 
 func (r *reader) parameter(d *draft, n *node, degreesPerUnit float64) {
-	value, name := r.last(n, 1), geodesy.Fold(n.name())
-	p := lat0
-	for p < parameterCount && !listed(parameterNames[p].names, name) && !slices.Contains(parameterNames[p].codes, n.epsg()) {
-		p++
-	}
+	value, p := r.last(n, 1), findParameter(geodesy.Fold(n.bareName()), n.epsg())
 	own := n.child("UNIT", "ANGLEUNIT", "LENGTHUNIT", "SCALEUNIT")
 	switch {
 	case p == parameterCount:
@@ -135,6 +76,7 @@ func (r *reader) parameter(d *draft, n *node, degreesPerUnit float64) {
 		value *= degreesPerUnit
 	case p > k0 && own != nil:
 		value *= r.length(own).Metres
+	case p >= semiMajor:
 	case p > k0:
 		value *= r.System.Unit.Metres
 	case own != nil:
@@ -143,7 +85,27 @@ func (r *reader) parameter(d *draft, n *node, degreesPerUnit float64) {
 	if d.given[p] && d.value[p] != value {
 		r.failf("the parameter %q is given twice, with different values", n.name())
 	}
-	d.value[p], d.given[p] = value, true
+	d.value[p], d.given[p], d.spelt[p] = value, true, n.name()
+}
+
+// checkAxes refuses axes among the parameters that are not the datum's. GeoTools
+// would project with them, and GDAL would not.
+func (r *reader) checkAxes(d *draft) {
+	const printedM = 0.01
+	e := r.System.Datum.Ellipsoid
+	if d.method == geodesy.PseudoMercator && d.value[semiMinor] == e.AM {
+		e.F = 0
+	}
+	for _, axis := range []struct {
+		p      parameter
+		name   string
+		datumM float64
+	}{{semiMajor, "semi_major", e.AM}, {semiMinor, "semi_minor", e.BM()}} {
+		if d.given[axis.p] && math.Abs(d.value[axis.p]-axis.datumM) > printedM {
+			r.failf("the parameter %q = %.12g contradicts the datum's ellipsoid, which has %.12g m; programs differ on which counts",
+				axis.name, d.value[axis.p], axis.datumM)
+		}
+	}
 }
 
 // webMercator recognises the Pseudo-Mercator under its three disguises as a plain
@@ -159,21 +121,27 @@ func (r *reader) webMercator(d *draft, system *node) {
 	name, datum := geodesy.Fold(system.name()), &r.System.Datum
 	onSphere := listed("wgs1984majorauxiliarysphere popularvisualisationdatum", geodesy.FoldDatum(datum.Name))
 	disguised := onSphere || slices.Contains(proj4, "+b=6378137") || slices.Contains(proj4, "+b=6378137.0") ||
-		strings.Contains(name, "pseudomercator") || strings.Contains(name, "webmercator") || name == "googlemapsglobalmercator"
+		strings.Contains(name, "pseudomercator") || strings.Contains(name, "webmercator") || listed("googlemapsglobalmercator googlemercator wgs84googlemercator", name)
 	switch mercator := d.method == geodesy.MercatorA || d.method == geodesy.MercatorB; {
 	case mercator && disguised && datum.Ellipsoid.AM == geodesy.WGS84.AM:
 		d.method = geodesy.PseudoMercator
 		if onSphere {
-			datum.Name, datum.Ellipsoid, r.DatumCode, r.GeographicCode = "WGS 84", geodesy.WGS84, 0, 0
+			datum.Name, datum.Ellipsoid = "WGS 84", geodesy.WGS84
+			r.DatumName, r.DatumCode, r.GeographicName, r.GeographicCode = datum.Name, 0, datum.Name, 0
 		}
 	case d.method != geodesy.PseudoMercator && (slices.Contains(proj4, "+wktext") || slices.Contains(proj4, "+R_A")):
 		r.failf("the definition depends on a PROJ4 extension, which is not supported")
 	}
 }
 
-// settle turns the habits of ESRI and GDAL into EPSG's methods. It reports whether
-// the method then has all that it needs, and uses all that was given.
-func (d *draft) settle(e geodesy.Ellipsoid) bool {
+// isSwiss reports whether both angles of an oblique Mercator are 90°, as nearly as PROJ asks.
+func isSwiss(azimuthDeg, skewDeg float64) bool {
+	return math.Abs(azimuthDeg-90) < 1e-4 && math.Abs(skewDeg-90) < 1e-4
+}
+
+// settle turns the habits of ESRI and GDAL into EPSG's methods. It says what the
+// method then lacks, has no use for, or is read differently by others; or else "".
+func (d *draft) settle(e geodesy.Ellipsoid) (fault string) {
 	v := &d.value
 	switch d.method {
 	case geodesy.TransverseMercator:
@@ -181,14 +149,19 @@ func (d *draft) settle(e geodesy.Ellipsoid) bool {
 			d.method, v[k0] = geodesy.TransverseMercatorSouth, -v[k0]
 		}
 	case geodesy.LambertConic1SP, geodesy.LambertConic2SP:
-		if !d.given[lat1] && (d.method == geodesy.LambertConic1SP || d.name == "lambertconformalconic") {
+		if !d.given[lat1] && !d.given[lat2] && (d.method == geodesy.LambertConic1SP || d.name == "lambertconformalconic") {
 			v[lat1], d.given[lat1] = v[lat0], true
 		}
-		if !d.given[lat2] {
+		if d.given[lat1] && !d.given[lat2] {
+			if v[lat1] != v[lat0] {
+				return "programs differ on one standard parallel that is not the latitude of origin; add Standard_Parallel_2, if only with the same value"
+			}
 			v[lat2], d.given[lat2] = v[lat1], true
 		}
 		if v[lat1] == v[lat0] && v[lat2] == v[lat0] {
 			d.method, v[lat1], v[lat2] = geodesy.LambertConic1SP, 0, 0
+		} else if v[k0] != 1 && d.name == "lambertconformalconic" {
+			d.method = geodesy.LambertConicMichigan
 		}
 	case geodesy.MercatorA, geodesy.MercatorB:
 		if d.name == "mercator1sp" && v[lat1] == 0 {
@@ -203,7 +176,7 @@ func (d *draft) settle(e geodesy.Ellipsoid) bool {
 			d.method = geodesy.PolarStereographicA
 		} else if d.name == "stereographic" && e.F != 0 {
 			// Snyder's formulas, which agree with EPSG's on the sphere alone.
-			return false
+			return "off the poles, it is read on a sphere alone; EPSG's method for the ellipsoid is Double_Stereographic"
 		}
 	case geodesy.PolarStereographicA:
 		if d.name == "polarstereographic" && math.Abs(v[lat0]) != 90 && !d.given[lat1] {
@@ -211,24 +184,42 @@ func (d *draft) settle(e geodesy.Ellipsoid) bool {
 		}
 	case geodesy.PolarStereographicB:
 		if d.name == "stereographicnorthpole" && v[lat1] < 0 || d.name == "stereographicsouthpole" && v[lat1] > 0 {
-			return false
+			return d.spelt[lat1] + " lies in the other hemisphere"
 		}
 	case geodesy.HotineA, geodesy.HotineB:
+		if d.name == "swissobliquecylindrical" && !d.given[azimuth] {
+			v[azimuth], d.given[azimuth] = 90, true
+		}
 		if !d.given[skew] {
 			v[skew] = v[azimuth]
+		}
+		if strings.HasPrefix(d.name, "hotineobliquemercatorazimuth") && v[skew] != v[azimuth] &&
+			(d.esri || d.method == geodesy.HotineA || geodesy.Fold(d.spelt[skew]) != "rectifiedgridangle") {
+			return fmt.Sprintf("programs differ on whether %s counts under this name; write Rectified_Skew_Orthomorphic if it does", d.spelt[skew])
+		}
+		// GDAL wrote the Swiss and Hungarian grids under the name of variant A, whose
+		// origin would lie a quarter of the globe away, and reads them back so.
+		if isSwiss(v[azimuth], v[skew]) {
+			d.method = geodesy.HotineB
 		}
 	}
 	return d.complete()
 }
 
-func (d *draft) complete() bool {
+func (d *draft) complete() (fault string) {
 	uses := d.method.Parameters()
 	for p, key := range []string{lat0: "lat0", lat1: "lat1", lat2: "lat2", azimuth: "azimuth", skew: "skew", k0: "k0"} {
 		neutral := d.value[p] == 0 || parameter(p) == k0 && d.value[p] == 1
-		needed := key == "lat1" || key == "lat2" || key == "azimuth"
-		if used := slices.Contains(uses, key); key != "" && (!used && !neutral || used && needed && !d.given[p]) {
-			return false
+		needed := map[string]string{"lat1": "standard parallel", "lat2": "second standard parallel", "azimuth": "azimuth"}[key]
+		switch used := slices.Contains(uses, key); {
+		case key != "" && !used && !neutral:
+			return fmt.Sprintf("it has no use for %s = %g", cmp.Or(d.spelt[p], key), d.value[p])
+		case used && needed != "" && !d.given[p]:
+			return "it lacks its " + needed
 		}
 	}
-	return d.value[k0] > 0
+	if d.value[k0] <= 0 {
+		return fmt.Sprintf("%s is %g", d.spelt[k0], d.value[k0])
+	}
+	return ""
 }

@@ -14,7 +14,7 @@ var datumKeys = []string{"DATUM", "GEODETICDATUM", "TRF", "ENSEMBLE"}
 // datum reads the datum of a geodetic system, whose angles have this size.
 func (r *reader) datum(system *node, degreesPerUnit float64) {
 	n := r.need(system, datumKeys...)
-	r.GeographicName, r.GeographicCode, r.DatumCode = system.name(), system.epsg(), n.epsg()
+	r.GeographicName, r.GeographicCode, r.DatumName, r.DatumCode = system.bareName(), system.epsg(), n.bareName(), n.epsg()
 	d := geodesy.Datum{Name: n.name(), Ellipsoid: r.ellipsoid(r.need(n, "SPHEROID", "ELLIPSOID"))}
 	if meridian := system.child("PRIMEM", "PRIMEMERIDIAN"); meridian != nil {
 		d.MeridianDeg = r.meridian(meridian, degreesPerUnit, system.key == "GEOGCS")

@@ -16,7 +16,10 @@ type Definition struct {
 	// System has no Code, and neither has its datum.
 	System                          geodesy.System
 	Code, GeographicCode, DatumCode int
-	GeographicName                  string
+	// These are the names without any code within them.
+	Name, GeographicName, DatumName string
+	// Doubt says where other programs read the text differently, or is "".
+	Doubt string
 }
 
 var (
@@ -106,7 +109,7 @@ func (r *reader) system(n *node) {
 
 func (r *reader) horizontal(n *node) {
 	r.horizontals++
-	r.Code, r.System.Name = n.epsg(), cmp.Or(n.name(), "unnamed")
+	r.Code, r.Name, r.System.Name = n.epsg(), n.bareName(), cmp.Or(n.name(), "unnamed")
 	switch {
 	case slices.Contains(localKeys, n.key):
 		return

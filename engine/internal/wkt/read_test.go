@@ -79,7 +79,7 @@ func TestHabitsOfESRIAndGDAL(t *testing.T) {
 		{"Transverse_Mercator", "Scale_Factor=-1", conversion{Method: geodesy.TransverseMercatorSouth, K0: 1}},
 		{"Lambert_Conformal_Conic", "Standard_Parallel_1=18 Latitude_Of_Origin=18 Scale_Factor=0.9",
 			conversion{Method: geodesy.LambertConic1SP, Lat0Deg: 18, K0: 0.9}},
-		{"Lambert_Conformal_Conic", "Standard_Parallel_1=18 Latitude_Of_Origin=10",
+		{"Lambert_Conformal_Conic", "Standard_Parallel_1=18 Standard_Parallel_2=18 Latitude_Of_Origin=10",
 			conversion{Method: geodesy.LambertConic2SP, Lat0Deg: 10, Lat1Deg: 18, Lat2Deg: 18, K0: 1}},
 		{"Mercator", "Standard_Parallel_1=42", conversion{Method: geodesy.MercatorB, Lat1Deg: 42, K0: 1}},
 		{"Mercator_1SP", "latitude_of_origin=42 scale_factor=1", conversion{Method: geodesy.MercatorB, Lat1Deg: 42, K0: 1}},
@@ -166,8 +166,12 @@ func TestRefusals(t *testing.T) {
 		projcs("Stereographic", "central_meridian=35 latitude_of_origin=45"):     "with these parameters",
 		projcs("Albers", "central_meridian=35 standard_parallel_1=45"):           "with these parameters",
 
-		projcs("Mercator_Auxiliary_Sphere", "central_meridian=0 Auxiliary_Sphere_Type=2"):                                          "Auxiliary_Sphere_Type",
-		projcs("Lambert_Conformal_Conic", "central_meridian=0 standard_parallel_1=40 standard_parallel_2=44 scale_factor=1.00004"): "with these parameters",
+		projcs("Lambert_Conformal_Conic", "central_meridian=0 standard_parallel_1=18"): "add Standard_Parallel_2",
+		projcs("Mercator_1SP", "central_meridian=0 semi_minor=6378388"):                `"semi_minor" = 6378388 contradicts`,
+		projcs("Cassini (EPSG OP 9807)", "central_meridian=0"):                         "bears the code of Transverse Mercator",
+
+		projcs("Mercator_Auxiliary_Sphere", "central_meridian=0 Auxiliary_Sphere_Type=2"):                                              "Auxiliary_Sphere_Type",
+		projcs("Lambert_Conformal_Conic_2SP", "central_meridian=0 standard_parallel_1=40 standard_parallel_2=44 scale_factor=1.00004"): "with these parameters",
 	} {
 		if _, err := Read(text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.200q: got %v, want %q", text, err, want)

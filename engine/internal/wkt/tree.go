@@ -67,14 +67,21 @@ func (n *node) name() string {
 	return string(runes[:min(len(runes), maxRunes)])
 }
 
-// epsg returns the EPSG code that the node claims, or 0.
+// bareName returns the name without any EPSG code in it.
+func (n *node) bareName() string {
+	bare, _ := splitCode(n.name())
+	return bare
+}
+
+// epsg returns the EPSG code that the node claims, beside its name or within it, or 0.
 func (n *node) epsg() int {
 	for _, id := range n.all("AUTHORITY", "ID") {
 		if code, err := strconv.Atoi(id.text(1)); err == nil && strings.EqualFold(id.text(0), "EPSG") {
 			return code
 		}
 	}
-	return 0
+	_, code := splitCode(n.name())
+	return code
 }
 
 func (n *node) number(i int) (float64, error) {

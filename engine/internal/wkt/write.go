@@ -9,6 +9,8 @@ import (
 
 	"geowatchd/engine/internal/catalog"
 	"geowatchd/engine/internal/geodesy"
+	"geowatchd/engine/internal/projection"
+	"geowatchd/engine/internal/trig"
 	"geowatchd/engine/unit"
 )
 
@@ -32,7 +34,7 @@ func Write(s geodesy.System) string {
 		degreesPerUnit = b.DegreesPerUnit
 	}
 	return fmt.Sprintf(`PROJCS["%s",%s,%s,%s%s]`, cmp.Or(entry.ESRI(), esriName(s.Name)),
-		geographic(base, s.Datum, degreesPerUnit), projection(s, degreesPerUnit), lengthUnit(s.Unit), axes(s)) + vertcs(s)
+		geographic(base, s.Datum, degreesPerUnit), projectionText(s, degreesPerUnit), lengthUnit(s.Unit), axes(s)) + vertcs(s)
 }
 
 // esriName keeps letters, digits and signs, and joins the rest by underscores.
@@ -143,6 +145,8 @@ func layout(c *geodesy.Conversion, e geodesy.Ellipsoid) (name, parameters string
 		return "Lambert_Conformal_Conic", "Central_Meridian Standard_Parallel_1 Scale_Factor Latitude_Of_Origin"
 	case geodesy.LambertConic2SP:
 		return "Lambert_Conformal_Conic", conic
+	case geodesy.LambertConicMichigan:
+		return "Lambert_Conformal_Conic", "Central_Meridian Standard_Parallel_1 Standard_Parallel_2 Scale_Factor Latitude_Of_Origin"
 	case geodesy.Albers:
 		return "Albers", conic
 	case geodesy.MercatorA:
@@ -179,8 +183,21 @@ func layout(c *geodesy.Conversion, e geodesy.Ellipsoid) (name, parameters string
 	}
 }
 
-func projection(s geodesy.System, degreesPerUnit float64) string {
-	c := s.Conversion
+// centred turns a Hotine A with both angles at 90°, which would be read as variant B, into that variant.
+func centred(c geodesy.Conversion, e geodesy.Ellipsoid) geodesy.Conversion {
+	if c.Method != geodesy.HotineA || !isSwiss(c.AzimuthDeg, c.SkewDeg) {
+		return c
+	}
+	if p, err := projection.New(e, c); err == nil {
+		var x, y [1]float64
+		p.Forward([]trig.Angle{trig.Degrees(c.Lon0Deg)}, []trig.Angle{trig.Degrees(c.Lat0Deg)}, x[:], y[:])
+		c.Method, c.FalseEastingM, c.FalseNorthingM = geodesy.HotineB, x[0], y[0]
+	}
+	return c
+}
+
+func projectionText(s geodesy.System, degreesPerUnit float64) string {
+	c := centred(s.Conversion, s.Datum.Ellipsoid)
 	name, parameters := layout(&c, s.Datum.Ellipsoid)
 	if name == "Transverse_Mercator" && s.Code != 0 && strings.Contains(s.Name, "Gauss-Kruger") {
 		name = "Gauss_Kruger"
