@@ -88,7 +88,7 @@ var (
 	}
 )
 
-// saveSystem leaves out the area of use, which a job takes from its own systems.
+// saveSystem leaves out the area of use and the vertical part, which a job takes from its own systems.
 func saveSystem(s geodesy.System) savedSystem {
 	d := s.Datum
 	saved := savedSystem{

@@ -183,8 +183,6 @@ func axesOf(crs *engine.CRS) formats.Axes {
 		return formats.Axes{}
 	}
 	axes := formats.Axes{Kind: formats.Grid, MetresPerUnit: crs.Unit().Metres, DegreesPerUnit: crs.DegreesPerUnit()}
-	heights, _ := crs.HeightSystem()
-	axes.Down = heights.Depth
 	switch crs.Kind() {
 	case engine.Geographic, engine.Spherical:
 		axes.Kind = formats.Geographic

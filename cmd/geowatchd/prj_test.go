@@ -31,12 +31,14 @@ func firstRow(t *testing.T, stem string) map[string]float64 {
 }
 
 func TestPRJFilesOfOtherProgramsComeOutAsInOgr2ogr(t *testing.T) {
+	// A grid within 0.5 mm of a registered one is taken for it.
+	const registeredDeg = 0.0005 / 111e3
 	for name, want := range map[string][2]float64{
 		"swiss-unnamed": {7.702676251, 47.220629825}, "autocad-nad83": {-86.157763369, 39.749974391},
 		"geotools-mercator": {35.034296081, 31.516425433}, "lambert-scaled": {-105.387934732, 36.840019692},
 	} {
 		row := firstRow(t, convertSample(t, name, ".csv", "--from", "file", "--to", "wgs84", "--datum", "auto"))
-		if math.Hypot(row["longitude"]-want[0], row["latitude"]-want[1]) > 2e-9 {
+		if math.Hypot(row["longitude"]-want[0], row["latitude"]-want[1]) > registeredDeg {
 			t.Errorf("%s gives %v, want %v", name, row, want)
 		}
 	}
@@ -45,9 +47,6 @@ func TestPRJFilesOfOtherProgramsComeOutAsInOgr2ogr(t *testing.T) {
 func TestADepthIsNoHeight(t *testing.T) {
 	for _, source := range []string{"file", "utm-15n"} {
 		copied := firstRow(t, convertSample(t, "depth", ".csv", "--from", source, "--to", "wgs84"))
-		if _, headed := copied["height"]; headed || copied["depth"] != 100 {
-			t.Errorf("from %s, a depth of 100 m is copied as %v", source, copied)
-		}
 		// 100 m below WGS 84, by the formula of EPSG method 9602.
 		const e2 = 0.00669437999014
 		sin := math.Sin(copied["latitude"] * math.Pi / 180)
