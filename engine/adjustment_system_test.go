@@ -4,8 +4,6 @@ import (
 	"encoding/json"
 	"reflect"
 	"testing"
-
-	"geowatchd/engine/internal/geodesy"
 )
 
 // everyKey is a system in version 1 of the format, with no key left out.
@@ -33,6 +31,9 @@ func TestASavedSystemKeepsItsKeysAndEveryField(t *testing.T) {
 	}
 	var wantFilled func(path string, v reflect.Value)
 	wantFilled = func(path string, v reflect.Value) {
+		if path == "System.Area" || path == "System.Vertical" {
+			return // A job takes these from its own systems.
+		}
 		if v.IsZero() {
 			t.Errorf("%s is not in a saved fit", path)
 		} else if v = reflect.Indirect(v); v.Kind() == reflect.Struct {
@@ -41,6 +42,5 @@ func TestASavedSystemKeepsItsKeysAndEveryField(t *testing.T) {
 			}
 		}
 	}
-	system.Area = &geodesy.World
 	wantFilled("System", reflect.ValueOf(system))
 }

@@ -57,6 +57,9 @@ func CheckDatum(target *CRS, names []string) error {
 		at = own.Steps[0].To
 	}
 	for _, name := range slices.Backward(names) {
+		if isDeclared(name) {
+			return nil // What comes before it depends on the source.
+		}
 		o, err := lookupOperation(name)
 		if err != nil {
 			return &KeyError{Key: "datum", Err: err}
@@ -80,6 +83,8 @@ func soleName(names []string) string {
 	return strings.ToLower(strings.TrimSpace(names[0]))
 }
 
+func isDeclared(name string) bool { return strings.EqualFold(strings.TrimSpace(name), declaredName) }
+
 // junction is two systems whose datums are to be joined.
 type junction struct{ source, target *CRS }
 
@@ -91,7 +96,7 @@ func (j junction) resolve(names []string, extent *Extent) (route, error) {
 	switch {
 	case only == "none":
 		return route{unshifted: !same}, nil
-	case same && (only == "auto" || len(names) == 0):
+	case same && (only == "auto" || only == declaredName || len(names) == 0):
 		return route{}, nil
 	case only == "auto", len(names) == 0 && j.siteAndWGS84():
 		return j.auto(extent)
@@ -99,7 +104,7 @@ func (j junction) resolve(names []string, extent *Extent) (route, error) {
 		return route{}, fmt.Errorf("%s and %s are on different datums, and datum does not say how to get from one to the other. %s",
 			j.source, j.target, j.choices())
 	}
-	return j.named(names)
+	return j.named(names, extent)
 }
 
 // siteAndWGS84 reports whether a calibrated site meets the datum on which it is
@@ -109,13 +114,22 @@ func (j junction) siteAndWGS84() bool {
 }
 
 // named turns each operation to start on the datum where the last one ended.
-func (j junction) named(names []string) (route, error) {
+func (j junction) named(names []string, extent *Extent) (route, error) {
 	var (
 		way      path
 		warnings []string
 	)
 	at := j.from()
 	for _, name := range names {
+		if isDeclared(name) {
+			added := j.declaredFrom(at, len(way) == 0)
+			if len(added) == 0 {
+				return route{}, fmt.Errorf("%s stands for a shift to WGS 84 in the definition of %s or %s, and there is none that starts on the datum %s. %s",
+					declaredName, j.source, j.target, at.Name, j.choices())
+			}
+			way, at = append(way, added...), added.end()
+			continue
+		}
 		o, err := lookupOperation(name)
 		if err != nil {
 			return route{}, fmt.Errorf("%w. %s", err, j.choices())
@@ -123,6 +137,7 @@ func (j junction) named(names []string) (route, error) {
 		// An unregistered datum gets to WGS 84 by the shift that its definition brought.
 		if own, ok := ownShift(at); ok && at.Code == 0 {
 			way, at = append(way, own), own.Steps[0].To
+			warnings = append(warnings, doubtsOf(j.source, j.source, extent)...)
 		}
 		// A longitude rotation starts and ends on the same datum, but not on the same meridian.
 		if !startsOn(o, at) || o.To == at.Code && o.From != at.Code {
@@ -131,6 +146,9 @@ func (j junction) named(names []string) (route, error) {
 		if !startsOn(o, at) {
 			return route{}, fmt.Errorf("%s does not start or end on the datum %s. %s", title(o), at.Name, j.choices())
 		}
+		if first := o.Steps[0]; turnsLongitudes(first) && first.From.MeridianDeg != at.MeridianDeg {
+			return route{}, fmt.Errorf("%s is made for the longitudes of %s, and is wrong for those of %s. %s", title(o), first.From.Name, at.Name, j.choices())
+		}
 		way, at = append(way, o), o.Steps[len(o.Steps)-1].To
 		if successor, ok := catalog.FindOperation(o.SupersededBy); ok {
 			warnings = append(warnings, fmt.Sprintf("EPSG has superseded %s with %s", title(o), title(successor)))
@@ -138,12 +156,45 @@ func (j junction) named(names []string) (route, error) {
 	}
 	if own, ok := ownShift(j.to()); ok && j.to().Code == 0 && at.Code == catalog.WGS84 {
 		way, at = append(way, own.Reverse()), j.to()
+		warnings = append(warnings, doubtsOf(j.target, j.source, extent)...)
 	}
-	if !sameDatum(at, j.to()) {
+	last := way[len(way)-1]
+	if !sameDatum(at, j.to()) || turnsLongitudes(last.Steps[len(last.Steps)-1]) && at.MeridianDeg != j.to().MeridianDeg {
 		return route{}, fmt.Errorf("%s leads to the datum %s, but %s is on %s. %s", way.setting(), at.Name, j.target, j.to().Name, j.choices())
 	}
 	return way.route(warnings), nil
 }
+
+// declaredFrom returns the declared shifts that lead on from a datum: the source's
+// at the start of the way, and the target's from WGS 84.
+func (j junction) declaredFrom(at geodesy.Datum, atStart bool) (way path) {
+	if own, ok := ownShift(j.from()); ok && atStart {
+		way, at = path{own}, own.Steps[0].To
+	}
+	if own, ok := ownShift(j.to()); ok && at.Code == catalog.WGS84 {
+		way = append(way, own.Reverse())
+	}
+	return way
+}
+
+// doubtsOf returns the warning, if any, about the declared shift of c, for data in the system source.
+func doubtsOf(c, source *CRS, extent *Extent) []string {
+	var data *footprint
+	if extent != nil {
+		if f := extent.footprint(source); !f.undefined {
+			data = &f
+		}
+	}
+	if _, doubt := vetDeclared(c, data); doubt != "" {
+		return []string{doubt}
+	}
+	return nil
+}
+
+// turnsLongitudes reports whether a step is a longitude rotation by another angle than
+// its datums' prime meridians are apart. Yugoslavia took Ferro to lie 14" east of
+// where Austria did, so its rotation suits no data that counts from Greenwich.
+func turnsLongitudes(step geodesy.Operation) bool { return step.Shift.Method == geodesy.Similarity }
 
 func startsOn(o catalog.Operation, d geodesy.Datum) bool { return sameDatum(o.Steps[0].From, d) }
 
@@ -160,7 +211,7 @@ func lookupOperation(name string) (catalog.Operation, error) {
 	case slices.Contains(ModelNames(), key):
 		return o, fmt.Errorf("%s is a model, and needs control points or parameters: write {model: %[1]s, control: FILE}", key)
 	case !isCode:
-		if near := nearest(key, []string{"none", "auto", tgoName}); near != "" {
+		if near := nearest(key, []string{"none", "auto", declaredName, tgoName}); near != "" {
 			return o, fmt.Errorf("unknown datum shift %q (the nearest name is %s)", name, near)
 		}
 		return o, fmt.Errorf("unknown datum shift %q", name)
@@ -176,34 +227,6 @@ func lookupOperation(name string) (catalog.Operation, error) {
 		return o, fmt.Errorf("%s needs %s, which is not supported", title(o), o.Needs)
 	}
 	return o, nil
-}
-
-// ownShift returns the way to WGS 84 that a definition brought with it, as the
-// registered operation where it is one.
-func ownShift(d geodesy.Datum) (catalog.Operation, bool) {
-	if d.ToWGS84 == nil {
-		return catalog.Operation{}, false
-	}
-	if d.Code != 0 {
-		var registered []path
-		for _, o := range catalog.Between(d.Code, catalog.WGS84) {
-			if len(o.Steps) == 1 && !o.Deprecated && sameShift(o.Steps[0].Shift, *d.ToWGS84) {
-				registered = append(registered, path{o})
-			}
-		}
-		if len(registered) > 0 {
-			// Many regions may share one set of parameters; the largest claims least.
-			return slices.MaxFunc(registered, compareSize)[0], true
-		}
-		// Writers put zeros where they know no shift.
-		if d.Code == catalog.WGS84 || sameShift(*d.ToWGS84, geodesy.Shift{}) {
-			return catalog.Operation{}, false
-		}
-	}
-	wgs84, _ := catalog.Datum(catalog.WGS84)
-	return oneStep(geodesy.Operation{
-		Name: d.Name + " to WGS 84, as its definition gives it", From: d, To: wgs84, Shift: *d.ToWGS84, AccuracyM: -1,
-	}), true
 }
 
 func title(o catalog.Operation) string {

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -16,6 +17,49 @@ type footprint struct {
 	used  [2]bool
 	// undefined is set by a point that has no place on the Earth.
 	undefined bool
+	// sample holds every 2^thinned-th of the count points, in its first kept places.
+	sample               [sampleSize]place
+	count, kept, thinned int
+}
+
+// sampleSize gives shares of the data to a percent or two.
+const sampleSize = 128
+
+// place is a position in degrees from Greenwich.
+type place struct{ lonDeg, latDeg float64 }
+
+func centreOf(a geodesy.Area) place {
+	return place{math.Remainder(a.WestDeg+a.WidthDeg()/2, 360), (a.SouthDeg + a.NorthDeg) / 2}
+}
+
+func (f *footprint) keep(p place) {
+	if f.count++; (f.count-1)&(1<<f.thinned-1) != 0 {
+		return
+	}
+	if f.kept == sampleSize {
+		for i := range sampleSize / 2 {
+			f.sample[i] = f.sample[2*i]
+		}
+		f.kept, f.thinned = sampleSize/2, f.thinned+1
+	}
+	f.sample[f.kept] = p
+	f.kept++
+}
+
+// share estimates the share of the points that an area holds.
+func (f *footprint) share(a geodesy.Area) float64 {
+	held := 0
+	for _, p := range f.sample[:f.kept] {
+		if a.Contains(p.lonDeg, p.latDeg) {
+			held++
+		}
+	}
+	return float64(held) / float64(f.kept)
+}
+
+// typical returns the point of median latitude.
+func (f *footprint) typical() place {
+	return slices.SortedFunc(slices.Values(f.sample[:f.kept]), func(a, b place) int { return cmp.Compare(a.latDeg, b.latDeg) })[f.kept/2]
 }
 
 func (f *footprint) add(lonDeg, latDeg float64) {
@@ -26,6 +70,7 @@ func (f *footprint) add(lonDeg, latDeg float64) {
 	if math.Abs(lonDeg) > 180 {
 		lonDeg = math.Remainder(lonDeg, 360)
 	}
+	f.keep(place{lonDeg, latDeg})
 	side := 0
 	if lonDeg >= 0 {
 		side = 1

@@ -76,7 +76,22 @@ func (p path) setting() string {
 }
 
 // String gives the setting, accuracy, names and area on one line.
-func (p path) String() string {
+func (p path) String() string { return p.setting() + ": " + p.particulars() }
+
+// summary is String for a path that no setting need name.
+func (p path) summary() string {
+	if p[0].Code == 0 {
+		return p.particulars()
+	}
+	return p.String()
+}
+
+func (p path) end() geodesy.Datum {
+	steps := p[len(p)-1].Steps
+	return steps[len(steps)-1].To
+}
+
+func (p path) particulars() string {
 	accuracy := "accuracy unknown"
 	if m := p.accuracyM(); !math.IsInf(m, 0) {
 		accuracy = fmt.Sprintf("%g m", m)
@@ -86,7 +101,7 @@ func (p path) String() string {
 		names = append(names, o.Name)
 	}
 	area, _ := p.area()
-	return fmt.Sprintf("%s: %s; %s; %s", p.setting(), accuracy, strings.Join(names, ", then "), area.Name)
+	return fmt.Sprintf("%s; %s; %s", accuracy, strings.Join(names, ", then "), area.Name)
 }
 
 func (p path) route(warnings []string) route {
@@ -158,16 +173,30 @@ func current(from, to int) []catalog.Operation {
 	if from == 0 {
 		return nil
 	}
-	return slices.DeleteFunc(catalog.Between(from, to), func(o catalog.Operation) bool { return o.Deprecated || o.SupersededBy != 0 })
+	return slices.DeleteFunc(between(from, to), func(o catalog.Operation) bool { return o.Deprecated || o.SupersededBy != 0 })
+}
+
+// between is catalog.Between, less the operations that suit only another prime meridian.
+func between(from, to int) []catalog.Operation {
+	return slices.DeleteFunc(catalog.Between(from, to), func(o catalog.Operation) bool {
+		if len(o.Steps) == 0 {
+			return false
+		}
+		first, last := o.Steps[0], o.Steps[len(o.Steps)-1]
+		return turnsLongitudes(first) && first.From.Code != from || turnsLongitudes(last) && to != 0 && last.To.Code != to
+	})
 }
 
 // toWGS84 returns the ways from a datum to WGS 84, which for WGS 84 is the empty one.
-func toWGS84(d geodesy.Datum, useOwn bool) []path {
+func toWGS84(d geodesy.Datum, declared []path) []path {
 	if d.Code == catalog.WGS84 {
 		return []path{nil}
 	}
-	if own, ok := ownShift(d); ok && (useOwn || d.Code == 0) {
-		return []path{{own}}
+	if d.Code == 0 {
+		return declaredShifts(d)
+	}
+	if len(declared) > 0 {
+		return declared
 	}
 	var ways []path
 	for _, o := range current(d.Code, catalog.WGS84) {
@@ -177,22 +206,23 @@ func toWGS84(d geodesy.Datum, useOwn bool) []path {
 }
 
 // paths returns the ways between the datums, direct and through WGS 84, the best
-// first. With useOwn, a shift that a definition brought replaces the registry's.
-func (j junction) paths(useOwn bool) []path {
+// first. The declared ways of a side, if it has any, replace the registry's.
+func (j junction) paths(declared [2][]path) []path {
 	from, to := j.from(), j.to()
 	var ways []path
-	if !useOwn && to.Code != 0 && from.Code != catalog.WGS84 && to.Code != catalog.WGS84 {
+	if len(declared[0])+len(declared[1]) == 0 && to.Code != 0 && from.Code != catalog.WGS84 && to.Code != catalog.WGS84 {
 		for _, o := range current(from.Code, to.Code) {
 			ways = append(ways, path{o})
 		}
 	}
-	seconds := toWGS84(to, useOwn)
-	for _, second := range seconds {
-		for i, o := range second {
-			second[i] = o.Reverse()
+	var seconds []path
+	for _, way := range toWGS84(to, declared[1]) {
+		if len(way) > 0 {
+			way = path{way[0].Reverse()}
 		}
+		seconds = append(seconds, way)
 	}
-	for _, first := range toWGS84(from, useOwn) {
+	for _, first := range toWGS84(from, declared[0]) {
 		for _, second := range seconds {
 			way := slices.Concat(first, second)
 			if _, ok := way.area(); ok && len(way) > 0 {
@@ -240,34 +270,69 @@ func runnable(ways []path) []path {
 
 // choices ends a refusal with what datum could be instead.
 func (j junction) choices() string {
-	const shown = 12
 	if sameDatum(j.from(), j.to()) {
 		return fmt.Sprintf("Both systems are on the datum %s: leave datum out.", j.from().Name)
 	}
-	all := j.paths(false)
-	ways, shared := runnable(all), j.sharedArea()
-	if near := slices.DeleteFunc(slices.Clone(ways), func(p path) bool { return p.coverage(shared) < 0 }); len(near) > 0 {
-		ways = near
+	all := j.paths([2][]path{})
+	ways := j.nearSharedArea(runnable(all))
+	if _, err := j.auto(nil); err != nil {
+		return j.listChoices(all, ways, nil, nil)
 	}
+	return j.listChoices(all, ways, nil, []string{"auto: " + j.autoMeans()})
+}
+
+// choicesAfterAuto is choices once auto has failed. The ways that hold most of the data, if there is any, come first.
+func (j junction) choicesAfterAuto(all []path, data *footprint) string {
+	ways := runnable(all)
+	var more []string
+	if j.hasOwnShift() {
+		more = []string{declaredName + ": the shift to WGS 84 that the definition brought"}
+	}
+	if data == nil || data.undefined {
+		return j.listChoices(all, j.nearSharedArea(ways), nil, more)
+	}
+	share := func(p path) float64 { area, _ := p.area(); return data.share(area) }
+	slices.SortStableFunc(ways, func(a, b path) int { return cmp.Compare(share(b), share(a)) })
+	return j.listChoices(all, ways, share, more)
+}
+
+func (j junction) nearSharedArea(ways []path) []path {
+	shared := j.sharedArea()
+	if near := slices.DeleteFunc(slices.Clone(ways), func(p path) bool { return p.coverage(shared) < 0 }); len(near) > 0 {
+		return near
+	}
+	return ways
+}
+
+func (j junction) listChoices(all, ways []path, share func(path) float64, more []string) string {
+	const shown = 12
 	var lines []string
 	for _, way := range ways[:min(len(ways), shown)] {
-		if way.setting() != "auto" {
+		switch {
+		case way.setting() == "auto":
+		case share == nil:
 			lines = append(lines, way.String())
+		case share(way) == 0:
+			lines = append(lines, way.String()+"; not made for where the data lies")
+		default:
+			lines = append(lines, fmt.Sprintf("%s; holds about %.0f%% of the points", way, min(99, max(1, 100*share(way)))))
 		}
 	}
 	if len(ways) > shown {
-		lines = append(lines, fmt.Sprintf("(and %d less accurate ones, which `geowatchd crs` shows)", len(ways)-shown))
+		rest := "less accurate ones"
+		if share != nil {
+			rest = "others"
+		}
+		lines = append(lines, fmt.Sprintf("(and %d %s, which `geowatchd crs` shows)", len(ways)-shown, rest))
 	}
 	if tgo := tgoShift(); startsOn(tgo, j.from()) && j.to().Code == palestine1923 || startsOn(tgo, j.to()) && j.from().Code == palestine1923 {
 		lines = append(lines, tgoName+": accuracy unknown; the shift of Trimble Geomatics Office")
 	}
 	intro := "Set datum to one of:"
-	if len(ways) > 0 || j.hasOwnShift() && len(runnable(j.paths(true))) > 0 {
-		lines = append(lines, "auto: "+j.autoMeans())
-	} else {
+	if len(ways)+len(more) == 0 {
 		intro = j.whyNoPath(all) + " " + intro
 	}
-	lines = append(lines, "{model: ..., control: FILE}: a fit to your own control points",
+	lines = append(append(lines, more...), "{model: ..., control: FILE}: a fit to your own control points",
 		"none: latitudes and longitudes are taken over unchanged, which can be hundreds of metres wrong")
 	return intro + "\n  " + strings.Join(lines, "\n  ")
 }

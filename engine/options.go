@@ -5,8 +5,8 @@ import "geowatchd/engine/internal/geodesy"
 // Options say how a Transformer gets from one system to the other.
 type Options struct {
 	// Datum is "none", "auto", or the registered operations to apply in order,
-	// each as "EPSG:n" or by its built-in name. Where the datums differ, either
-	// Datum or Model must be set.
+	// each as "EPSG:n" or by its built-in name; "declared" is the shift that a
+	// system's definition brought. Where the datums differ, Datum or Model must be set.
 	Datum []string
 	// Model is a typed, fitted or saved model.
 	Model *Model

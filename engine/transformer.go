@@ -97,7 +97,7 @@ func newPlan(source, target *CRS, o Options) (*plan, error) {
 	if source == nil || target == nil {
 		return nil, errors.New("both a source and a target system are needed")
 	}
-	p := &plan{source: source.system, target: target.system}
+	p := &plan{source: withReach(source.system), target: withReach(target.system)}
 	var err error
 	switch {
 	case o.Model != nil && len(o.Datum) > 0:
@@ -135,9 +135,9 @@ func (p *plan) placeStage() error {
 	if site := p.stage.site; site != nil {
 		shift := *site.Datum.ToWGS84
 		if p.stage.fromSite {
-			p.source = *site
+			p.source = withReach(*site)
 		} else {
-			p.target, shift.Reversed = *site, !shift.Reversed
+			p.target, shift.Reversed = withReach(*site), !shift.Reversed
 		}
 		p.stage.shift = &shift
 	}

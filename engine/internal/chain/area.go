@@ -22,7 +22,7 @@ const areaSlack = 1e-14
 
 // bounds reports whether there is anywhere outside the area.
 func bounds(a *geodesy.Area) bool {
-	return a != nil && (a.SouthDeg > -90 || a.NorthDeg < 90 || a.EastDeg-a.WestDeg < 360)
+	return a != nil && (a.Ring != nil || a.SouthDeg > -90 || a.NorthDeg < 90 || a.EastDeg-a.WestDeg < 360)
 }
 
 // checkArea marks the points outside a box. It compares the sine of the latitude,
@@ -34,10 +34,25 @@ func checkArea(a geodesy.Area, check Check) step {
 	}
 	middle, minCos := trig.Degrees(a.WestDeg+widthDeg/2), trig.Degrees(widthDeg/2).Cos-areaSlack
 	minSin, maxSin := trig.Degrees(a.SouthDeg).Sin-areaSlack, trig.Degrees(a.NorthDeg).Sin+areaSlack
-	return func(b *block) {
+	box := func(b *block) {
 		lon, lat := b.angles()
 		for i, λ := range lon {
 			if sin := lat[i].Sin; sin < minSin || sin > maxSin || λ.Sub(middle).Cos < minCos {
+				b.outside[i] |= check
+			}
+		}
+	}
+	if a.Ring == nil {
+		return box
+	}
+	λ0, φ0 := trig.Degrees(a.Ring.LonDeg), trig.Degrees(a.Ring.LatDeg)
+	cosOuter, cosInner := trig.Degrees(a.Ring.OuterDeg).Cos-areaSlack, trig.Degrees(a.Ring.InnerDeg).Cos+areaSlack
+	return func(b *block) {
+		box(b)
+		lon, lat := b.angles()
+		for i, φ := range lat {
+			// The spherical law of cosines.
+			if cos := φ.Sin*φ0.Sin + φ.Cos*φ0.Cos*lon[i].Sub(λ0).Cos; cos < cosOuter || cos > cosInner {
 				b.outside[i] |= check
 			}
 		}

@@ -93,6 +93,14 @@ type System struct {
 type Area struct {
 	Name                                 string
 	WestDeg, SouthDeg, EastDeg, NorthDeg float64
+	// Ring, if set, narrows the box in the tests that a chain makes of points.
+	Ring *Ring
+}
+
+// Ring is the places whose distance from a centre, in degrees of arc, lies between two limits.
+type Ring struct {
+	LonDeg, LatDeg     float64
+	InnerDeg, OuterDeg float64
 }
 
 // Contains reports whether the box holds a point with a longitude in [-180, 180].
