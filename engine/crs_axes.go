@@ -1,4 +1,9 @@
 package engine
 
+import "geowatchd/engine/internal/geodesy"
+
 // Reversed reports whether x is a westing, and whether y is a southing.
-func (c *CRS) Reversed() (west, south bool) { return c.system.West, c.system.South }
+func (c *CRS) Reversed() (west, south bool) {
+	turned := c.system.Conversion.Method == geodesy.TransverseMercatorSouth
+	return c.system.West != turned, c.system.South != turned
+}

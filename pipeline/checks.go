@@ -16,72 +16,65 @@ func addAreas(sum *engine.Tally, t engine.Tally) {
 	sum.OutsideOperation += t.OutsideOperation
 }
 
-// checkDeclaredHeights refuses to compute with a z that the file's .prj declares in
-// another unit or direction than the one it would be taken in.
-func (r *run) checkDeclaredHeights() error {
-	if !r.schema.HasZ || r.job.Read.IgnoreDeclared || r.schema.Declared.WKT == "" {
+// share words a count, and gives nothing for none.
+func share(count, of int64, format string, args ...any) []string {
+	if count == 0 {
 		return nil
 	}
-	own, err := r.job.declaredSystem(r.schema.Declared)
-	if err != nil || own == nil {
-		return err
-	}
-	declared, compound := own.HeightSystem()
-	taken, _ := r.source.HeightSystem()
-	var fault string
-	switch copied := r.plan.transformer.SameZ(); {
-	case !compound:
-		return nil
-	case copied && (declared.Depth != taken.Depth || declared.Unit != taken.Unit):
-		r.notes.Warnf("%s declares its z as %s, in %s, but the job's source has %s, in %s; z is copied as it is",
-			r.mainName(), declared.Name, declared.Unit.Name, taken.Name, taken.Unit.Name)
-		return nil
-	case copied:
-		return nil
-	case declared.Depth != taken.Depth:
-		fault = fmt.Sprintf("it declares %s, which runs the other way from the job's %s", declared.Name, taken.Name)
-	case declared.Unit != own.Unit():
-		fault = fmt.Sprintf("%s is in the unit %s, but z is taken to be in the unit of %s, the %s; heights: keep leaves z alone",
-			declared.Name, declared.Unit.Name, own, own.Unit().Name)
-	default:
-		return nil
-	}
-	return fmt.Errorf("the heights of %s cannot be converted: %s\nIf its .prj is wrong about them, name the source and set read.prj: ignore", r.mainName(), fault)
+	return []string{fmt.Sprintf("%d of %d ", count, of) + fmt.Sprintf(format, args...)}
 }
 
-// dataWarnings words what the main pass counted.
-func (r *run) dataWarnings() []string {
-	var warnings []string
+// positionWarnings words what puts x and y in doubt, the gravest first.
+func (r *run) positionWarnings() []string {
 	t := r.total
-	warnOf := func(count, of int64, format string, args ...any) {
-		if count > 0 {
-			warnings = append(warnings, fmt.Sprintf("%d of %d ", count, of)+fmt.Sprintf(format, args...))
-		}
+	warnings := share(int64(t.areas.OutsideSource), t.vertices, "points lie outside the area of use of %s; check that the file is in that system", r.source)
+	if t.areas.OutsideTarget > 0 && !r.source.Equal(r.job.Target) {
+		warnings = append(warnings, share(int64(t.areas.OutsideTarget), t.vertices, "points lie outside the area of use of %s; check that it is the right target for them", r.job.Target)...)
 	}
-	rows := t.written + t.skipped
-	warnOf(t.skipped, rows, "rows could not be converted and were skipped; the .rejected.csv file lists them")
-	warnOf(t.blank, rows, "rows have no coordinates and were passed through without any")
-	warnOf(t.standIns, t.vertices, "points have a stand-in such as -9999 for their height, which was taken as missing")
-	local := r.source.Kind() == engine.Local || r.job.Target.Kind() == engine.Local
-	if r.schema.HasZ || local || needsZ(r.job.Target) || needsZ(r.source) || r.job.Heights == engine.HeightsEllipsoidal {
-		warnOf(t.heightless, t.vertices, "points have no height and were transformed at height 0")
-	}
-	warnOf(int64(t.areas.OutsideSource), t.vertices, "points lie outside the area of use of %s; check that the file is in that system", r.source)
-	if !r.source.Equal(r.job.Target) {
-		warnOf(int64(t.areas.OutsideTarget), t.vertices, "points lie outside the area of use of %s; check that it is the right target for them", r.job.Target)
-	}
-	warnOf(int64(t.areas.OutsideOperation), t.vertices, "points lie outside the area for which the datum shift was made; its accuracy does not hold there")
-	warnOf(t.torn, rows, "shapes cross the 180th meridian, and now run the long way round the world; cut them there, or choose a target that spans it")
 	if t.beyondHull > 0 {
 		warnings = append(warnings, r.plan.fit.CoverageWarning(t.beyondHull, t.farthest))
 	}
+	return slices.Concat(warnings,
+		share(int64(t.areas.OutsideOperation), t.vertices, "points lie outside the area for which the datum shift was made; its accuracy does not hold there"),
+		share(t.torn, t.written+t.skipped, "shapes cross the 180th meridian, and now run the long way round the world; cut them there, or choose a target that spans it"))
+}
+
+// heightWarnings words what puts z in doubt.
+func (r *run) heightWarnings() (warnings []string) {
+	t := r.total
 	if r.schema.HasZ {
-		warnings = append(warnings, r.plan.transformer.HeightWarnings()...)
+		warnings = r.plan.transformer.HeightWarnings()
 	}
+	local := r.source.Kind() == engine.Local || r.job.Target.Kind() == engine.Local
+	if r.schema.HasZ || local || needsZ(r.job.Target) || needsZ(r.source) || r.job.Heights == engine.HeightsEllipsoidal {
+		warnings = append(warnings, share(t.heightless, t.vertices, "points have no height and were transformed at height 0")...)
+	}
+	return append(warnings, share(t.standIns, t.vertices, "points have a stand-in such as -9999 for their height, which was taken as missing")...)
+}
+
+// rowWarnings words what is missing from the output.
+func (r *run) rowWarnings() []string {
+	t := r.total
+	rows := t.written + t.skipped
 	if rows == 0 {
-		warnings = append(warnings, r.mainName()+" holds no features")
+		return []string{r.mainName() + " holds no features"}
 	}
-	return warnings
+	return append(share(t.skipped, rows, "rows could not be converted and were skipped; the .rejected.csv file lists them"),
+		share(t.blank, rows, "rows have no coordinates and were passed through without any")...)
+}
+
+// checkPositions refuses a point list in which no row has coordinates. It follows
+// the reader's Close, which names the other columns that hold positions.
+func (r *run) checkPositions() error {
+	if t := r.total; t.blank == 0 || t.blank < t.written {
+		return nil
+	}
+	taken := r.columns()
+	remedy := "check that the file was exported with its coordinates"
+	if others := r.notes.Unconverted; len(others) > 0 {
+		remedy = fmt.Sprintf("if they are in %s, use a job whose source is their system, or choose them with read.columns", listNames(others))
+	}
+	return fmt.Errorf("no row of %s has coordinates in the columns %q and %q; %s", r.mainName(), taken.X, taken.Y, remedy)
 }
 
 // halfWorld returns half the equator in the unit of a system's x, and +Inf where

@@ -174,7 +174,7 @@ func (j *Job) writer(reader formats.Format) (formats.Format, error) {
 
 func (j *Job) readOptions(env formats.Env) formats.ReadOptions {
 	o := j.Read.Options
-	o.Env, o.Axes = env, axesOf(j.Source)
+	o.Env, o.Axes, o.Height = env, axesOf(j.Source), j.wantedHeight(j.Source)
 	return o
 }
 
@@ -183,6 +183,8 @@ func axesOf(crs *engine.CRS) formats.Axes {
 		return formats.Axes{}
 	}
 	axes := formats.Axes{Kind: formats.Grid, MetresPerUnit: crs.Unit().Metres, DegreesPerUnit: crs.DegreesPerUnit()}
+	axes.West, axes.South = crs.Reversed()
+	axes.Down = heightKindOf(crs) == formats.Depth
 	switch crs.Kind() {
 	case engine.Geographic, engine.Spherical:
 		axes.Kind = formats.Geographic

@@ -51,7 +51,7 @@ func (j *Job) readPointFile(env formats.Env, in formats.Delivery, crs *engine.CR
 		var notes formats.Notes
 		o := j.Control.Read
 		o.Env, o.Axes, o.Prefix, o.Weights, o.Columns = env, axesOf(crs), prefix, true, columns
-		o.Notes = &notes
+		o.Notes, o.Height = &notes, j.wantedHeight(crs)
 		file := &pointFile{name: in[0].Name}
 		err := scan(format, in, o, func(schema formats.Schema, b *formats.Batch) error {
 			hadRows = schema.FieldWith(formats.RoleName) >= 0

@@ -40,6 +40,8 @@ type Report struct {
 	// PROJ is the same chain for PROJ's cct, where it has one.
 	PROJ     string   `json:"proj,omitempty"`
 	Features Features `json:"features"`
+	// Columns is nil in a report without a delivery.
+	Columns *Columns `json:"columns,omitempty"`
 	// Ignored counts, by kind, the records that are not features.
 	Ignored map[string]int64 `json:"ignored,omitempty"`
 	// Unconverted names the attributes that seem to hold a position, and were only copied.
@@ -47,9 +49,23 @@ type Report struct {
 	// SourceExtent and TargetExtent are nil where no point was converted.
 	SourceExtent *Box `json:"source_extent,omitempty"`
 	TargetExtent *Box `json:"target_extent,omitempty"`
-	// Warnings includes those of the fit.
-	Warnings []string           `json:"warnings"`
-	Fit      *engine.Adjustment `json:"fit,omitempty"`
+	// Warnings includes those of the fit. What can move a coordinate comes first.
+	Warnings []string `json:"warnings"`
+	// Notices put nothing in doubt, and leave the status as it is.
+	Notices []string           `json:"notices,omitempty"`
+	Fit     *engine.Adjustment `json:"fit,omitempty"`
+}
+
+// Columns names the input's columns that were taken for the coordinates and the
+// point's name. Each is "(shape)" where it came from a shape, and empty for none.
+type Columns struct {
+	X    string `json:"x"`
+	Y    string `json:"y"`
+	Z    string `json:"z"`
+	Name string `json:"name"`
+	// Height is the kind of z by the file or the source system: "ellipsoidal",
+	// "orthometric", "depth", "axis" (of a system with three), "unstated" or "none".
+	Height string `json:"height"`
 }
 
 // File identifies one file that was read.

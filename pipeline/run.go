@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"geowatchd/engine"
 	"geowatchd/formats"
@@ -38,6 +39,9 @@ func (j *Job) Run(ctx context.Context, task Task) (report *Report, err error) {
 	hashes := startHashing(ctx, task.Input)
 	defer hashes.stop()
 	if err := r.convert(); err != nil {
+		return nil, err
+	}
+	if err := r.checkPositions(); err != nil {
 		return nil, err
 	}
 	inputs, err := hashes.wait()
@@ -89,10 +93,7 @@ func (r *run) convert() (err error) {
 	if r.plan, err = r.makePlan(); err != nil {
 		return err
 	}
-	if r.schema.ForeignZ != "" && !r.plan.transformer.SameZ() {
-		return fmt.Errorf("%s, so they cannot be converted; correct the column or its header, or set heights: keep", r.schema.ForeignZ)
-	}
-	if err := r.checkDeclaredHeights(); err != nil {
+	if err := r.checkHeights(); err != nil {
 		return err
 	}
 	out, err := r.createWriter()
@@ -136,12 +137,6 @@ func (r *run) createWriter() (formats.Writer, error) {
 	return r.writer.Create(r.task.Output, schema, o)
 }
 
-// needsZ reports whether x and y alone do not place a point in the system.
-func needsZ(crs *engine.CRS) bool {
-	kind := crs.Kind()
-	return kind == engine.Geocentric || kind == engine.Topocentric || kind == engine.Spherical
-}
-
 func (r *run) report(inputs []File) *Report {
 	report := r.job.newReport()
 	report.Inputs, report.Source = inputs, r.source.String()
@@ -149,8 +144,31 @@ func (r *run) report(inputs []File) *Report {
 	report.Features = Features{Read: r.total.written + r.total.skipped, Written: r.total.written, Skipped: r.total.skipped}
 	report.Ignored, report.Unconverted = r.notes.Ignored, r.notes.Unconverted
 	report.SourceExtent, report.TargetExtent = r.total.source.orNil(), r.total.target.orNil()
+	report.Columns, report.Notices = r.columns(), r.notes.Notices
+	report.warn(r.positionWarnings()...)
 	report.describe(r.plan)
-	report.warn(r.dataWarnings()...)
-	report.warn(r.notes.Warnings...)
+	report.warn(slices.Concat(r.heightWarnings(), r.notes.Warnings, r.rowWarnings())...)
 	return report
+}
+
+// columns says where the reader found each thing.
+func (r *run) columns() *Columns {
+	shape := func(present bool) string {
+		if i := r.schema.FieldWith(formats.RoleShape); i >= 0 && present {
+			return r.schema.Fields[i].Name
+		} else if present {
+			return "(shape)"
+		}
+		return ""
+	}
+	header := func(role formats.Role, otherwise string) string {
+		if i := r.schema.FieldWith(role); i >= 0 {
+			return r.schema.Fields[i].Name
+		}
+		return otherwise
+	}
+	return &Columns{
+		X: header(formats.RoleX, shape(true)), Y: header(formats.RoleY, shape(true)), Z: header(formats.RoleZ, shape(r.schema.HasZ)),
+		Name: header(formats.RoleName, ""), Height: r.heightKind(),
+	}
 }

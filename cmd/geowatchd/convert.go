@@ -139,6 +139,9 @@ func (c conversion) into(cmd *cobra.Command, in formats.Delivery, out formats.Si
 		return nil, err
 	}
 	printWarnings(cmd, result.Warnings)
+	for _, notice := range result.Notices {
+		fmt.Fprintln(cmd.ErrOrStderr(), "note:", notice)
+	}
 	return result, nil
 }
 

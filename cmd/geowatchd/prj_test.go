@@ -47,6 +47,9 @@ func TestPRJFilesOfOtherProgramsComeOutAsInOgr2ogr(t *testing.T) {
 func TestADepthIsNoHeight(t *testing.T) {
 	for _, source := range []string{"file", "utm-15n"} {
 		copied := firstRow(t, convertSample(t, "depth", ".csv", "--from", source, "--to", "wgs84"))
+		if _, asHeight := copied["height"]; asHeight || copied["depth"] != 100 {
+			t.Errorf("from %s, the copied row is %v, want a depth of 100", source, copied)
+		}
 		// 100 m below WGS 84, by the formula of EPSG method 9602.
 		const e2 = 0.00669437999014
 		sin := math.Sin(copied["latitude"] * math.Pi / 180)

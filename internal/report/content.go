@@ -112,7 +112,23 @@ var heightWords = map[string]string{
 }
 
 func summaryFacts(r *pipeline.Report) []fact {
-	return []fact{{"From", r.Source}, {"To", r.Target}, {"Accuracy", accuracy(r)}, {"Heights", cmp.Or(heightWords[r.Heights], r.Heights)}}
+	facts := []fact{{"From", r.Source}, {"To", r.Target}, {"Accuracy", accuracy(r)}, {"Heights", cmp.Or(heightWords[r.Heights], r.Heights)}}
+	if r.Columns != nil {
+		facts = append(facts, fact{"Columns", columns(r.Columns)})
+	}
+	return facts
+}
+
+var heightKinds = map[string]string{
+	"ellipsoidal": " (an ellipsoidal height)",
+	"orthometric": " (an orthometric height, above sea level)",
+	"depth":       " (a depth)",
+	"axis":        " (the system's third axis)",
+	"unstated":    " (a height of a kind that the file does not state)",
+}
+
+func columns(c *pipeline.Columns) string {
+	return "x: " + c.X + "; y: " + c.Y + "; z: " + cmp.Or(c.Z, "none") + heightKinds[c.Height] + "; name: " + cmp.Or(c.Name, "none")
 }
 
 // fileFacts says what came in and what went out.

@@ -28,6 +28,7 @@ func (p page) delivery(r *pipeline.Report) {
 	}
 	p.facts(summaryFacts(r))
 	p.list("Warnings", r.Warnings, false)
+	p.list("Notices", r.Notices, false)
 	p.list("Steps", r.Steps, true)
 	if r.Fit != nil {
 		p.fit(r.Fit)
