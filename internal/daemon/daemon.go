@@ -79,7 +79,7 @@ func open(cfg *config.Config, log *slog.Logger, once bool) (_ *Daemon, err error
 			err = errors.Join(err, d.close())
 		}
 	}()
-	if d.journal, err = journal.Open(d.stateDir); err != nil {
+	if d.journal, err = journal.Open(d.stateDir, func(err error) { log.Error("damaged journal", "error", err) }); err != nil {
 		return nil, err
 	}
 	if d.attempts, err = d.journal.OpenAttempts(); err != nil {

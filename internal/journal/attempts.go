@@ -30,10 +30,11 @@ type Attempts struct {
 // A death is a first strike for all that were under way; a further one only for a
 // delivery that was alone.
 func (j *Journal) OpenAttempts() (*Attempts, error) {
-	a := &Attempts{strikes: map[string]int{}}
-	if err := all(j, strikesBucket, func(key string, n int) { a.strikes[key] = n }); err != nil {
+	strikes, err := all[int](j, strikesBucket)
+	if err != nil {
 		return nil, err
 	}
+	a := &Attempts{strikes: strikes}
 	path := filepath.Join(filepath.Dir(j.path), "attempts")
 	slots, err := os.ReadFile(path)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
@@ -55,14 +56,16 @@ func (j *Journal) OpenAttempts() (*Attempts, error) {
 	if len(dead) == 0 {
 		return a, nil
 	}
+	for _, key := range dead {
+		if a.strikes[key] == 0 || len(dead) == 1 {
+			a.strikes[key]++
+		}
+	}
 	// Strikes that cannot be stored still count for this run, and the jobs will
 	// report a journal that cannot be written.
 	_ = j.update(func(tx *bolt.Tx) (err error) {
 		for _, key := range dead {
-			if a.strikes[key] == 0 || len(dead) == 1 {
-				a.strikes[key]++
-				err = errors.Join(err, put(tx, strikesBucket, key, a.strikes[key]))
-			}
+			err = errors.Join(err, put(tx, strikesBucket, key, a.strikes[key]))
 		}
 		return err
 	})

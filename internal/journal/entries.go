@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"maps"
 	"path"
+	"slices"
 	"strings"
 	"time"
 
@@ -28,10 +30,10 @@ func (j *Journal) Begin(intents ...*Intent) error {
 
 // Pending returns the intents that were begun and not ended.
 func (j *Journal) Pending() (intents []*Intent, err error) {
-	err = all(j, intentsBucket, func(_ string, stored Intent) {
-		i := stored.withNames(unescape)
-		intents = append(intents, &i)
-	})
+	stored, err := all[Intent](j, intentsBucket)
+	for _, id := range slices.Sorted(maps.Keys(stored)) {
+		intents = append(intents, new(stored[id].withNames(unescape)))
+	}
 	return intents, err
 }
 
@@ -92,7 +94,16 @@ func finish(tx *bolt.Tx, end End) error {
 	if err != nil || end.Quiet {
 		return err
 	}
-	record := i.Record.withNames(escape)
+	return addRecord(tx, i.Record)
+}
+
+// Note adds a record to the history that ends no intent.
+func (j *Journal) Note(r Record) error {
+	return j.update(func(tx *bolt.Tx) error { return addRecord(tx, r) })
+}
+
+func addRecord(tx *bolt.Tx, r Record) (err error) {
+	record := r.withNames(escape)
 	if record.Number, err = tx.Bucket([]byte(historyBucket)).NextSequence(); err != nil {
 		return err
 	}
@@ -119,11 +130,12 @@ func (j *Journal) SetOf(job, dir string, file Input) (set Set, ok bool, err erro
 // ForgetSets drops the sets that are too old to be followed.
 func (j *Journal) ForgetSets() error {
 	var old [][]byte
-	err := all(j, setsBucket, func(key string, set Set) {
+	sets, err := all[Set](j, setsBucket)
+	for key, set := range sets {
 		if time.Since(set.Time) >= setMemory {
 			old = append(old, []byte(key))
 		}
-	})
+	}
 	if err != nil || len(old) == 0 {
 		return err
 	}
@@ -133,6 +145,7 @@ func (j *Journal) ForgetSets() error {
 // Recent returns up to limit records that pass the filter, the newest first.
 func (j *Journal) Recent(limit int, filter func(Record) bool) (records []Record, err error) {
 	err = j.view(func(tx *bolt.Tx) error {
+		records = nil
 		cursor := tx.Bucket([]byte(historyBucket)).Cursor()
 		for key, data := cursor.Last(); key != nil && len(records) < limit; key, data = cursor.Prev() {
 			var r Record

@@ -11,9 +11,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime/debug"
-	"strconv"
+	"slices"
 	"strings"
+	"sync"
+	"sync/atomic"
+	"syscall"
 	"time"
 
 	bolt "go.etcd.io/bbolt"
@@ -45,32 +47,69 @@ const lockWait = time.Second
 
 // Journal is safe for concurrent use.
 type Journal struct {
-	db   *bolt.DB
-	path string
-	id   string
+	path, id string
+	// damaged hears of damage, and whether it was mended. It is nil for a journal
+	// that is only read.
+	damaged func(error)
+
+	// mu is held for writing while db is replaced by a mended copy.
+	mu sync.RWMutex
+	db *bolt.DB
+	// beyondRepair is set once a copy has failed for damage.
+	beyondRepair bool
+	// wedged holds the damage that made bbolt panic with its locks held.
+	wedged atomic.Pointer[damageError]
 }
 
 // Open opens the journal of a state folder that the caller has locked, and
-// creates it if there is none.
-func Open(stateDir string) (*Journal, error) {
-	path := filepath.Join(stateDir, FileName)
-	if _, err := os.Lstat(path); errors.Is(err, fs.ErrNotExist) {
-		if err := create(stateDir); err != nil {
-			return nil, fmt.Errorf("creating the journal %s: %w", path, err)
+// creates it if there is none. Damage is mended where that loses nothing that
+// exactly-once rests on, now or when it is met, and told to damaged.
+func Open(stateDir string, damaged func(error)) (*Journal, error) {
+	j := &Journal{path: filepath.Join(stateDir, FileName), damaged: damaged}
+	if _, err := os.Lstat(j.path); errors.Is(err, fs.ErrNotExist) {
+		err := j.install(func(tx *bolt.Tx) error {
+			return errors.Join(put(tx, metaBucket, "version", Version), put(tx, metaBucket, "id", NewToken()))
+		})
+		if err != nil {
+			return nil, fmt.Errorf("creating the journal %s: %w", j.path, err)
 		}
 	}
-	return open(path, false)
+	// A failed opening may keep its lock, so the first takes only a shared one.
+	err := j.open(bolt.Options{ReadOnly: true, PreLoadFreelist: true})
+	if damage, ok := errors.AsType[*damageError](err); ok {
+		if err := j.open(bolt.Options{ReadOnly: true}); err != nil {
+			return nil, err
+		}
+		if err := j.rebuild(damage); err != nil {
+			return nil, errors.Join(err, j.Close())
+		}
+		return j, nil
+	}
+	if err == nil {
+		err = j.Close()
+	}
+	if err == nil {
+		err = j.open(bolt.Options{})
+	}
+	if err != nil {
+		return nil, err
+	}
+	return j, nil
 }
 
 // OpenReadOnly opens the journal of a daemon that is not running. The error
 // wraps fs.ErrNotExist if none has run yet, and folder.ErrLocked if one is running.
 func OpenReadOnly(stateDir string) (*Journal, error) {
-	return open(filepath.Join(stateDir, FileName), true)
+	j := &Journal{path: filepath.Join(stateDir, FileName)}
+	if err := j.open(bolt.Options{ReadOnly: true}); err != nil {
+		return nil, err
+	}
+	return j, nil
 }
 
-// create builds the journal under another name, so that a crash leaves none half made.
-func create(stateDir string) error {
-	dir, err := folder.Open(stateDir)
+// install builds a journal under another name, so that a crash leaves none half made.
+func (j *Journal) install(fill func(*bolt.Tx) error) error {
+	dir, err := folder.Open(filepath.Dir(j.path))
 	if err != nil {
 		return err
 	}
@@ -84,15 +123,19 @@ func create(stateDir string) error {
 		return err
 	}
 	err = db.Update(func(tx *bolt.Tx) error {
-		for _, name := range []string{metaBucket, intentsBucket, historyBucket, rootsBucket, seenBucket, setsBucket, strikesBucket} {
+		for _, name := range slices.Concat(essentialBuckets, expendableBuckets) {
 			if _, err := tx.CreateBucket([]byte(name)); err != nil {
 				return err
 			}
 		}
-		return errors.Join(put(tx, metaBucket, "version", Version), put(tx, metaBucket, "id", NewToken()))
+		return fill(tx)
 	})
 	if err := errors.Join(err, db.Close()); err != nil {
-		return err
+		return errors.Join(err, dir.Remove(temporary))
+	}
+	// An older one is kept for whoever wants to look into it, where links can be made.
+	if dir.Remove(damagedName) == nil {
+		_ = os.Link(j.path, dir.Path(damagedName))
 	}
 	if err := dir.Replace(temporary, dir, FileName); err != nil {
 		return err
@@ -103,58 +146,78 @@ func create(stateDir string) error {
 // NewToken returns eight random letters and digits.
 func NewToken() string { return strings.ToLower(rand.Text()[:8]) }
 
-func open(path string, readOnly bool) (j *Journal, err error) {
-	damaged := func(cause error) error {
-		return fmt.Errorf("the journal %s is damaged (%w); move it away to start afresh: inputs still in an inbox are then converted again", path, cause)
+// open sets db and id.
+func (j *Journal) open(options bolt.Options) error {
+	if info, err := os.Stat(j.path); err == nil && info.Size() == 0 {
+		return &damageError{j.path, errors.New("it is empty")}
 	}
-	// bbolt panics on a page that makes no sense, and faults on one beyond the file's end.
-	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
-	defer func() {
-		if cause := recover(); cause != nil {
-			j, err = nil, damaged(fmt.Errorf("%v", cause))
+	options.Timeout = lockWait
+	var db *bolt.DB
+	err := j.guard(func() (err error) {
+		if db, err = bolt.Open(j.path, 0o640, &options); err != nil {
+			return j.explainOpen(err)
 		}
-	}()
-	db, err := bolt.Open(path, 0o640, &bolt.Options{Timeout: lockWait, ReadOnly: readOnly})
-	switch {
-	case errors.Is(err, bolterrors.ErrTimeout):
-		return nil, fmt.Errorf("the journal %s is %w", path, folder.ErrLocked)
-	case errors.As(err, new(*fs.PathError)):
-		return nil, err
-	case err != nil:
-		return nil, damaged(err)
+		return nil
+	})
+	if err != nil {
+		return err
 	}
-	j = &Journal{db: db, path: path}
-	version := 0
-	err = db.View(func(tx *bolt.Tx) error {
+	version, id := 0, ""
+	err = j.transact(db, false, func(tx *bolt.Tx) error {
 		if tx.Bucket([]byte(metaBucket)) == nil {
-			return errors.New("it has no version")
+			return &damageError{j.path, errors.New("it has no version")}
 		}
 		if err := get(tx, metaBucket, "version", &version); err != nil || version > Version {
 			return err
 		}
-		return get(tx, metaBucket, "id", &j.id)
+		return get(tx, metaBucket, "id", &id)
 	})
-	if err != nil {
-		err = damaged(err)
-	} else if version > Version {
-		err = fmt.Errorf("the journal %s has format %d, and this geowatchd knows only %d; run the newer geowatchd that wrote it", path, version, Version)
+	if err == nil && version > Version {
+		err = fmt.Errorf("the journal %s has format %d, and this geowatchd knows only %d; run the newer geowatchd that wrote it", j.path, version, Version)
 	}
 	if err != nil {
-		return nil, errors.Join(err, db.Close())
+		return errors.Join(err, j.close(db))
 	}
-	return j, nil
+	if j.db = db; j.id == "" {
+		j.id = id
+	}
+	return nil
+}
+
+// explainOpen tells the machine's refusals from a file that makes no sense.
+func (j *Journal) explainOpen(err error) error {
+	switch {
+	case errors.Is(err, bolterrors.ErrTimeout):
+		return fmt.Errorf("the journal %s is %w", j.path, folder.ErrLocked)
+	case errors.As(err, new(*fs.PathError)):
+		return err
+	case errors.As(err, new(syscall.Errno)):
+		return fmt.Errorf("the journal %s cannot be locked or mapped into memory: %w; keep the state folder on a local disk", j.path, err)
+	}
+	return &damageError{j.path, err}
 }
 
 // ID tells this journal's staged files from those of any other.
 func (j *Journal) ID() string { return j.id }
 
 // Close closes the journal.
-func (j *Journal) Close() error { return j.db.Close() }
+func (j *Journal) Close() error {
+	j.mu.RLock()
+	defer j.mu.RUnlock()
+	return j.close(j.db)
+}
+
+func (j *Journal) close(db *bolt.DB) error {
+	if j.wedged.Load() != nil {
+		return nil
+	}
+	return db.Close()
+}
 
 func (j *Journal) update(change func(*bolt.Tx) error) error {
 	err := fault.Step("journal")
 	if err == nil {
-		err = j.db.Update(change)
+		err = j.use(true, change)
 	}
 	if err != nil {
 		return &fs.PathError{Op: "write", Path: j.path, Err: err}
@@ -163,7 +226,7 @@ func (j *Journal) update(change func(*bolt.Tx) error) error {
 }
 
 func (j *Journal) view(look func(*bolt.Tx) error) error {
-	if err := j.db.View(look); err != nil {
+	if err := j.use(false, look); err != nil {
 		return &fs.PathError{Op: "read", Path: j.path, Err: err}
 	}
 	return nil
@@ -190,17 +253,18 @@ func lookup[T any](j *Journal, bucket, key string) (value T, err error) {
 	return value, err
 }
 
-func all[T any](j *Journal, bucket string, visit func(key string, value T)) error {
-	return j.view(func(tx *bolt.Tx) error {
+// all returns a bucket's values by their keys.
+func all[T any](j *Journal, bucket string) (values map[string]T, err error) {
+	err = j.view(func(tx *bolt.Tx) error {
+		values = map[string]T{}
 		return tx.Bucket([]byte(bucket)).ForEach(func(key, data []byte) error {
 			var value T
-			if err := json.Unmarshal(data, &value); err != nil {
-				return fmt.Errorf("%s %s: %w", bucket, strconv.Quote(string(key)), err)
-			}
-			visit(string(key), value)
-			return nil
+			err := json.Unmarshal(data, &value)
+			values[string(key)] = value
+			return err
 		})
 	})
+	return values, err
 }
 
 func numberKey(n uint64) string { return string(binary.BigEndian.AppendUint64(nil, n)) }

@@ -26,7 +26,7 @@ func must(t *testing.T, err error) {
 
 func mustOpen(t *testing.T, dir string) *Journal {
 	t.Helper()
-	j, err := Open(dir)
+	j, err := Open(dir, func(err error) { t.Error(err) })
 	must(t, err)
 	t.Cleanup(func() { must(t, j.Close()) })
 	return j
@@ -124,7 +124,7 @@ func TestWhatCannotBeReadIsRefusedAndLeftAlone(t *testing.T) {
 	} {
 		dir := t.TempDir()
 		must(t, os.WriteFile(filepath.Join(dir, FileName), data, 0o644))
-		if _, err := Open(dir); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Open(dir, func(error) {}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 		if after, _ := os.ReadFile(filepath.Join(dir, FileName)); !bytes.Equal(after, data) {
