@@ -31,6 +31,8 @@ type Config struct {
 
 	// systems holds those under crs, by their names in lower case.
 	systems map[string]*engine.CRS
+	// missingSystems has, by the same names, those whose file cannot be read.
+	missingSystems map[string]error
 }
 
 // Job returns the job of this name. An empty name stands for the only job.
@@ -61,6 +63,10 @@ type Job struct {
 	Pipeline *pipeline.Job
 	// Doubts are settings that are allowed, but more likely a slip.
 	Doubts []error
+	// Missing tells of a file that the job needs and that could not be read.
+	// Pipeline is then fit only to select files, until Reread gives a whole one.
+	Missing error
+	Reread  func() (*pipeline.Job, error)
 }
 
 // Selects reports whether the job takes a main file of this name, given without its folder.

@@ -145,6 +145,9 @@ func readControl(v value, job *pipeline.Job) []place {
 func readModelFile(v value, job *pipeline.Job) {
 	file := v.at("file")
 	stated := v.at("model").choice(engine.ModelNames()...)
+	if !file.answers() {
+		return
+	}
 	in, closer, err := OpenDelivery(file.path(), job.Formats)
 	if file.checkFile(err); !v.ok() {
 		return

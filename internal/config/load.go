@@ -25,11 +25,18 @@ const (
 
 // Load reads and checks a config. An empty path stands for geowatchd.yaml in the
 // working folder, or else SystemPath. Every error is an *Error.
-func Load(path string) (*Config, error) {
+func Load(path string) (*Config, error) { return loadFile(path, false) }
+
+// LoadToStart is Load, but a file that cannot be read is the trouble of the jobs
+// that need it: see Job.Missing.
+func LoadToStart(path string) (*Config, error) { return loadFile(path, true) }
+
+func loadFile(path string, starting bool) (*Config, error) {
 	root, err := open(path)
 	if err != nil {
 		return nil, err
 	}
+	root.doc.starting = starting
 	c := readConfig(root)
 	if !root.ok() {
 		return nil, root.doc.err
@@ -100,6 +107,9 @@ func readConfig(root value) *Config {
 			break
 		}
 		job, where := c.readJob(item)
+		if job.Missing = root.doc.takeMissing(); job.Missing != nil {
+			job.Reread = c.rereader(job.Name, root, item)
+		}
 		c.Jobs, places = append(c.Jobs, job), append(places, where)
 	}
 	if root.ok() {

@@ -165,6 +165,10 @@ func findProgram(v value, program string) string {
 		program = filepath.Join(v.doc.dir, program)
 	}
 	path, err := exec.LookPath(program)
+	if err != nil && v.doc.starting {
+		// Only the deliveries that need it stall.
+		return program
+	}
 	if err != nil {
 		v.failf("the program cannot be run (%w); install it, or write its path, as in ./tools/convert", err)
 	}

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"path/filepath"
@@ -15,7 +16,7 @@ const maxPRJBytes = 1 << 20
 
 // readSystems reads the crs section. A system may build on those above it.
 func (c *Config) readSystems(v value) {
-	c.systems = map[string]*engine.CRS{}
+	c.systems, c.missingSystems = map[string]*engine.CRS{}, map[string]error{}
 	for _, e := range v.entries() {
 		name := strings.ToLower(e.name)
 		if _, err := engine.LookupCRS(name); err == nil || name == "file" || c.systems[name] != nil {
@@ -26,6 +27,7 @@ func (c *Config) readSystems(v value) {
 		} else {
 			c.systems[name] = c.system(e.value)
 		}
+		c.missingSystems[name] = v.doc.takeMissing()
 	}
 }
 
@@ -35,6 +37,10 @@ func (c *Config) system(v value) *engine.CRS {
 		return c.defineSystem(v, "")
 	}
 	name := v.text()
+	if err := c.missingSystems[strings.ToLower(name)]; err != nil {
+		v.check(errors.Unwrap(err))
+		return nil
+	}
 	if own := c.systems[strings.ToLower(name)]; own != nil {
 		return own
 	}
@@ -53,6 +59,9 @@ func (c *Config) system(v value) *engine.CRS {
 }
 
 func systemInFile(v value) *engine.CRS {
+	if !v.answers() {
+		return nil
+	}
 	text, err := readSmallFile(v.path(), maxPRJBytes)
 	if v.checkFile(err); !v.ok() {
 		return nil

@@ -26,7 +26,9 @@ type document struct {
 	flags []Setting
 	// files are those that were read with the document.
 	files []string
-	err   *Error
+	// starting is set for a daemon's start, which one job's missing file must not prevent.
+	starting bool
+	err      *Error
 }
 
 // value is a YAML value that knows where it stands. An absent value has no
