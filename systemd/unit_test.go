@@ -3,10 +3,12 @@
 package systemd_test
 
 import (
+	"errors"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"testing"
 
 	"geowatchd/internal/testenv"
@@ -58,5 +60,36 @@ func TestTheUserIsMade(t *testing.T) {
 	out, err := exec.Command(testenv.Tool(t, "systemd-sysusers"), "--dry-run", "--root", root, path).CombinedOutput()
 	if err != nil || !strings.Contains(string(out), "user 'geowatchd'") && !strings.Contains(string(out), "user geowatchd") {
 		t.Errorf("%v\n%s", err, out)
+	}
+}
+
+func TestTheDaemonHearsOfAReloadThatFails(t *testing.T) {
+	unit, err := os.ReadFile("geowatchd.service")
+	// systemd stops at the first command that fails.
+	if _, rest, _ := strings.Cut(string(unit), "\nExecReload="); err != nil || !strings.HasPrefix(rest, "/bin/kill -HUP") {
+		t.Errorf("the signal does not come first: %v", err)
+	}
+}
+
+func TestTheGroupMayWriteInAFolderMadeUnderAnyUmask(t *testing.T) {
+	path, err := filepath.Abs("geowatchd.tmpfiles")
+	if err != nil {
+		t.Fatal(err)
+	}
+	root := t.TempDir()
+	inbox := filepath.Join(root, "srv/geowatchd/inbox")
+	if err := os.MkdirAll(inbox, 0o770); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := syscall.Getxattr(inbox, "system.posix_acl_default", nil); errors.Is(err, syscall.ENOTSUP) {
+		t.Skip("no ACLs here")
+	}
+	out, err := exec.Command("sh", "-c", `touch "$3/file" && "$0" --create --root "$1" "$2" && umask 022 && mkdir -p "$3/a/b"`,
+		testenv.Tool(t, "systemd-tmpfiles"), root, path, inbox).CombinedOutput()
+	if err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
+	if info, err := os.Stat(filepath.Join(inbox, "a/b")); err != nil || info.Mode()&0o070 != 0o070 {
+		t.Errorf("%v, %v", info, err)
 	}
 }
