@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/coreos/go-systemd/v22/journal"
@@ -78,4 +79,45 @@ func (h lineHandler) Handle(_ context.Context, r slog.Record) error {
 	defer h.mu.Unlock()
 	_, err := h.w.Write(append(line, '\n'))
 	return err
+}
+
+// maxLogWait is how long a reader of the log that has stopped reading holds up the jobs.
+const maxLogWait = 2 * time.Second
+
+// impatientHandler drops records, and counts them, while an earlier one is stuck.
+type impatientHandler struct {
+	slog.Handler
+	stuck, dropped *atomic.Int64
+}
+
+func newImpatientHandler(h slog.Handler) impatientHandler {
+	return impatientHandler{h, new(atomic.Int64), new(atomic.Int64)}
+}
+
+func (h impatientHandler) WithAttrs(attrs []slog.Attr) slog.Handler {
+	h.Handler = h.Handler.WithAttrs(attrs)
+	return h
+}
+
+func (h impatientHandler) Handle(ctx context.Context, r slog.Record) error {
+	if h.stuck.Load() > 0 {
+		h.dropped.Add(1)
+		return nil
+	}
+	if r = r.Clone(); h.dropped.Load() > 0 {
+		r.AddAttrs(slog.Int64("lines_dropped_before", h.dropped.Swap(0)))
+	}
+	written := make(chan error, 1)
+	go func() { written <- h.Handler.Handle(ctx, r) }()
+	select {
+	case err := <-written:
+		return err
+	case <-time.After(maxLogWait):
+		h.stuck.Add(1)
+		go func() {
+			<-written
+			h.stuck.Add(-1)
+		}()
+		return nil
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -52,12 +53,17 @@ func serveWithLog(ctx context.Context, configPath string, once bool, log *slog.L
 	reload := make(chan os.Signal, 1)
 	signal.Notify(reload, syscall.SIGHUP)
 	defer signal.Stop(reload)
-	cfg, err := config.Load(configPath)
+	// A broken log pipe is then a failed write. Plugins would inherit signal.Ignore.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+	// Go ends a crash with status 2, which is ours for a bad config and keeps
+	// systemd from restarting. This makes it die of SIGABRT instead.
+	debug.SetTraceback("crash")
+	cfg, err := config.LoadToStart(configPath)
 	if err != nil {
 		return err
 	}
 	if once {
 		return daemon.Once(ctx, cfg, log)
 	}
-	return daemon.Serve(ctx, cfg, log, reload)
+	return daemon.Serve(ctx, cfg, slog.New(newImpatientHandler(log.Handler())), reload)
 }

@@ -10,6 +10,7 @@ import (
 	"geowatchd/internal/inbox"
 	"geowatchd/internal/journal"
 	"geowatchd/internal/status"
+	"geowatchd/pipeline"
 )
 
 const (
@@ -32,10 +33,14 @@ type board struct {
 	waitingSince time.Time
 }
 
-func describe(j *config.Job) status.Job {
-	s := status.Job{Name: j.Name, Inbox: j.Inbox, Outbox: j.Outbox, Source: "as each file declares", Target: j.Pipeline.Target.String(), State: status.Idle}
-	if j.Pipeline.Source != nil {
-		s.Source = j.Pipeline.Source.String()
+// describe takes a nil conversion for a job that lacks one of its files.
+func describe(j *config.Job, conversion *pipeline.Job) status.Job {
+	s := status.Job{Name: j.Name, Inbox: j.Inbox, Outbox: j.Outbox, Source: "?", Target: "?", State: status.Idle}
+	if conversion == nil {
+		return s
+	}
+	if s.Source, s.Target = "as each file declares", conversion.Target.String(); conversion.Source != nil {
+		s.Source = conversion.Source.String()
 	}
 	return s
 }
@@ -91,7 +96,7 @@ func (l *loop) show(force bool) (again time.Time) {
 		return next
 	}
 	b.stale, b.shownAt = false, time.Now()
-	s := describe(l.Job)
+	s := describe(l.Job, l.conversion)
 	stalledOn := list(&s, &l.tracker)
 	if s.Waiting.Count > 0 {
 		s.State = status.Working

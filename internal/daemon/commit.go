@@ -36,7 +36,7 @@ type committer struct {
 
 // commit runs until the workers are done, starting with what an earlier run left.
 func (j *job) commit(recovered []*task) {
-	c := &committer{job: j, folders: folders{daemon: j.daemon}, namer: outbox.Namer{Formats: j.Pipeline.Formats}, reserved: map[string]bool{}}
+	c := &committer{job: j, folders: folders{daemon: j.daemon}, namer: outbox.Namer{Formats: j.Pipeline.Formats, Replace: j.Replace}, reserved: map[string]bool{}}
 	c.carryOut(recovered)
 	var retry <-chan time.Time
 	for tries := 0; ; {
@@ -119,6 +119,9 @@ func (c *committer) name(t *task) error {
 	i := t.intent
 	if i.Archive != "" {
 		archiver, err := c.archiver(i)
+		if err == nil {
+			err = c.checkMove(i, archiver.To)
+		}
 		if err == nil && i.Base == "" {
 			err = archiver.Name(c.reserved)
 		}
@@ -129,7 +132,10 @@ func (c *committer) name(t *task) error {
 	if len(i.Parts) == 0 {
 		return nil
 	}
-	_, dir, err := c.folders.outputOf(i)
+	root, dir, err := c.folders.outputOf(i)
+	if err == nil && i.Dir != "" {
+		err = root.CanMoveTo(dir)
+	}
 	if err != nil {
 		return err
 	}
@@ -137,6 +143,19 @@ func (c *committer) name(t *task) error {
 		err = c.namer.Name(dir, i, folder.Plain(t.delivery.Stem()))
 	}
 	return err
+}
+
+// checkMove finds, before anything is published, that an input lies on another
+// file system than its archive. It is not copied and deleted instead: that would
+// lose whatever a writer that we cannot see still adds to it.
+func (c *committer) checkMove(i *journal.Intent, archive *folder.Dir) error {
+	// Any trouble with the folder comes again when the input is archived.
+	if from, _ := c.folders.get(i.Inbox, i.Dir, false); from != nil {
+		if err := from.CanMoveTo(archive); err != nil {
+			return fmt.Errorf("%w, or give this job after: leave", err)
+		}
+	}
+	return nil
 }
 
 // secure adds the witness to the staged files, and syncs them all.

@@ -46,6 +46,7 @@ func (j *job) prepare(ctx context.Context, t *task) (err error) {
 		return err
 	}
 	defer in.Close()
+	in.Events = func(name string) (writing, known bool) { return j.watcher.writing(d.Dir, name, t.overdue) }
 
 	i := &journal.Intent{
 		ID: j.daemon.ids.next(), Inbox: j.Inbox, Inputs: d.Files,
@@ -59,12 +60,19 @@ func (j *job) prepare(ctx context.Context, t *task) (err error) {
 		if err != nil {
 			j.daemon.ids.drop(i.ID)
 		}
+		if open, ok := errors.AsType[*inbox.OpenError](err); ok && t.overdue {
+			err = fmt.Errorf("%w; %s must close it, and it is converted then", err, open.Writer())
+		}
+		if t.unsure = in.Unsure; t.unsure && err == nil {
+			j.watcher.warnUnsure(j.Settle)
+		}
 	}()
 	started := time.Now()
 	err = j.decide(ctx, t, in)
 	i.Time, i.Seconds = time.Now(), time.Since(started).Seconds()
 	waits := errors.Is(err, formats.ErrIncomplete)
-	if err == nil || errors.Is(err, inbox.ErrChanged) || ctx.Err() != nil || environmental(err) || waits && !t.overdue {
+	if err == nil || errors.Is(err, inbox.ErrChanged) || ctx.Err() != nil || environmental(err) || waits && !t.overdue ||
+		errors.As(err, new(*inbox.OpenError)) {
 		return err
 	}
 
@@ -79,10 +87,7 @@ func (j *job) prepare(ctx context.Context, t *task) (err error) {
 		return err
 	}
 	// What was read while it changed proves nothing against the file.
-	if err := in.Steady(); !t.overdue || !errors.Is(err, formats.ErrIncomplete) {
-		return err
-	}
-	return nil
+	return in.Steady()
 }
 
 // decide converts a delivery, unless something speaks against it.
@@ -153,7 +158,7 @@ func (j *job) convert(ctx context.Context, i *journal.Intent, in *inbox.Opened) 
 		j.tidied(stage.Discard())
 		return err
 	}
-	i.Outbox, i.Parts, i.Replace = j.Outbox, parts, j.Replace
+	i.Outbox, i.Parts = j.Outbox, parts
 	i.Status, i.Features, i.Warnings = r.Status, r.Features.Written, r.Warnings
 	return nil
 }
@@ -168,10 +173,10 @@ func (j *job) runPipeline(ctx context.Context, in formats.Delivery, sink formats
 	if in[0].SizeBytes == 0 {
 		return nil, fmt.Errorf("%s is %w: it is empty", in[0].Name, formats.ErrIncomplete)
 	}
-	if err := j.Pipeline.Complete(in); err != nil {
+	if err := j.conversion.Complete(in); err != nil {
 		return nil, err
 	}
-	if r, err = j.Pipeline.Run(ctx, pipeline.Task{Input: in, Output: sink, ScratchDir: j.daemon.scratchDir}); err != nil {
+	if r, err = j.conversion.Run(ctx, pipeline.Task{Input: in, Output: sink, ScratchDir: j.daemon.scratchDir}); err != nil {
 		return nil, err
 	}
 	return r, report.Write(sink, r)

@@ -48,6 +48,8 @@ func TestEveryStepMayFail(t *testing.T) {
 	}
 }
 
+const olderReport = `{"inputs": [{"name": "a.csv"}], "write_format": "csv"}`
+
 func breakStep(t *testing.T, mode, rule string) (broken bool) {
 	t.Run(rule, func(t *testing.T) {
 		s := newSerialSite(t, mode)
@@ -57,13 +59,13 @@ func breakStep(t *testing.T, mode, rule string) (broken bool) {
 		if replace {
 			s.write("out/a.csv", "older")
 			s.write("out/a.rejected.csv", "older")
-			s.write("out/a.report.json", "older")
+			s.write("out/a.report.json", olderReport)
 		}
 		p := s.spawn(rule, "run", "--once")
 		p.wait()
 		broken = strings.Contains(p.log(), "injected")
 
-		if s.has("out/a.report.json") && s.read("out/a.report.json") == "older" {
+		if s.has("out/a.report.json") && s.read("out/a.report.json") == olderReport {
 			s.wantText("out/a.csv", "older")
 		} else {
 			s.consume("taken")
@@ -298,4 +300,44 @@ func TestTheShippedProgramHasNoFaultSeam(t *testing.T) {
 	s.write("in/a.csv", points(1))
 	s.once(0)
 	s.wantText("out/a.csv", moved(1))
+}
+
+func TestEachStepIsDurableBeforeTheNext(t *testing.T) {
+	s := newSite(t)
+	s.mkdir("in/done")
+	s.once(0)
+	s.write("in/a.csv", points(1))
+	var steps []string
+	for line := range strings.Lines(s.spawn("*:0:trace", "run", "--once").wantExit(0)) {
+		if step, ok := strings.CutPrefix(strings.TrimSpace(line), "injected trace at "); ok && step != "chmod" && step != "write" {
+			steps = append(steps, step)
+		}
+	}
+	const want = "create create create create " + // three files and the witness
+		"sync sync sync syncdir journal " +
+		"move move move syncdir " + // to the outbox
+		"move syncdir syncdir journal remove" // to done/, and the witness goes
+	if len(steps) > 8 {
+		// The syncs run side by side.
+		slices.Sort(steps[4:8])
+	}
+	if got := strings.Join(steps, " "); got != want {
+		t.Errorf("the steps are\n%s, want\n%s", got, want)
+	}
+}
+
+func TestARenameWhoseReplyIsLostCountsAsDone(t *testing.T) {
+	for _, rules := range []string{"move:0:noreply", "move:0:unsupported,rename:0:noreply"} {
+		t.Run(rules, func(t *testing.T) {
+			s := newSite(t, "write: {existing: replace}")
+			s.once(0)
+			for n := range 2 {
+				s.write("in/a.csv", points(n))
+				s.spawn(rules, "run", "--once").wantExit(0)
+				s.wantFiles("out", output("a")...)
+				s.wantText("out/a.csv", moved(n))
+			}
+			s.wantFiles("in", "done/a.csv", "done/a-2.csv")
+		})
+	}
 }

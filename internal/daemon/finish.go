@@ -72,6 +72,9 @@ func (c *committer) conclude(t *task) result {
 	if !t.quiet {
 		r.record = &i.Record
 	}
+	if t.unsure && !t.left && i.Archive != "" {
+		r.unsure = i
+	}
 	return r
 }
 
@@ -106,7 +109,7 @@ func (c *committer) seenAfter(i *journal.Intent) (*journal.Seen, error) {
 	seen, err := c.daemon.journal.Seen(i.Job, i.Path())
 	content := contentOf(i.Inputs)
 	// An output that was replaced is gone, so its content may be converted again.
-	contents := slices.DeleteFunc(seen.Contents, func(older string) bool { return older == content || i.Replace })
+	contents := slices.DeleteFunc(seen.Contents, func(older string) bool { return older == content || c.Replace })
 	contents = append(contents[max(0, len(contents)-maxContents+1):], content)
 	return &journal.Seen{Stamps: stampsOf(i.Inputs), Contents: contents}, err
 }

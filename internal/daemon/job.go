@@ -12,6 +12,7 @@ import (
 	"geowatchd/internal/config"
 	"geowatchd/internal/folder"
 	"geowatchd/internal/inbox"
+	"geowatchd/pipeline"
 )
 
 // maxInFlight bounds the deliveries between a job's loop and its journal, and so
@@ -28,6 +29,9 @@ type job struct {
 	log              *slog.Logger
 	rules            inbox.Rules
 	workers, history int
+	// conversion is the config's pipeline, once none of its files is missing.
+	conversion *pipeline.Job
+	watcher    watcher
 
 	tasks, staged chan *task
 	results       chan result
@@ -47,8 +51,12 @@ func newJob(d *Daemon, cfg *config.Config, spec *config.Job) *job {
 		tasks: make(chan *task), staged: make(chan *task, maxInFlight), results: make(chan result, 2*maxInFlight),
 		opened: make(chan struct{}), done: make(chan struct{}),
 	}
+	if spec.Missing == nil {
+		j.conversion = spec.Pipeline
+	}
+	j.watcher.log = j.log
 	j.unswept.Store(true)
-	j.board.job, j.board.totals = describe(spec), d.totals[spec.Name]
+	j.board.job, j.board.totals = describe(spec, j.conversion), d.totals[spec.Name]
 	return j
 }
 
@@ -69,7 +77,6 @@ func rulesOf(spec *config.Job) inbox.Rules {
 type loop struct {
 	*job
 	tracker inbox.Tracker
-	watcher watcher
 	lock    *folder.Lock
 	// problem is what keeps the whole job from working.
 	problem error
@@ -85,6 +92,8 @@ type loop struct {
 	// complaint is the trouble that was logged last.
 	complaint string
 	batch     *batch
+	// archived has the deliveries that are watched for growth, the oldest first.
+	archived []*archived
 }
 
 // run works until the context ends or, under --once, until nothing is left to do.
@@ -97,11 +106,11 @@ func (j *job) run(ctx context.Context, predecessors []*job) {
 		}
 	})
 	l := &loop{job: j, holding: map[*inbox.Entry]bool{}}
-	l.tracker = inbox.Tracker{Rules: j.rules, Settle: j.Settle, Watch: l.watcher.add, Changed: l.classify}
+	l.tracker = inbox.Tracker{Rules: j.rules, Settle: j.Settle, Watch: l.watcher.add, Unwatch: l.watcher.remove, Changed: l.classify}
 	if j.daemon.once {
 		l.batch = newBatch()
 	} else {
-		l.watcher.start(j.log)
+		l.watcher.start(j.Inbox)
 		defer l.watcher.stop()
 	}
 	defer func() { l.lock.Release() }()
@@ -141,6 +150,11 @@ func (l *loop) open(ctx context.Context) (recovered []*task, ok bool) {
 			var root *folder.Dir
 			if root, l.problem = l.reach(); l.problem == nil {
 				root.Close()
+				if l.conversion == nil {
+					l.conversion, l.problem = l.Reread()
+				}
+			}
+			if l.problem == nil {
 				recovered, l.problem = l.takeOver()
 			}
 		})
@@ -193,11 +207,8 @@ func (l *loop) serve(ctx context.Context) {
 			for len(l.results) > 0 {
 				l.apply(<-l.results)
 			}
-		case event := <-l.watcher.events:
-			l.notice(event)
-		case err := <-l.watcher.errors:
-			l.log.Info("file events were lost, so the inbox is scanned", "cause", err)
-			l.nextScan = l.restUntil
+		case <-l.watcher.ready:
+			l.notice()
 		case <-timer.C:
 		case <-ctx.Done():
 		}

@@ -3,12 +3,8 @@ package daemon
 import (
 	"errors"
 	"fmt"
-	"log/slog"
-	"path/filepath"
 	"slices"
 	"time"
-
-	"github.com/fsnotify/fsnotify"
 
 	"geowatchd/internal/config"
 	"geowatchd/internal/folder"
@@ -39,6 +35,7 @@ func (l *loop) lookIfDue() {
 		}
 		defer root.Close()
 		if periodic {
+			l.recallGrown(root)
 			l.tracker.Scan(root)
 		} else {
 			l.tracker.Refresh(root)
@@ -146,56 +143,4 @@ func heirOf(cfg *config.Config, i *journal.Intent) *config.Job {
 		return nil
 	}
 	return cfg.Jobs[n]
-}
-
-// watcher gives hints of changes. Without it the periodic scan finds them all the same.
-type watcher struct {
-	notify *fsnotify.Watcher
-	events <-chan fsnotify.Event
-	errors <-chan error
-	log    *slog.Logger
-	warned bool
-}
-
-func (w *watcher) start(log *slog.Logger) {
-	w.log = log
-	notify, err := fsnotify.NewBufferedWatcher(256)
-	if w.warn(err); err == nil {
-		w.notify, w.events, w.errors = notify, notify.Events, notify.Errors
-	}
-}
-
-// add is called at every listing, since a watch ends when its folder is replaced.
-func (w *watcher) add(path string) {
-	if w.notify != nil {
-		w.warn(w.notify.Add(path))
-	}
-}
-
-func (w *watcher) warn(err error) {
-	if err != nil && !w.warned && !folder.Gone(err) {
-		w.warned = true
-		w.log.Warn("no file events, so new files are found by the periodic scan alone", "error", err)
-	}
-}
-
-func (w *watcher) stop() {
-	if w.notify != nil {
-		folder.Release(w.notify)
-	}
-}
-
-// notice passes an event to the tracker, with those that wait behind it.
-func (l *loop) notice(event fsnotify.Event) {
-	for more := len(l.watcher.events); ; more-- {
-		if rel, err := filepath.Rel(l.Inbox, event.Name); err != nil || rel == "." {
-			l.nextScan = earliest(l.nextScan, l.restUntil)
-		} else {
-			l.tracker.Notice(filepath.ToSlash(rel), event.Has(fsnotify.Remove|fsnotify.Rename))
-		}
-		if more == 0 {
-			return
-		}
-		event = <-l.watcher.events
-	}
 }

@@ -59,6 +59,7 @@ func (l *loop) apply(r result) {
 	}
 	delete(l.holding, e)
 	l.board.stale = true
+	before := e.Why
 	e.Why, e.Stalled = "", r.outcome == stalled || r.outcome == held
 	if r.err != nil {
 		e.Why = r.err.Error()
@@ -81,10 +82,16 @@ func (l *loop) apply(r result) {
 		l.stalls++
 		l.retry(e, time.Now().Add(backOff(firstRetry, lastRetry, e.Tries)))
 	case incomplete:
-		if e.Tries == quietRechecks {
+		at := time.Now().Add(backOff(firstRecheck, l.Scan, e.Tries))
+		if !r.overdue {
+			at = earliest(at, e.Since.Add(l.Patience))
+		}
+		if r.overdue && e.Why != before {
+			l.log.Warn("waiting", "file", e.Path(), "reason", e.Why)
+		} else if e.Tries == quietRechecks {
 			l.log.Info("waiting", "file", e.Path(), "reason", e.Why)
 		}
-		l.retry(e, earliest(time.Now().Add(backOff(firstRecheck, l.Scan, e.Tries)), e.Since.Add(l.Patience)))
+		l.retry(e, at)
 	}
 }
 
@@ -103,6 +110,9 @@ func (l *loop) finished(r result) {
 	if r.record != nil {
 		l.board.count(*r.record)
 		l.logDelivery(*r.record)
+	}
+	if r.unsure != nil {
+		l.expectGrowth(r.unsure)
 	}
 	switch {
 	case r.left:

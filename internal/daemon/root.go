@@ -25,6 +25,9 @@ func (d *Daemon) openRoot(path string) (*folder.Dir, error) {
 		}
 		dir.Close()
 	}
+	if err := folder.Sandboxed(path); err != nil {
+		return nil, err
+	}
 	known, err := d.journal.Root(path)
 	if err != nil {
 		return nil, err

@@ -302,3 +302,27 @@ func TestOutputsAreSharedWithTheFoldersGroup(t *testing.T) {
 		}
 	}
 }
+
+func TestReplaceTakesOnlyWhatAReportShowsToBeOurs(t *testing.T) {
+	s := newSite(t, "write: {existing: replace}")
+	s.write("out/a.csv", "by hand")
+	s.write("out/b.csv", "by hand")
+	s.write("out/b.report.json", "not a report")
+	for n := range 2 {
+		for _, stem := range []string{"a", "b", "c"} {
+			s.write("in/"+stem+".csv", points(n))
+		}
+		s.once(0)
+		s.wantFiles("out", append(output("a-2", "b-2", "c"), "a.csv", "b.csv", "b.report.json")...)
+		s.wantText("out/a-2.csv", moved(n))
+	}
+	// The report of c speaks for a point list, not for a shapefile.
+	s.write("out/c.dbf", "by hand")
+	s.configure("", job("main", "in", "out", "write: {format: shp, existing: replace}"))
+	s.write("in/c.csv", points(3))
+	s.once(0)
+	for _, name := range []string{"a.csv", "b.csv", "c.dbf"} {
+		s.wantText("out/"+name, "by hand")
+	}
+	s.wantIn(s.read("out/c-2.dbf"), "p3")
+}

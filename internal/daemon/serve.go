@@ -33,26 +33,57 @@ func Serve(ctx context.Context, cfg *config.Config, log *slog.Logger, reload <-c
 	}
 	defer d.serveStatus()()
 	log.Info("started", "version", buildinfo.Version(), "config", cfg.Path)
-	d.announce(ctx, cfg)
+	d.announce(cfg)
+	// A fit that would fail every delivery is told before one does.
+	for _, j := range cfg.Jobs {
+		go func() {
+			if err := checkControl(ctx, j); err != nil && ctx.Err() == nil {
+				log.Warn("the control points cannot be used", "job", j.Name, "error", err)
+			}
+		}()
+	}
 	d.supervise(ctx, page, reload)
 	notify(systemd.SdNotifyStopping)
 	log.Info("stopping")
 	return nil
 }
 
-// announce logs the jobs, and a fit that would fail every delivery before one does.
-func (d *Daemon) announce(ctx context.Context, cfg *config.Config) {
+func (d *Daemon) announce(cfg *config.Config) {
 	for _, j := range cfg.Jobs {
 		d.log.Info("watching", "job", j.Name, "inbox", j.Inbox, "outbox", j.Outbox)
-		if j.Pipeline.Control == nil {
-			continue
+		if os.Getenv("INVOCATION_ID") != "" && (temporary(j.Inbox) || temporary(j.Outbox)) {
+			d.log.Warn("a folder lies in the system's temporary folder, which systemd cleans, and hides under PrivateTmp=yes; choose one under /srv/geowatchd", "job", j.Name)
 		}
-		go func() {
-			if _, err := j.Pipeline.Check(ctx); err != nil && ctx.Err() == nil {
-				d.log.Warn("the control points cannot be used", "job", j.Name, "error", err)
-			}
-		}()
 	}
+}
+
+func temporary(path string) bool { return within("/tmp", path) || within("/var/tmp", path) }
+
+// checkControl fits a job's model, if it has control points.
+func checkControl(ctx context.Context, j *config.Job) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("internal error: %v; please report it with the control points", cause)
+		}
+	}()
+	if j.Missing == nil && j.Pipeline.Control != nil {
+		_, err = j.Pipeline.Check(ctx)
+	}
+	return err
+}
+
+// loadAgain refuses what the check command does, so that the two agree on a reload.
+func loadAgain(ctx context.Context, path string) (*config.Config, error) {
+	cfg, err := config.Load(path)
+	if err != nil {
+		return nil, err
+	}
+	for _, j := range cfg.Jobs {
+		if err := checkControl(ctx, j); err != nil {
+			return nil, fmt.Errorf("job %s: %w", j.Name, err)
+		}
+	}
+	return cfg, nil
 }
 
 // supervise keeps systemd informed, and reloads on request. The watchdog is fed
@@ -83,7 +114,7 @@ func (d *Daemon) supervise(ctx context.Context, page *status.Page, reload <-chan
 			requests = nil
 			notify(systemd.SdNotifyReloading + "\n" + systemd.SdNotifyMonotonicUsec())
 			go func(path string) {
-				cfg, err := config.Load(path)
+				cfg, err := loadAgain(ctx, path)
 				loaded <- loading{cfg, err}
 			}(d.config.Path)
 		case l := <-loaded:
@@ -122,7 +153,7 @@ func (d *Daemon) reload(ctx context.Context, page *status.Page, cfg *config.Conf
 	} else {
 		d.startJobs(ctx, cfg)
 		d.log.Info("reloaded", "config", cfg.Path)
-		d.announce(ctx, cfg)
+		d.announce(cfg)
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()

@@ -74,7 +74,7 @@ func Status(configPath string) (*status.Snapshot, error) {
 	if askErr == nil {
 		return s, nil
 	}
-	cfg, err := config.Load(configPath)
+	cfg, err := config.LoadToStart(configPath)
 	if err != nil {
 		return nil, err
 	}
@@ -105,7 +105,12 @@ func Status(configPath string) (*status.Snapshot, error) {
 
 // inspect describes a job that is not running. The journal is nil if none ever has.
 func inspect(spec *config.Job, j *journal.Journal) status.Job {
-	s := describe(spec)
+	s := describe(spec, nil)
+	if spec.Missing == nil {
+		s = describe(spec, spec.Pipeline)
+	} else {
+		s.Problem = spec.Missing.Error()
+	}
 	s.State = status.Stopped
 	var root *folder.Dir
 	for _, path := range []string{spec.Outbox, spec.Inbox} {
@@ -123,7 +128,7 @@ func inspect(spec *config.Job, j *journal.Journal) status.Job {
 	if root == nil {
 		return s
 	}
-	t := &inbox.Tracker{Rules: rulesOf(spec), Watch: func(string) {}}
+	t := &inbox.Tracker{Rules: rulesOf(spec), Watch: func(string) {}, Unwatch: func(string) {}}
 	t.Changed = func(e *inbox.Entry) {
 		if e.Kind == inbox.Foreign || spec.Leave && j != nil && untouched(j, spec.Name, e.Delivery) {
 			e.Why = e.Fault

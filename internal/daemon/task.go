@@ -31,7 +31,9 @@ type task struct {
 	resume bool
 	// left is set when an input stayed in the inbox, because it had been replaced.
 	left bool
-	err  error
+	// unsure is set when nothing could tell whether the input was still being written.
+	unsure bool
+	err    error
 }
 
 // result is how a try ended.
@@ -40,8 +42,10 @@ type result struct {
 	outcome outcome
 	err     error
 	// record is set for a finished delivery that has a place in the history.
-	record *journal.Record
-	left   bool
+	record        *journal.Record
+	left, overdue bool
+	// unsure is the intent of an archived delivery that may yet grow.
+	unsure *journal.Intent
 }
 
 type outcome uint8
@@ -60,7 +64,7 @@ const (
 )
 
 func (t *task) ended(o outcome, err error) result {
-	return result{entry: t.entry, outcome: o, err: err}
+	return result{entry: t.entry, outcome: o, err: err, overdue: t.overdue}
 }
 
 // environmental reports whether an error is the machine's rather than the file's.

@@ -6,3 +6,6 @@ package fault
 
 // Step is called before a step that changes the disk. It never fails.
 func Step(string) error { return nil }
+
+// Reply is called after a step that has succeeded. It never fails.
+func Reply(string) error { return nil }

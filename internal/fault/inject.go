@@ -3,7 +3,7 @@
 // Package fault is the seam through which tests break the daemon's steps. This
 // build obeys GEOWATCHD_FAULT, a list of rules "STEP:N:ACTION" joined by commas.
 // STEP is a step's name or "*", N counts its occurrences from 1 (0 is all of
-// them), and ACTION is kill, panic, full, unsupported, badname or stop.
+// them), and ACTION is kill, panic, full, unsupported, badname, stop, trace or noreply.
 package fault
 
 import (
@@ -35,7 +35,7 @@ var rules = sync.OnceValue(func() (list []*rule) {
 // Step is called before a step that changes the disk, and breaks it if a rule says so.
 func Step(name string) error {
 	for _, r := range rules() {
-		if r.step != "*" && r.step != name {
+		if r.step != "*" && r.step != name || r.action == "noreply" {
 			continue
 		}
 		if n := r.seen.Add(1); r.nth != 0 && r.nth != n {
@@ -56,6 +56,17 @@ func Step(name string) error {
 			return syscall.EILSEQ
 		case "unsupported":
 			return syscall.ENOTSUP
+		}
+	}
+	return nil
+}
+
+// Reply is called after a step that has succeeded. Under the action noreply it
+// fails as a request to an NFS server does that had to be sent twice.
+func Reply(name string) error {
+	for _, r := range rules() {
+		if r.step == name && r.action == "noreply" && (r.nth == 0 || r.nth == r.seen.Add(1)) {
+			return syscall.ENOENT
 		}
 	}
 	return nil

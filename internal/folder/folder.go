@@ -7,6 +7,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -64,6 +65,9 @@ func (d *Dir) step(op, name string, do func() error) error {
 	err := fault.Step(op)
 	if err == nil {
 		err = do()
+	}
+	if err == nil {
+		err = fault.Reply(op)
 	}
 	return d.fail(op, name, err)
 }
@@ -248,7 +252,41 @@ func (d *Dir) Remove(name string) error {
 
 // Replace renames a file over whatever has the new name.
 func (d *Dir) Replace(name string, to *Dir, newName string) error {
-	return to.step("rename", newName, func() error { return d.rename(name, to, newName) })
+	return d.renameStep("rename", d.rename, name, to, newName)
+}
+
+// renameStep believes the folders rather than an error: an NFS server that is
+// asked again for a rename that it has done says ENOENT (rename(2), BUGS).
+func (d *Dir) renameStep(op string, rename func(string, *Dir, string) error, name string, to *Dir, newName string) error {
+	before, statErr := d.stat(name)
+	err := to.step(op, newName, func() error { return rename(name, to, newName) })
+	if err == nil || statErr != nil {
+		return err
+	}
+	if errors.Is(err, syscall.EXDEV) {
+		return d.crossing(to)
+	}
+	if _, statErr = d.stat(name); !errors.Is(statErr, fs.ErrNotExist) {
+		return err
+	}
+	if after, statErr := to.stat(newName); statErr == nil && after.SizeBytes == before.SizeBytes && after.ModifiedNs == before.ModifiedNs {
+		return nil
+	}
+	return err
+}
+
+// CanMoveTo returns an error if a mount point lies between two folders. Linux
+// says so even of a file that is not there, and also for a bind mount.
+func (d *Dir) CanMoveTo(to *Dir) error {
+	const absent = ".geowatchd-absent"
+	if errors.Is(d.rename(absent, to, absent), syscall.EXDEV) {
+		return d.crossing(to)
+	}
+	return nil
+}
+
+func (d *Dir) crossing(to *Dir) error {
+	return d.fail("move from", "", fmt.Errorf("a mount point lies between it and %s (%w); mount that share outside the job's folders, and give it a job of its own", to.path, syscall.EXDEV))
 }
 
 // Move renames a file, and fails with fs.ErrExist if the new name is taken.
@@ -258,7 +296,7 @@ func (d *Dir) Replace(name string, to *Dir, newName string) error {
 // follows it could hit a newly dropped file, and a crash between the two steps
 // could publish twice.
 func (d *Dir) Move(name string, to *Dir, newName string) error {
-	err := to.step("move", newName, func() error { return d.renameNoReplace(name, to, newName) })
+	err := d.renameStep("move", d.renameNoReplace, name, to, newName)
 	if !unsupported(err) {
 		return err
 	}

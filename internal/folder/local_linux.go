@@ -24,17 +24,19 @@ func local(fd int) bool {
 	return false
 }
 
-// BeingWritten reports whether some process is known to have the file open for
-// writing: the kernel then refuses a read lease. Asking takes the file's
-// ownership or CAP_LEASE; without either the answer is no.
-func BeingWritten(f *os.File) bool {
+// BeingWritten reports whether some process has the file open for writing: the
+// kernel then refuses a read lease. It is known only on a local disk, and to the
+// file's owner or with CAP_LEASE.
+func BeingWritten(f *os.File) (writing, known bool) {
 	fd := f.Fd()
 	_, err := unix.FcntlInt(fd, unix.F_SETLEASE, unix.F_RDLCK)
 	if err == nil {
 		// A lease would hold up the next writer. Closing the file ends it too.
 		_, _ = unix.FcntlInt(fd, unix.F_SETLEASE, unix.F_UNLCK)
 	}
-	return errors.Is(err, unix.EAGAIN) && local(int(fd))
+	writing = errors.Is(err, unix.EAGAIN)
+	known = (writing || err == nil) && local(int(fd))
+	return writing && known, known
 }
 
 func (h *handle) renameNoReplace(name string, to *Dir, newName string) error {

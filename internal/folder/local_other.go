@@ -7,9 +7,14 @@ import (
 	"os"
 )
 
-// BeingWritten reports whether some process is known to have the file open for
-// writing. Only Linux can tell.
-func BeingWritten(*os.File) bool { return false }
+// BeingWritten reports whether some process has the file open for writing. Only Linux knows.
+func BeingWritten(*os.File) (writing, known bool) { return false, false }
+
+// Writer names whoever has a file open for writing.
+func Writer(*os.File) string { return "whoever has it open" }
+
+// Sandboxed returns an error for a path that systemd hides from this process.
+func Sandboxed(string) error { return nil }
 
 func (h *handle) renameNoReplace(string, *Dir, string) error { return errors.ErrUnsupported }
 func (h *handle) syncFileSystem() error                      { return errors.ErrUnsupported }

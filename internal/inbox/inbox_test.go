@@ -69,7 +69,7 @@ func newBench(tb testing.TB) *bench {
 	must(tb, err)
 	tb.Cleanup(root.Close)
 	b := &bench{TB: tb, root: root}
-	b.Tracker = &Tracker{Rules: defaultRules(), Watch: func(string) {}, Changed: func(*Entry) { b.changes++ }}
+	b.Tracker = &Tracker{Rules: defaultRules(), Watch: func(string) {}, Unwatch: func(string) {}, Changed: func(*Entry) { b.changes++ }}
 	return b
 }
 

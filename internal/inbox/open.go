@@ -19,6 +19,10 @@ var ErrChanged = errors.New("it changed")
 type Opened struct {
 	// Data is in the order of the delivery's files.
 	Data formats.Delivery
+	// Events, if set, is asked whether a file is being written where the kernel does not say.
+	Events func(name string) (writing, known bool)
+	// Unsure is set by Steady if nothing could tell that.
+	Unsure bool
 
 	dir     *folder.Dir
 	inputs  []journal.Input
@@ -62,14 +66,32 @@ func (o *Opened) Close() {
 	o.dir.Close()
 }
 
+// OpenError says that a program still has a file open for writing.
+type OpenError struct {
+	Name string
+	file *os.File
+}
+
+func (e *OpenError) Error() string {
+	return e.Name + " is incomplete: a program still has it open for writing"
+}
+
+// Writer names who must close the file. The delivery must still be open.
+func (e *OpenError) Writer() string { return folder.Writer(e.file) }
+
 // Steady returns ErrChanged unless the files are as they were when they settled,
-// and an error wrapping formats.ErrIncomplete while one is open for writing.
+// and an *OpenError while one is open for writing.
 func (o *Opened) Steady() error {
 	var unfinished error
+	o.Unsure = false
 	for n, in := range o.inputs {
 		// In this order, a writer cannot write and close between the two looks unseen.
-		if folder.BeingWritten(o.handles[n]) {
-			unfinished = fmt.Errorf("%s is %w: a program still has it open for writing", in.Name, formats.ErrIncomplete)
+		writing, known := folder.BeingWritten(o.handles[n])
+		if !known && o.Events != nil {
+			writing, known = o.Events(in.Name)
+		}
+		if o.Unsure = o.Unsure || !known; writing {
+			unfinished = &OpenError{Name: in.Name, file: o.handles[n]}
 		}
 		if stamp, err := o.dir.Stat(in.Name); err != nil {
 			return changedIfGone(err)

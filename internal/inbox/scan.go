@@ -30,6 +30,7 @@ func (t *Tracker) Notice(rel string, removed bool) {
 	if dir == nil || junk(name) {
 		return
 	}
+	t.relist(rel)
 	switch e := dir.owners[name]; {
 	case e == nil:
 		if !removed || slices.Contains(dir.subs, name) {
@@ -40,6 +41,16 @@ func (t *Tracker) Notice(rel string, removed bool) {
 	case !e.touched:
 		e.touched, t.dirty = true, true
 		t.touched = append(t.touched, e)
+	}
+}
+
+// relist has a known folder listed again, with all below it: another may have taken its name.
+func (t *Tracker) relist(rel string) {
+	if dir := t.dirs[rel]; dir != nil {
+		dir.dirty, t.dirty = true, true
+		for _, name := range dir.subs {
+			t.relist(path.Join(rel, name))
+		}
 	}
 }
 
@@ -145,7 +156,7 @@ func (t *Tracker) list(root *folder.Dir, rel string, depth int) error {
 		return err
 	}
 	defer dir.Close()
-	t.Watch(dir.Path(""))
+	t.Watch(rel)
 	state, started := t.dirs[rel], time.Now()
 	files := make([]listed, 0, len(state.owners))
 	var subs []string
@@ -224,6 +235,7 @@ func (t *Tracker) drop(rel string) {
 	for _, name := range state.subs {
 		t.drop(path.Join(rel, name))
 	}
+	t.Unwatch(rel)
 	state.subs, state.err, state.gone = nil, nil, true
 	for _, e := range state.owners {
 		if e.State != Busy {

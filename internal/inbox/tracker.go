@@ -42,8 +42,8 @@ type Entry struct {
 type Tracker struct {
 	Rules  Rules
 	Settle time.Duration
-	// Watch is called for every folder before it is listed.
-	Watch func(path string)
+	// Watch is called for every folder before it is listed, and Unwatch when it has gone.
+	Watch, Unwatch func(rel string)
 	// Changed is called for an entry that is new or has changed, once it is queued to settle.
 	Changed func(*Entry)
 

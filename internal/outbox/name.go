@@ -22,6 +22,8 @@ var reserved sync.Map
 // Namer chooses the names of a group of outputs, and holds them until Release.
 type Namer struct {
 	Formats *formats.Registry
+	// Replace lets an output take the place of an older one of the same input.
+	Replace bool
 	held    []string
 }
 
@@ -33,7 +35,7 @@ func (n *Namer) Release() {
 	n.held = nil
 }
 
-// Name sets an intent's Output and Stale: the stem itself if it is to be had,
+// Name sets an intent's Output, Replace and Stale: the stem itself if it is to be had,
 // else STEM-2 and so on.
 func (n *Namer) Name(dir *folder.Dir, i *journal.Intent, stem string) error {
 	family := slices.Clone(Reports)
@@ -51,10 +53,12 @@ func (n *Namer) Name(dir *folder.Dir, i *journal.Intent, stem string) error {
 		if _, taken := reserved.LoadOrStore(key, true); taken {
 			continue
 		}
-		stale, ok, err := n.available(dir, i, base, family)
+		older, ok, err := n.available(dir, i.Name, base, family)
 		if ok {
 			n.held = append(n.held, key)
-			i.Output, i.Stale = base, stale
+			i.Output, i.Replace, i.Stale = base, len(older) > 0, slices.DeleteFunc(older, func(suffix string) bool {
+				return slices.ContainsFunc(i.Parts, func(p journal.Part) bool { return p.Suffix == suffix })
+			})
 			return nil
 		}
 		reserved.Delete(key)
@@ -64,31 +68,32 @@ func (n *Namer) Name(dir *folder.Dir, i *journal.Intent, stem string) error {
 	}
 }
 
-// available reports whether the output may take this name, and which suffixes of
-// an older output must then go. Only the output of an input of the same name is
-// ever replaced: a.csv and a.shp would otherwise destroy each other's.
-func (n *Namer) available(dir *folder.Dir, i *journal.Intent, base string, family []string) (stale []string, ok bool, err error) {
-	if !i.Replace {
-		names := make([]string, len(family))
-		for k, suffix := range family {
-			names[k] = base + suffix
+// available reports whether the output may take this name, and the suffixes of
+// the older output that it then replaces. Only a report shows that files are our
+// own, and which input they came from: a.csv and a.shp would otherwise destroy
+// each other's outputs, or a file made by hand.
+func (n *Namer) available(dir *folder.Dir, input, base string, family []string) (older []string, ok bool, err error) {
+	if n.Replace {
+		report, err := readReport(dir, base+ReportJSON)
+		if err != nil {
+			return nil, false, err
 		}
-		taken, err := dir.Has(names...)
-		return nil, !taken && err == nil, err
+		// The conversion to runes mangles a name that is not UTF-8 as JSON did.
+		if len(report.Inputs) > 0 && strings.EqualFold(report.Inputs[0].Name, string([]rune(input))) {
+			older = slices.Clone(Reports)
+			if format, ok := n.Formats.Lookup(report.WriteFormat); ok {
+				older = slices.Concat(older, format.Extensions[:1], format.Sidecars)
+			}
+		}
 	}
-	older, err := readReport(dir, base+ReportJSON)
-	// The conversion to runes mangles a name that is not UTF-8 as JSON did.
-	if err != nil || len(older.Inputs) > 0 && !strings.EqualFold(older.Inputs[0].Name, string([]rune(i.Name))) {
-		return nil, false, err
+	var names []string
+	for _, suffix := range family {
+		if !slices.Contains(older, suffix) {
+			names = append(names, base+suffix)
+		}
 	}
-	stale = slices.Clone(family)
-	if format, ok := n.Formats.Lookup(older.WriteFormat); ok {
-		stale = slices.Concat(stale, format.Extensions[:1], format.Sidecars)
-	}
-	slices.Sort(stale)
-	return slices.DeleteFunc(slices.Compact(stale), func(suffix string) bool {
-		return slices.ContainsFunc(i.Parts, func(p journal.Part) bool { return p.Suffix == suffix })
-	}), true, nil
+	taken, err := dir.Has(names...)
+	return older, !taken && err == nil, err
 }
 
 type olderReport struct {

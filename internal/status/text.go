@@ -70,6 +70,8 @@ func outcome(r journal.Record) string {
 	case r.Status == journal.Failed:
 		line, _, _ := strings.Cut(r.Error, "\n")
 		return Line(line)
+	case r.Output == "" && r.Archive == "":
+		return "taken too early"
 	case r.Output == "":
 		return "moved to " + r.Archive + "/"
 	}
