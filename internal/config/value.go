@@ -122,7 +122,8 @@ func (v value) entries() []entry {
 		for pair := range slices.Chunk(m.node.Content, 2) {
 			name, line := pair[0].Value, pair[0].Line
 			if pair[0].Tag == "!!merge" {
-				pending = append(pending, v.child(pair[1], "", line).items()...)
+				// Depth first: what a mapping inherits outranks the mappings listed after it.
+				pending = slices.Insert(pending, 0, v.child(pair[1], "", line).items()...)
 				continue
 			}
 			e := entry{name, v.child(pair[1], name, line)}
