@@ -3,7 +3,7 @@ package shp
 import (
 	"fmt"
 
-	"geowatchd/internal/shape"
+	"geowatchd/formats/internal/shape"
 )
 
 // maxRecordBytes holds the largest shape, with Z and M.

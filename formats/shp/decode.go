@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"geowatchd/formats"
-	"geowatchd/internal/shape"
+	"geowatchd/formats/internal/shape"
 )
 
 var (

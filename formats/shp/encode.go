@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"geowatchd/formats"
-	"geowatchd/internal/shape"
+	"geowatchd/formats/internal/shape"
 )
 
 // tally counts features with some trait, and knows the first of them.

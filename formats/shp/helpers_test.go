@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"geowatchd/formats"
-	"geowatchd/internal/shape"
+	"geowatchd/formats/internal/shape"
 )
 
 // files is a set in memory, by extension. It is a formats.Sink too.

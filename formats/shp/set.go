@@ -36,7 +36,7 @@ type set struct {
 type order uint8
 
 const (
-	// numbered records follow each other, and only their own numbers vouch for it.
+	// numbered records follow each other, as their own numbers show.
 	numbered order = iota
 	// confirmed records follow each other, and the index says so too.
 	confirmed
@@ -227,7 +227,7 @@ func (s *set) warn(notes *formats.Notes) {
 	}
 }
 
-// checkCount is the last word on a set that was taken on its index's word.
+// checkCount compares the shapes that were read with the count from the index.
 func (s *set) checkCount(read int64) error {
 	if read != s.count {
 		return fmt.Errorf("%s does not hold the %d shapes that the rest of its set counts; export the layer again", s.shp.Name, s.count)

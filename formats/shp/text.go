@@ -162,7 +162,7 @@ func (d *textDecoder) appendMultiByte(dst, cell []byte) []byte {
 	return dst[:len(dst)-len(room)+n]
 }
 
-// raise spares the cores a write to shared memory for each cell.
+// raise sets a flag only once, as a write for each cell would slow the other cores.
 func raise(flag *atomic.Bool) {
 	if !flag.Load() {
 		flag.Store(true)

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"geowatchd/formats"
-	"geowatchd/internal/ogr"
+	_ "geowatchd/formats/ogr" // The table that plugins exchange with ogr2ogr.
 	"geowatchd/internal/plugin"
 )
 
@@ -61,7 +61,7 @@ func (c *Config) readPlugin(v value) plugin.Plugin {
 	switch {
 	case !isWord(p.Name, "-_"):
 		name.failf("%q cannot name a format; write a word of letters, digits and hyphens", p.Name)
-	case p.Name == ogr.Format().Name:
+	case slices.ContainsFunc(plugin.Vias(), func(f formats.Format) bool { return f.Name == p.Name }):
 		name.failf("the format name %q is taken; choose another", p.Name)
 	case len(p.Extensions) == 0:
 		mains.failf("the list is empty; write one such as [.gpkg]")
@@ -111,7 +111,7 @@ func (c *Config) pluginCommand(v value, reads bool) *plugin.Command {
 	v.allow("command", "format", "fail_on", "ignore", "hint")
 	known := map[string]formats.Format{}
 	var names []string
-	for _, f := range append(c.Formats.All(), ogr.Format()) {
+	for _, f := range append(c.Formats.All(), plugin.Vias()...) {
 		if reads && f.Open != nil || !reads && f.Create != nil {
 			known[f.Name], names = f, append(names, f.Name)
 		}

@@ -48,6 +48,15 @@ type Command struct {
 	Hint string
 }
 
+var vias []formats.Format
+
+// RegisterVia adds a format that serves only between commands and the pipeline.
+// It is for init functions.
+func RegisterVia(f formats.Format) { vias = append(vias, f) }
+
+// Vias returns those formats.
+func Vias() []formats.Format { return vias }
+
 // Formats returns a format for each plugin.
 func Formats(plugins []Plugin) []formats.Format {
 	// A reader may leave its records undecoded for a writer of its own format,

@@ -42,7 +42,7 @@ func (p Plugin) open(d formats.Delivery, o formats.ReadOptions) (_ formats.Reade
 	}
 	inner, err := c.Via.Open(result, o)
 	if err != nil {
-		return nil, final(err)
+		return nil, permanent(err)
 	}
 	printed.warn(p.Name, o.Notes)
 	r := &reader{Reader: inner, workspace: w}
@@ -131,8 +131,8 @@ func (c *Command) choose(w *workspace, name string, printed *transcript) (format
 	return d, nil
 }
 
-// final keeps the daemon from waiting for a command's output to grow.
-func final(err error) error {
+// permanent keeps the daemon from waiting for a command's output to grow.
+func permanent(err error) error {
 	if errors.Is(err, formats.ErrIncomplete) {
 		return errors.New("the command's output is not whole: " + err.Error())
 	}
@@ -144,7 +144,7 @@ type reader struct {
 	workspace *workspace
 }
 
-func (r *reader) Read(b *formats.Batch) error { return final(r.Reader.Read(b)) }
+func (r *reader) Read(b *formats.Batch) error { return permanent(r.Reader.Read(b)) }
 
 func (r *reader) Close() error { return errors.Join(r.Reader.Close(), r.workspace.remove()) }
 
@@ -153,4 +153,4 @@ type decodingReader struct {
 	decoder formats.Decoder
 }
 
-func (r decodingReader) Decode(b *formats.Batch) error { return final(r.decoder.Decode(b)) }
+func (r decodingReader) Decode(b *formats.Batch) error { return permanent(r.decoder.Decode(b)) }

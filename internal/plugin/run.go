@@ -13,8 +13,8 @@ import (
 	"time"
 )
 
-// lingering is how long a command's children may keep its output open after it ends.
-const lingering = 2 * time.Second
+// childGrace is how long a command's children may keep its output open after it ends.
+const childGrace = 2 * time.Second
 
 // files are the values of the placeholders.
 type files struct {
@@ -39,9 +39,9 @@ func (c *Command) arguments(f files) []string {
 func (p Plugin) run(c *Command, w *workspace, f files) (*transcript, error) {
 	ctx, cancel := context.WithTimeout(w.ctx, p.Timeout)
 	defer cancel()
-	printed := &transcript{command: c, tidy: func(line string) string { return w.withoutPaths(line, f.stem) }}
+	printed := &transcript{command: c, hidePaths: func(line string) string { return w.withoutPaths(line, f.stem) }}
 	cmd := exec.CommandContext(ctx, c.Args[0], c.arguments(f)...)
-	cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = w.dir, printed, printed, lingering
+	cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = w.dir, printed, printed, childGrace
 	// The daemon's line to systemd is not the command's to use.
 	cmd.Env = append(slices.DeleteFunc(os.Environ(), func(setting string) bool {
 		return strings.HasPrefix(setting, "NOTIFY_SOCKET=") || strings.HasPrefix(setting, "WATCHDOG_")

@@ -19,8 +19,8 @@ const (
 
 // transcript takes all that a command prints, in bounded memory.
 type transcript struct {
-	command *Command
-	tidy    func(string) string
+	command   *Command
+	hidePaths func(string) string
 
 	line       []byte
 	head, tail []string
@@ -57,7 +57,7 @@ func (t *transcript) endLine() {
 	case line == "", c.Ignore != nil && c.Ignore.MatchString(line):
 		return
 	case t.fatal == "" && c.FailOn != nil && c.FailOn.MatchString(line):
-		t.fatal = t.tidy(line)
+		t.fatal = t.hidePaths(line)
 	case progress().MatchString(line):
 		return
 	}
@@ -79,7 +79,7 @@ func (t *transcript) lines() []string {
 	}
 	lines = append(lines, t.tail...)
 	for i, line := range lines {
-		lines[i] = t.tidy(line)
+		lines[i] = t.hidePaths(line)
 	}
 	return lines
 }

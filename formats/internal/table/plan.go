@@ -9,8 +9,8 @@ import (
 
 	"geowatchd/engine/angle"
 	"geowatchd/formats"
+	"geowatchd/formats/internal/shape"
 	"geowatchd/internal/decimal"
-	"geowatchd/internal/shape"
 )
 
 // Content is what an output column is filled with.

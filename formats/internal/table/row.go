@@ -10,8 +10,8 @@ import (
 
 	"geowatchd/engine/angle"
 	"geowatchd/formats"
+	"geowatchd/formats/internal/shape"
 	"geowatchd/internal/decimal"
-	"geowatchd/internal/shape"
 )
 
 // PlainLimits returns how large x and y may be for a row of plain numbers to

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"geowatchd/formats"
-	"geowatchd/internal/shape"
+	"geowatchd/formats/internal/shape"
 )
 
 // Settle decides what the header cannot: the decimal mark, and the kind of

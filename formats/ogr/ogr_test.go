@@ -10,7 +10,7 @@ import (
 	"geowatchd/formats/formattest"
 )
 
-func TestSharedSuite(t *testing.T) { formattest.Run(t, Format()) }
+func TestSharedSuite(t *testing.T) { formattest.Run(t, format()) }
 
 func delivery(table, types, prj string) (d formats.Delivery) {
 	for _, f := range [][2]string{{"a.csv", table}, {"a.csvt", types}, {"a.prj", prj}} {

@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"geowatchd/formats"
+	"geowatchd/formats/internal/shape"
 	"geowatchd/internal/decimal"
-	"geowatchd/internal/shape"
 )
 
 // column is one field on its way out, with what its cells have been so far.

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"geowatchd/formats"
-	"geowatchd/internal/shape"
+	"geowatchd/formats/internal/shape"
 )
 
 const (

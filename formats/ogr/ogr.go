@@ -4,19 +4,24 @@
 //
 // Unlike a shapefile it keeps long names and mixed shapes, and unlike a point
 // list nothing in it is guessed or changed for a spreadsheet's sake.
+//
+// The package exports nothing: importing it offers the format "ogr-csv" to plugins.
 package ogr
 
 import (
 	"strings"
 
 	"geowatchd/formats"
+	"geowatchd/internal/plugin"
 )
 
 const formatName = "ogr-csv"
 
-// Format returns the format "ogr-csv". It is not registered, as its files cannot
-// be told from point lists by their names.
-func Format() formats.Format {
+// The format stays out of the registry, as its files cannot be told from point
+// lists by their names.
+func init() { plugin.RegisterVia(format()) }
+
+func format() formats.Format {
 	return formats.Format{
 		Name:        formatName,
 		Description: "Table for ogr2ogr: CSV with well-known text, a .csvt and a .prj",
