@@ -6,11 +6,13 @@ package pipeline
 import (
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 
 	"geowatchd/engine"
 	"geowatchd/formats"
+	"geowatchd/pipeline/internal/control"
+	"geowatchd/pipeline/internal/memo"
+	"geowatchd/pipeline/internal/system"
 )
 
 // Job says how deliveries are converted. Once it is in use it must not be
@@ -37,7 +39,9 @@ type Job struct {
 	Read    Read
 	Write   Write
 
-	memo memo
+	systems system.Resolver
+	fits    control.Cache
+	plans   memo.Last[planKey, *plan]
 }
 
 // Read is how a job reads.
@@ -63,23 +67,6 @@ type Write struct {
 	// Sigma adds each point's standard deviations, propagated from the fit.
 	Sigma bool
 }
-
-// Control is the control points of a job, with the model to fit to them. Either
-// Table is set, or Source and Target, or Target alone: each delivery is then
-// fitted by itself, on the points that it shares by name with Target.
-type Control struct {
-	Table, Source, Target Opener
-	Fit                   engine.FitOptions
-	// Read is passed to the readers of these files. Columns that name headers
-	// hold for a file that has them; others only where the header does not tell.
-	Read formats.ReadOptions
-	// Inverse is true when the control's source side is in the job's target system.
-	Inverse bool
-}
-
-// Opener opens a file with its side files. It is called for every delivery, so
-// that a changed file is used from the next one on.
-type Opener func() (formats.Delivery, io.Closer, error)
 
 func (j *Job) registry() *formats.Registry {
 	if j.Formats == nil {
@@ -174,22 +161,26 @@ func (j *Job) writer(reader formats.Format) (formats.Format, error) {
 
 func (j *Job) readOptions(env formats.Env) formats.ReadOptions {
 	o := j.Read.Options
-	o.Env, o.Axes, o.Height = env, axesOf(j.Source), j.wantedHeight(j.Source)
+	o.Env, o.Axes, o.Height = env, system.Axes(j.Source), j.wantedHeight(j.Source)
 	return o
 }
 
-func axesOf(crs *engine.CRS) formats.Axes {
-	if crs == nil {
-		return formats.Axes{}
+// wantedHeight returns the kind of height to take from a table in this system
+// that has several: the system's own, or the one that the job computes with.
+func (j *Job) wantedHeight(crs *engine.CRS) formats.HeightKind {
+	if kind := system.HeightKind(crs); kind != "" || crs == nil || crs.Kind() == engine.Local {
+		return kind
 	}
-	axes := formats.Axes{Kind: formats.Grid, MetresPerUnit: crs.Unit().Metres, DegreesPerUnit: crs.DegreesPerUnit()}
-	axes.West, axes.South = crs.Reversed()
-	axes.Down = heightKindOf(crs) == formats.Depth
-	switch crs.Kind() {
-	case engine.Geographic, engine.Spherical:
-		axes.Kind = formats.Geographic
-	case engine.Geocentric:
-		axes.Kind = formats.Cartesian
+	if j.Heights == engine.HeightsEllipsoidal || system.NeedsZ(j.Target) || j.Control != nil && !isGridModel(j.Control.Fit.Model) {
+		return formats.Ellipsoidal
 	}
-	return axes
+	return ""
+}
+
+// systemOf returns the system that a file is in: the stated one, or its own.
+func (j *Job) systemOf(stated *engine.CRS, declared formats.Declared, fileName string) (*engine.CRS, error) {
+	if j.Read.IgnoreDeclared {
+		return stated, nil
+	}
+	return j.systems.Of(stated, declared, fileName)
 }

@@ -3,27 +3,28 @@ package pipeline
 import (
 	"context"
 	"errors"
-	"math"
 	"slices"
 	"strings"
 
 	"geowatchd/engine"
 	"geowatchd/formats"
+	"geowatchd/pipeline/internal/control"
+	"geowatchd/pipeline/internal/conveyor"
+	"geowatchd/pipeline/internal/move"
 )
 
-// plan is a job's chain of steps for one source system and one fit.
+// plan is a move.Plan with what the report and the writers need of it.
 type plan struct {
-	transformer *engine.Transformer
-	fit         *engine.Adjustment
-	files       []File
-	warnings    []string
+	move.Plan
+	files    []File
+	warnings []string
 	// wkt is the text of the output's .prj, and flatWKT that of an output without z.
 	wkt, flatWKT string
 }
 
 type planKey struct {
 	source *engine.CRS
-	fitted *fitted
+	fit    *control.Fit
 }
 
 func (j *Job) isAuto() bool { return len(j.Datum) == 1 && strings.EqualFold(j.Datum[0], "auto") }
@@ -34,46 +35,42 @@ func (r *run) makePlan() (*plan, error) {
 	case j.isAuto():
 		return r.planForExtent()
 	case j.Control != nil && j.Control.perDelivery():
-		f, err := r.fitDelivery()
-		if err != nil {
-			return nil, err
-		}
-		return j.newPlan(r.source, f, nil)
+		return r.planForPoints()
 	}
-	return j.fixedPlan(r.env, r.source)
+	return j.fixedPlan(r.env, r.mover.Source)
 }
 
 // fixedPlan returns the plan that does not depend on a delivery's points.
 func (j *Job) fixedPlan(env formats.Env, source *engine.CRS) (*plan, error) {
-	var f *fitted
+	var f *control.Fit
 	if j.Control != nil {
 		var err error
-		if f, err = j.fitControl(env); err != nil {
+		if f, err = j.control(env).Fit(); err != nil {
 			return nil, err
 		}
 	}
-	return j.memo.plan.get(planKey{source, f}, func() (*plan, error) { return j.newPlan(source, f, nil) })
+	return j.plans.Get(planKey{source, f}, func() (*plan, error) { return j.newPlan(source, f, nil) })
 }
 
-func (j *Job) newPlan(source *engine.CRS, f *fitted, extent *engine.Extent) (*plan, error) {
-	p := &plan{fit: j.Saved, files: j.ModelFiles, warnings: slices.Clone(j.ModelWarnings)}
+func (j *Job) newPlan(source *engine.CRS, f *control.Fit, extent *engine.Extent) (*plan, error) {
+	p := &plan{Plan: move.Plan{Source: source, Target: j.Target, Fit: j.Saved, Heights: j.Heights}, files: j.ModelFiles, warnings: slices.Clone(j.ModelWarnings)}
 	if f != nil {
-		p.fit, p.files, p.warnings = f.adjustment, f.files, slices.Clone(f.warnings)
+		p.Fit, p.files, p.warnings = f.Adjustment, filesOf(f.Files), slices.Clone(f.Warnings)
 	}
 	o := engine.Options{Datum: j.Datum, Model: j.Model, Heights: j.Heights, Extent: extent}
-	if p.fit != nil {
-		o.Model = p.fit.Fitted()
-		p.warnings = append(p.warnings, p.fit.Warnings...)
+	if p.Fit != nil {
+		o.Model = p.Fit.Fitted()
+		p.warnings = append(p.warnings, p.Fit.Warnings...)
 	}
 	var err error
-	if p.transformer, err = engine.New(source, j.Target, o); err != nil {
+	if p.Transformer, err = engine.New(source, j.Target, o); err != nil {
 		return nil, err
 	}
-	result := p.transformer.Result()
+	result := p.Transformer.Result()
 	p.wkt, p.flatWKT = result.WKT(), result.WithHeightsOf(nil).WKT()
-	p.warnings = append(p.warnings, p.transformer.Warnings()...)
-	if p.fit != nil {
-		if warning := p.fit.HeightsWarning(p.transformer.Heights()); warning != "" {
+	p.warnings = append(p.warnings, p.Transformer.Warnings()...)
+	if p.Fit != nil {
+		if warning := p.Fit.HeightsWarning(p.Transformer.Heights()); warning != "" {
 			p.warnings = append(p.warnings, warning)
 		}
 	}
@@ -82,45 +79,38 @@ func (j *Job) newPlan(source *engine.CRS, f *fitted, extent *engine.Extent) (*pl
 
 // planForExtent looks at all the points first, as datum: auto goes by where they are.
 func (r *run) planForExtent() (*plan, error) {
-	anywhere, err := r.job.fixedPlan(r.env, r.source)
+	anywhere, err := r.job.fixedPlan(r.env, r.mover.Source)
 	if err != nil {
 		return nil, err
 	}
-	extent, err := r.measure(anywhere.transformer)
-	if err != nil || extent == nil {
+	extent := move.Extent{Plan: anywhere.Plan}
+	err = r.rescan(func(_ formats.Schema, b *formats.Batch) error { extent.Add(b); return nil })
+	if err != nil || extent.Result() == nil {
 		return anywhere, err
 	}
-	p, err := r.job.newPlan(r.source, nil, extent)
+	p, err := r.job.newPlan(r.mover.Source, nil, extent.Result())
 	if err != nil {
-		return nil, r.unlessSwapped(err, anywhere.transformer)
+		r.mover.Plan = anywhere.Plan
+		return nil, r.mover.UnlessSwapped(err)
 	}
 	return p, nil
 }
 
-// measure returns the extent of the points that can be converted at all, or nil
-// if there is none. The others become bad rows, and get no say.
-func (r *run) measure(t *engine.Transformer) (*engine.Extent, error) {
-	var (
-		e     engine.Extent
-		moved [3][]float64
-	)
-	err := r.rescan(func(_ formats.Schema, b *formats.Batch) error {
-		for axis, given := range [3][]float64{b.X, b.Y, b.Z} {
-			moved[axis] = append(moved[axis][:0], given...)
-		}
-		t.Transform(moved[0], moved[1], moved[2])
-		for i, x := range moved[0] {
-			if math.IsNaN(x) {
-				b.X[i] = x
+// planForPoints fits the delivery to the job's register.
+func (r *run) planForPoints() (*plan, error) {
+	fit, err := r.job.control(r.env).FitDelivery(r.mover.Name, r.mover.Source, func(visit conveyor.Visit) error {
+		return r.rescan(func(schema formats.Schema, b *formats.Batch) error {
+			// A bad row may be a control point, and the fit's failure would hide the cause.
+			if err := r.refuseBadRows(b); err != nil {
+				return err
 			}
-		}
-		e.Add(r.source, b.X, b.Y, b.Z)
-		return nil
+			return visit(schema, b)
+		})
 	})
-	if err != nil || e == (engine.Extent{}) {
+	if err != nil {
 		return nil, err
 	}
-	return &e, nil
+	return r.job.newPlan(r.mover.Source, fit, nil)
 }
 
 // Check fits the job's model and returns its chain of steps, as a report without
@@ -133,13 +123,13 @@ func (j *Job) Check(ctx context.Context) (*Report, error) {
 	report := j.newReport()
 	switch {
 	case j.Control != nil && j.Control.perDelivery():
-		register, err := j.register(env)
+		register, err := j.control(env).Register()
 		if err != nil {
 			return nil, err
 		}
-		report.Control = register.files
-		report.Steps = []string{register.describeAsRegister(j.Control.Fit.Model)}
-		report.warn(register.warnings...)
+		report.Control = filesOf(register.Files)
+		report.Steps = []string{register.Describe(j.Control.Fit.Model)}
+		report.warn(register.Warnings...)
 	case j.Source == nil:
 		if fault, ok := errors.AsType[*engine.KeyError](engine.CheckDatum(j.Target, j.Datum)); ok {
 			return nil, keyError(fault.Key, fault.Err.Error()+"\nWrite auto, none, or the EPSG:n of a shift to the target")

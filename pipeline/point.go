@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"geowatchd/formats"
+	"geowatchd/pipeline/internal/rejects"
 )
 
 // Point converts x, y and perhaps z, with every check that a delivery gets. The
@@ -27,9 +28,9 @@ func (j *Job) Point(ctx context.Context, xyz []float64) (moved []float64, report
 	}
 	r.writer.Create = func(formats.Sink, formats.Schema, formats.WriteOptions) (formats.Writer, error) { return out, nil }
 	r.skipBadRows = false
-	var bad *badRowError
+	var bad *rejects.Error
 	if err := r.convert(); errors.As(err, &bad) {
-		return nil, nil, errors.New(bad.row.Reason)
+		return nil, nil, errors.New(bad.Row.Reason)
 	} else if err != nil {
 		return nil, nil, err
 	}

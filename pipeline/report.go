@@ -1,11 +1,15 @@
 package pipeline
 
 import (
+	"context"
 	"slices"
 	"time"
 
 	"geowatchd/engine"
+	"geowatchd/formats"
 	"geowatchd/internal/buildinfo"
+	"geowatchd/pipeline/internal/digest"
+	"geowatchd/pipeline/internal/move"
 )
 
 // ReportVersion is the version of the report's JSON form. Fields are added to
@@ -75,6 +79,23 @@ type File struct {
 	SHA256    string `json:"sha256"`
 }
 
+// Identify returns the name, size and hash of each file.
+func Identify(ctx context.Context, in formats.Delivery) ([]File, error) {
+	files, err := digest.Identify(ctx, in)
+	if err != nil {
+		return nil, err
+	}
+	return filesOf(files), nil
+}
+
+func filesOf(identified []digest.File) []File {
+	files := make([]File, len(identified))
+	for i, f := range identified {
+		files[i] = File(f)
+	}
+	return files
+}
+
 // Features counts the features of a delivery: Read is Written plus Skipped.
 type Features struct {
 	Read    int64 `json:"read"`
@@ -90,6 +111,13 @@ type Box struct {
 	MaxY float64 `json:"max_y"`
 }
 
+func boxOf(b move.Bounds) *Box {
+	if !b.Filled {
+		return nil
+	}
+	return new(Box(b.Box))
+}
+
 func (j *Job) newReport() *Report {
 	report := &Report{
 		Version: ReportVersion, Status: StatusOK, Job: j.Name,
@@ -103,9 +131,9 @@ func (j *Job) newReport() *Report {
 }
 
 func (r *Report) describe(p *plan) {
-	t := p.transformer
+	t := p.Transformer
 	r.Steps, r.PROJ, r.Heights = append(r.Steps, t.Steps()...), t.PROJ(), string(t.Heights())
-	r.Control, r.Fit = p.files, p.fit
+	r.Control, r.Fit = p.files, p.Fit
 	if accuracyM, ok := t.AccuracyM(); ok {
 		r.AccuracyM = &accuracyM
 	}

@@ -8,6 +8,10 @@ import (
 
 	"geowatchd/engine"
 	"geowatchd/formats"
+	"geowatchd/pipeline/internal/conveyor"
+	"geowatchd/pipeline/internal/digest"
+	"geowatchd/pipeline/internal/move"
+	"geowatchd/pipeline/internal/system"
 )
 
 // Task is one delivery with the place for its output.
@@ -25,7 +29,7 @@ type Task struct {
 
 // Run converts one delivery. A panic in a reader or a writer comes back as an error.
 func (j *Job) Run(ctx context.Context, task Task) (report *Report, err error) {
-	defer recoverTo(&err)
+	defer conveyor.RecoverTo(&err)
 	if err := j.Validate(); err != nil {
 		return nil, err
 	}
@@ -36,19 +40,19 @@ func (j *Job) Run(ctx context.Context, task Task) (report *Report, err error) {
 	if r.writer, err = j.writer(r.reader); err != nil {
 		return nil, err
 	}
-	hashes := startHashing(ctx, task.Input)
-	defer hashes.stop()
+	hashes := digest.Start(ctx, task.Input)
+	defer hashes.Stop()
 	if err := r.convert(); err != nil {
 		return nil, err
 	}
-	if err := r.checkPositions(); err != nil {
+	if err := r.mover.CheckPositions(); err != nil {
 		return nil, err
 	}
-	inputs, err := hashes.wait()
+	inputs, err := hashes.Wait()
 	if err != nil {
 		return nil, err
 	}
-	return r.report(inputs), nil
+	return r.report(filesOf(inputs)), nil
 }
 
 // run is the state of one Run.
@@ -60,11 +64,8 @@ type run struct {
 	reader, writer formats.Format
 	skipBadRows    bool
 
-	schema formats.Schema
-	source *engine.CRS
-	plan   *plan
-	sigmas int
-	total  tally
+	plan  *plan
+	mover move.Mover
 }
 
 func (j *Job) newRun(ctx context.Context, task Task) *run {
@@ -73,7 +74,16 @@ func (j *Job) newRun(ctx context.Context, task Task) *run {
 	return r
 }
 
-func (r *run) mainName() string { return r.task.Input[0].Name }
+// reopen reads the delivery once more. What the reader has to tell is told by the main pass.
+func (r *run) reopen() (formats.Reader, error) {
+	env := r.env
+	env.Notes = nil
+	return r.reader.Open(r.task.Input, r.job.readOptions(env))
+}
+
+func (r *run) rescan(visit conveyor.Visit) error {
+	return conveyor.Scan(r.env.Context, r.reopen, visit)
+}
 
 func (r *run) convert() (err error) {
 	o := r.job.readOptions(r.env)
@@ -83,17 +93,7 @@ func (r *run) convert() (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, in.Close()) }()
-	r.schema = in.Schema()
-	if r.source, err = r.job.systemOf(r.job.Source, r.schema.Declared, r.mainName()); err != nil {
-		return err
-	}
-	if needsZ(r.source) && r.source.Kind() != engine.Topocentric && !r.schema.HasZ {
-		return fmt.Errorf("%s has no third coordinate, which %s needs; add it, or name its column with read.columns", r.mainName(), r.source)
-	}
-	if r.plan, err = r.makePlan(); err != nil {
-		return err
-	}
-	if err := r.checkHeights(); err != nil {
+	if err := r.prepare(in.Schema()); err != nil {
 		return err
 	}
 	out, err := r.createWriter()
@@ -101,74 +101,91 @@ func (r *run) convert() (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, out.Close()) }()
-
-	rejects := rejectLog{sink: r.task.Output, place: r.schema.Place}
-	if err := r.checkAxes(r.stream(in, out, &rejects)); err != nil {
-		return err
-	}
-	if r.total.skipped > 0 && r.total.written == 0 {
-		return fmt.Errorf("none of the %d rows of %s could be converted; the first fault is in %s",
-			r.total.skipped, r.mainName(), rejects.first.Describe(r.schema.Place))
-	}
-	if err := rejects.finish(); err != nil {
+	if err := r.stream(in, out); err != nil {
 		return err
 	}
 	return out.Finish()
 }
 
+// prepare settles the source system and the plan.
+func (r *run) prepare(schema formats.Schema) (err error) {
+	j, m := r.job, &r.mover
+	*m = move.Mover{Name: r.task.Input[0].Name, Schema: schema, Rescan: r.rescan, IgnoreSwap: j.Read.IgnoreSwap, Notes: &r.notes}
+	if m.Source, err = j.systemOf(j.Source, schema.Declared, m.Name); err != nil {
+		return err
+	}
+	if system.NeedsZ(m.Source) && m.Source.Kind() != engine.Topocentric && !schema.HasZ {
+		return fmt.Errorf("%s has no third coordinate, which %s needs; add it, or name its column with read.columns", m.Name, m.Source)
+	}
+	if r.plan, err = r.makePlan(); err != nil {
+		return err
+	}
+	m.Plan = r.plan.Plan
+	var own *engine.CRS
+	if !j.Read.IgnoreDeclared && schema.Declared.WKT != "" {
+		if own, err = j.systems.Declared(schema.Declared); err != nil {
+			return err
+		}
+	}
+	return m.CheckHeights(own)
+}
+
 func (r *run) createWriter() (formats.Writer, error) {
-	if r.job.Write.Sigma && r.schema.Geometry == formats.Point {
+	m := &r.mover
+	if r.job.Write.Sigma && m.Schema.Geometry == formats.Point {
 		// A height that is only copied owes nothing to the fit.
-		if r.sigmas = 2; r.plan.transformer.Heights() == engine.HeightsEllipsoidal {
-			r.sigmas = r.plan.fit.Dimensions()
+		if m.Sigmas = 2; m.Transformer.Heights() == engine.HeightsEllipsoidal {
+			m.Sigmas = m.Fit.Dimensions()
 		}
 	} else if r.job.Write.Sigma {
-		r.notes.Warnf("write.sigma adds standard deviations to points only, and %s holds other shapes", r.mainName())
+		r.notes.Warnf("write.sigma adds standard deviations to points only, and %s holds other shapes", m.Name)
 	}
 	o := r.job.Write.Options
 	o.Env, o.Name = r.env, r.task.Input[0].Stem()
-	o.From, o.Axes = axesOf(r.source), axesOf(r.plan.transformer.Result())
-	o.WKT, o.SameZ, o.Sigmas = r.plan.wkt, r.plan.transformer.SameZ(), r.sigmas
-	if !r.schema.HasZ {
+	o.From, o.Axes = system.Axes(m.Source), system.Axes(m.Transformer.Result())
+	o.WKT, o.SameZ, o.Sigmas = r.plan.wkt, m.Transformer.SameZ(), m.Sigmas
+	if !m.Schema.HasZ {
 		o.WKT = r.plan.flatWKT
 	}
-	schema := r.schema
-	schema.HasZ = schema.HasZ || needsZ(r.job.Target)
+	schema := m.Schema
+	schema.HasZ = schema.HasZ || system.NeedsZ(r.job.Target)
 	return r.writer.Create(r.task.Output, schema, o)
 }
 
 func (r *run) report(inputs []File) *Report {
-	report := r.job.newReport()
-	report.Inputs, report.Source = inputs, r.source.String()
+	report, m := r.job.newReport(), &r.mover
+	written, skipped := m.Features()
+	source, target := m.Extents()
+	report.Inputs, report.Source = inputs, m.Source.String()
 	report.ReadFormat, report.WriteFormat = r.reader.Name, r.writer.Name
-	report.Features = Features{Read: r.total.written + r.total.skipped, Written: r.total.written, Skipped: r.total.skipped}
+	report.Features = Features{Read: written + skipped, Written: written, Skipped: skipped}
 	report.Ignored, report.Unconverted = r.notes.Ignored, r.notes.Unconverted
-	report.SourceExtent, report.TargetExtent = r.total.source.orNil(), r.total.target.orNil()
-	report.Columns, report.Notices = r.columns(), r.notes.Notices
-	report.warn(r.positionWarnings()...)
+	report.SourceExtent, report.TargetExtent = boxOf(source), boxOf(target)
+	report.Columns, report.Notices = columnsOf(m), r.notes.Notices
+	report.warn(m.PositionWarnings()...)
 	report.describe(r.plan)
-	report.warn(slices.Concat(r.heightWarnings(), r.notes.Warnings, r.rowWarnings())...)
+	report.warn(slices.Concat(m.HeightWarnings(), r.notes.Warnings, m.RowWarnings())...)
 	return report
 }
 
-// columns says where the reader found each thing.
-func (r *run) columns() *Columns {
+// columnsOf says where the reader found each thing.
+func columnsOf(m *move.Mover) *Columns {
 	shape := func(present bool) string {
-		if i := r.schema.FieldWith(formats.RoleShape); i >= 0 && present {
-			return r.schema.Fields[i].Name
+		if i := m.Schema.FieldWith(formats.RoleShape); i >= 0 && present {
+			return m.Schema.Fields[i].Name
 		} else if present {
 			return "(shape)"
 		}
 		return ""
 	}
 	header := func(role formats.Role, otherwise string) string {
-		if i := r.schema.FieldWith(role); i >= 0 {
-			return r.schema.Fields[i].Name
+		if i := m.Schema.FieldWith(role); i >= 0 {
+			return m.Schema.Fields[i].Name
 		}
 		return otherwise
 	}
 	return &Columns{
-		X: header(formats.RoleX, shape(true)), Y: header(formats.RoleY, shape(true)), Z: header(formats.RoleZ, shape(r.schema.HasZ)),
-		Name: header(formats.RoleName, ""), Height: r.heightKind(),
+		X: header(formats.RoleX, shape(true)), Y: header(formats.RoleY, shape(true)), Z: header(formats.RoleZ, shape(m.Schema.HasZ)),
+		Name: header(formats.RoleName, ""), Height: m.HeightKind(),
 	}
 }

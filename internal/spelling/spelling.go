@@ -1,4 +1,4 @@
-// Package spelling measures how alike two words are, for "did you mean".
+// Package spelling helps to word messages: lists of names, and "did you mean".
 package spelling
 
 // Distance is Levenshtein's, over bytes.

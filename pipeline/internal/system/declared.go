@@ -1,4 +1,6 @@
-package pipeline
+// Package system settles which coordinate system a file is in, and describes
+// systems to the formats.
+package system
 
 import (
 	"errors"
@@ -8,18 +10,27 @@ import (
 
 	"geowatchd/engine"
 	"geowatchd/formats"
+	"geowatchd/pipeline/internal/memo"
 )
 
-// systemOf returns the system that a file is in: the stated one, which the file
+// Resolver reads what files declare. It remembers the latest system, so that one
+// delivery after another gets the same *engine.CRS.
+type Resolver struct {
+	// declared is keyed by the text of a .prj; compound by a stated and a declared system.
+	declared memo.Last[string, *engine.CRS]
+	compound memo.Last[[2]*engine.CRS, *engine.CRS]
+}
+
+// Of returns the system that a file is in: the stated one, which the file
 // must not contradict, or else the one that it declares.
-func (j *Job) systemOf(stated *engine.CRS, declared formats.Declared, fileName string) (*engine.CRS, error) {
+func (r *Resolver) Of(stated *engine.CRS, declared formats.Declared, fileName string) (*engine.CRS, error) {
 	// A survey job always has a system, and its grid is as good as any other
 	// plain numbers.
 	plainGrid := stated != nil && stated.Kind() == engine.Local && declared.WKT == "" && !declared.Geographic
-	if j.Read.IgnoreDeclared || plainGrid {
+	if plainGrid {
 		return stated, nil
 	}
-	own, err := j.declaredSystem(declared)
+	own, err := r.Declared(declared)
 	switch {
 	case err != nil && stated == nil:
 		return nil, fmt.Errorf("%s declares a coordinate system that cannot be used: %w", fileName, err)
@@ -36,17 +47,17 @@ func (j *Job) systemOf(stated *engine.CRS, declared formats.Declared, fileName s
 		return nil, fmt.Errorf("%s declares %s, but the job expects %s\nUse a job for that system or one with source: file; if the declaration is wrong, set read.prj: ignore",
 			fileName, own, stated)
 	case own != nil:
-		return j.withDeclaredHeights(stated, own)
+		return r.withDeclaredHeights(stated, own)
 	}
 	return stated, nil
 }
 
 // withDeclaredHeights adds the vertical part that a file declares to a stated system without one.
-func (j *Job) withDeclaredHeights(stated, declared *engine.CRS) (*engine.CRS, error) {
+func (r *Resolver) withDeclaredHeights(stated, declared *engine.CRS) (*engine.CRS, error) {
 	if _, compound := stated.HeightSystem(); compound {
 		return stated, nil
 	}
-	return j.memo.compound.get([2]*engine.CRS{stated, declared}, func() (*engine.CRS, error) { return stated.WithHeightsOf(declared), nil })
+	return r.compound.Get([2]*engine.CRS{stated, declared}, func() (*engine.CRS, error) { return stated.WithHeightsOf(declared), nil })
 }
 
 // witnessToleranceM is more than two datums put a place apart, and far less than two zones do.
@@ -69,8 +80,8 @@ func checkWitness(stated *engine.CRS, w formats.Witness, fileName string) error 
 		"Use a job for the file's own grid; if its latitudes and longitudes are wrong, set read.prj: ignore", fileName, w.LonDeg, w.LatDeg, w.X, w.Y, stated, x[0], y[0])
 }
 
-// declaredSystem returns nil where the file declares none.
-func (j *Job) declaredSystem(d formats.Declared) (*engine.CRS, error) {
+// Declared returns nil where the file declares none.
+func (r *Resolver) Declared(d formats.Declared) (*engine.CRS, error) {
 	switch {
 	case d.Geographic:
 		return engine.LookupCRS("wgs84")
@@ -81,33 +92,5 @@ func (j *Job) declaredSystem(d formats.Declared) (*engine.CRS, error) {
 	case strings.Trim(d.WKT, "\uFEFF\x00 \t\r\n") == "":
 		return nil, nil
 	}
-	return j.memo.declared.get(d.WKT, func() (*engine.CRS, error) { return engine.ParseWKT(d.WKT) })
-}
-
-// ReadSite returns the calibrated system that a survey job's file defines, for
-// engine.Calibration, and warnings for Job.ModelWarnings.
-func ReadSite(registry *formats.Registry, in formats.Delivery) (site *engine.CRS, warnings []string, err error) {
-	const remedy = "datum.file takes a fit saved by 'geowatchd fit --save', or a Trimble .dc, .cal or .jxl file with a calibration"
-	format, err := registry.Detect(in[0])
-	if err != nil {
-		return nil, nil, errors.New("the file is of no known kind; " + remedy)
-	}
-	reader, err := format.Open(in, formats.ReadOptions{Axes: formats.Axes{Kind: formats.Grid}})
-	if err != nil {
-		return nil, nil, fmt.Errorf("%w\n%s", err, remedy)
-	}
-	declared := reader.Schema().Declared
-	switch err := reader.Close(); {
-	case err != nil:
-		return nil, nil, err
-	case declared.Unusable != "":
-		return nil, nil, errors.New(declared.Unusable)
-	case declared.Site == nil:
-		return nil, nil, errors.New("the file defines no site; " + remedy)
-	}
-	if declared.Doubt != "" {
-		warnings = []string{declared.Doubt}
-	}
-	site, err = engine.SiteCRS(engine.Site(*declared.Site))
-	return site, warnings, err
+	return r.declared.Get(d.WKT, func() (*engine.CRS, error) { return engine.ParseWKT(d.WKT) })
 }

@@ -1,19 +1,22 @@
-package pipeline
+package move
 
 import "math"
 
-// bounds is a box that may be empty, as its zero value is.
-type bounds struct {
+// Box is the range of x and y in a system's own unit.
+type Box struct{ MinX, MinY, MaxX, MaxY float64 }
+
+// Bounds is a box that may be empty, as its zero value is.
+type Bounds struct {
 	Box
-	filled bool
+	Filled bool
 }
 
 // boundsOf returns the box of the finite coordinates, and whether all are finite.
-func boundsOf(x, y []float64) (b bounds, finite bool) {
+func boundsOf(x, y []float64) (b Bounds, finite bool) {
 	var finiteX, finiteY bool
 	b.MinX, b.MaxX, finiteX = rangeOf(x)
 	b.MinY, b.MaxY, finiteY = rangeOf(y)
-	b.filled = b.MinX <= b.MaxX && b.MinY <= b.MaxY
+	b.Filled = b.MinX <= b.MaxX && b.MinY <= b.MaxY
 	return b, finiteX && finiteY
 }
 
@@ -34,20 +37,14 @@ func rangeOf(values []float64) (low, high float64, finite bool) {
 
 func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
-func (b *bounds) add(o bounds) {
+// Add widens the bounds to hold others.
+func (b *Bounds) Add(o Bounds) {
 	switch {
-	case !b.filled:
+	case !b.Filled:
 		*b = o
-	case o.filled:
+	case o.Filled:
 		b.Box = Box{min(b.MinX, o.MinX), min(b.MinY, o.MinY), max(b.MaxX, o.MaxX), max(b.MaxY, o.MaxY)}
 	}
-}
-
-func (b bounds) orNil() *Box {
-	if !b.filled {
-		return nil
-	}
-	return &b.Box
 }
 
 func (b Box) grown(by float64) Box { return Box{b.MinX - by, b.MinY - by, b.MaxX + by, b.MaxY + by} }

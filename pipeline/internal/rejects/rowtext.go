@@ -1,19 +1,20 @@
-package pipeline
+package rejects
 
 import (
+	"context"
 	"strings"
 
 	"geowatchd/formats"
 )
 
-// rowText spells a feature's cells as a line of CSV.
-func rowText(schema formats.Schema, b *formats.Batch, f *formats.Feature) string {
+// RowText spells a feature's cells as a line of CSV.
+func RowText(schema formats.Schema, b *formats.Batch, f *formats.Feature) string {
 	if len(b.Cells) == 0 {
 		return ""
 	}
 	cells := make([]string, len(schema.Fields))
 	for i := range cells {
-		cells[i] = cellText(schema, b, f, i)
+		cells[i] = CellText(schema, b, f, i)
 		if strings.ContainsAny(cells[i], ",\"\r\n") {
 			cells[i] = `"` + strings.ReplaceAll(cells[i], `"`, `""`) + `"`
 		}
@@ -21,7 +22,8 @@ func rowText(schema formats.Schema, b *formats.Batch, f *formats.Feature) string
 	return strings.Join(cells, ",")
 }
 
-func cellText(schema formats.Schema, b *formats.Batch, f *formats.Feature, field int) string {
+// CellText returns one cell as UTF-8.
+func CellText(schema formats.Schema, b *formats.Batch, f *formats.Feature, field int) string {
 	cell := b.Cell(f, field)
 	if schema.AppendText != nil {
 		cell = schema.AppendText(nil, cell)
@@ -29,23 +31,23 @@ func cellText(schema formats.Schema, b *formats.Batch, f *formats.Feature, field
 	return string(cell)
 }
 
-// rowFinder gives rejected rows their text where the main pass copies records
+// Finder gives rejected rows their text where the main pass copies records
 // without cutting them into cells. It reads the delivery a second time, and no
 // further than the last such row. The text only helps to find a row, so a
 // failure here leaves it empty; the main pass reports what is wrong with the file.
-type rowFinder struct {
-	run    *run
+type Finder struct {
+	Context context.Context
+	// Open starts that second reading.
+	Open func() (formats.Reader, error)
+
 	reader formats.Reader
 	batch  formats.Batch
 	next   int
 	failed bool
 }
 
-// fill takes rows in file order.
-func (f *rowFinder) fill(rows []formats.RowError) {
-	if f.run.schema.Native == nil {
-		return
-	}
+// Fill takes rows in file order.
+func (f *Finder) Fill(rows []formats.RowError) {
 	for i := range rows {
 		if rows[i].Row == "" {
 			rows[i].Row = f.textAt(rows[i].Place)
@@ -53,7 +55,7 @@ func (f *rowFinder) fill(rows []formats.RowError) {
 	}
 }
 
-func (f *rowFinder) textAt(place int64) string {
+func (f *Finder) textAt(place int64) string {
 	for !f.failed {
 		if f.next == len(f.batch.Features) {
 			f.failed = f.advance() != nil
@@ -61,7 +63,7 @@ func (f *rowFinder) textAt(place int64) string {
 		}
 		switch feature := &f.batch.Features[f.next]; {
 		case feature.Place == place:
-			return rowText(f.reader.Schema(), &f.batch, feature)
+			return RowText(f.reader.Schema(), &f.batch, feature)
 		case feature.Place > place:
 			return ""
 		}
@@ -70,14 +72,12 @@ func (f *rowFinder) textAt(place int64) string {
 	return ""
 }
 
-func (f *rowFinder) advance() error {
-	env := f.run.env
-	if err := env.Context.Err(); err != nil {
+func (f *Finder) advance() error {
+	if err := f.Context.Err(); err != nil {
 		return err
 	}
 	if f.reader == nil {
-		env.Notes = nil
-		reader, err := f.run.reader.Open(f.run.task.Input, f.run.job.readOptions(env))
+		reader, err := f.Open()
 		if err != nil {
 			return err
 		}
@@ -94,7 +94,8 @@ func (f *rowFinder) advance() error {
 	return nil
 }
 
-func (f *rowFinder) close() {
+// Close ends the second reading.
+func (f *Finder) Close() {
 	if f.reader != nil {
 		_ = f.reader.Close() // It was only read.
 	}

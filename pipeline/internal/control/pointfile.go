@@ -1,4 +1,4 @@
-package pipeline
+package control
 
 import (
 	"cmp"
@@ -11,6 +11,8 @@ import (
 
 	"geowatchd/engine"
 	"geowatchd/formats"
+	"geowatchd/pipeline/internal/conveyor"
+	"geowatchd/pipeline/internal/rejects"
 )
 
 // maxControlPoints bounds the one kind of file that is held in memory.
@@ -32,7 +34,6 @@ func (p namedPoint) isBlank() bool { return math.IsNaN(p.xyz[0]) }
 // pointFile is the points of one control file, or of one side of a table.
 type pointFile struct {
 	name     string
-	files    []File
 	points   []namedPoint
 	byName   map[string][]int
 	warnings []string
@@ -40,8 +41,8 @@ type pointFile struct {
 
 // readPointFile reads control points that are in the given system. With a
 // prefix, they are one side of a table.
-func (j *Job) readPointFile(env formats.Env, in formats.Delivery, crs *engine.CRS, prefix string) (*pointFile, error) {
-	format, err := j.registry().Detect(in[0])
+func (l *Loader) readPointFile(in formats.Delivery, crs *engine.CRS, prefix string) (*pointFile, error) {
+	format, err := l.Formats.Detect(in[0])
 	if err != nil {
 		return nil, err
 	}
@@ -49,17 +50,18 @@ func (j *Job) readPointFile(env formats.Env, in formats.Delivery, crs *engine.CR
 	var hadRows bool
 	read := func(columns formats.Columns) (*pointFile, error) {
 		var notes formats.Notes
-		o := j.Control.Read
-		o.Env, o.Axes, o.Prefix, o.Weights, o.Columns = env, axesOf(crs), prefix, true, columns
-		o.Notes, o.Height = &notes, j.wantedHeight(crs)
+		o := l.ReadOptions(crs)
+		o.Env, o.Prefix, o.Weights, o.Columns = l.Env, prefix, true, columns
+		o.Notes = &notes
 		file := &pointFile{name: in[0].Name}
-		err := scan(format, in, o, func(schema formats.Schema, b *formats.Batch) error {
+		open := func() (formats.Reader, error) { return format.Open(in, o) }
+		err := conveyor.Scan(o.Context, open, func(schema formats.Schema, b *formats.Batch) error {
 			hadRows = schema.FieldWith(formats.RoleName) >= 0
 			// A format with shapes of its own would give them for both sides.
 			if prefix != "" && schema.FieldWith(formats.RoleX) < 0 {
 				return errors.New("its shapes give only one side of the control; name two point files, as in control: {source: FILE, target: FILE}, or save the table as CSV")
 			}
-			if _, err := j.systemOf(crs, schema.Declared, file.name); err != nil {
+			if err := l.CheckSystem(crs, schema.Declared, file.name); err != nil {
 				return err
 			}
 			if len(b.Rejects) > 0 {
@@ -74,7 +76,7 @@ func (j *Job) readPointFile(env formats.Env, in formats.Delivery, crs *engine.CR
 	}
 	// One setting serves files of several layouts. Where it names headers, it
 	// holds for a file that has them; where it counts, a header outranks it.
-	first, second := formats.Columns{}, j.Control.Read.Columns
+	first, second := formats.Columns{}, l.ReadOptions(crs).Columns
 	if prefix != "" {
 		second = first
 	} else if namesHeaders(second) {
@@ -87,8 +89,8 @@ func (j *Job) readPointFile(env formats.Env, in formats.Delivery, crs *engine.CR
 			err = firstErr
 		}
 	}
-	if err != nil && prefix == "" && strings.Contains(err.Error(), "read.columns") {
-		err = fmt.Errorf("%w (datum.read.columns sets them for the control alone)", err)
+	if err != nil && prefix == "" && !hadRows && !errors.Is(err, formats.ErrIncomplete) {
+		err = fmt.Errorf("%w (datum.read.columns and its like are the settings for the control alone)", err)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("control file %s: %w", in[0].Name, err)
@@ -121,7 +123,7 @@ func (p *pointFile) collect(schema formats.Schema, b *formats.Batch, needsNames 
 			if field < 0 {
 				return ""
 			}
-			return strings.TrimSpace(cellText(schema, b, f, field))
+			return strings.TrimSpace(rejects.CellText(schema, b, f, field))
 		}
 		point := namedPoint{name: cell(nameField), place: f.Place, weighted: weightField >= 0 || sigmaField >= 0}
 		if register != nil && register.byName[foldName(point.name)] == nil {
@@ -175,84 +177,4 @@ func (p *pointFile) index() {
 			p.byName[foldName(point.name)] = append(p.byName[foldName(point.name)], i)
 		}
 	}
-}
-
-func (p *pointFile) describeAsRegister(model string) string {
-	return fmt.Sprintf("Each delivery is fitted by itself (%s), on the points that it shares by name with the %d in %s.", model, len(p.points), p.name)
-}
-
-// controlPoint pairs two sides. The target's weight counts, or else the source's.
-func controlPoint(source, target namedPoint) engine.ControlPoint {
-	weights := target
-	if !target.weighted {
-		weights = source
-	}
-	return engine.ControlPoint{Name: source.name, Source: source.xyz, Target: target.xyz, Weight: weights.weight, Sigma: weights.sigma}
-}
-
-// pairRows pairs the two sides of one table.
-func pairRows(source, target *pointFile) (points []engine.ControlPoint, warnings []string, err error) {
-	targets := make(map[int64]namedPoint, len(target.points))
-	for _, t := range target.points {
-		targets[t.place] = t
-	}
-	var lacking []string
-	for _, s := range source.points {
-		if t, ok := targets[s.place]; ok && !s.isBlank() && !t.isBlank() {
-			points = append(points, controlPoint(s, t))
-		} else {
-			lacking = append(lacking, s.name)
-		}
-	}
-	if len(lacking) > 0 {
-		warnings = append(warnings, fmt.Sprintf("control file %s: not used for want of coordinates on one side: %s", source.name, listNames(lacking)))
-	}
-	return points, warnings, nil
-}
-
-// joinByName pairs the points that two files share, in the source's order.
-func joinByName(source, target *pointFile) (points []engine.ControlPoint, warnings []string, err error) {
-	var unlike []string
-	seen := map[string]bool{}
-	for _, s := range source.points {
-		if s.isBlank() {
-			continue
-		}
-		candidates, matches := target.byName[foldName(s.name)], 0
-		for _, i := range candidates {
-			if t := target.points[i]; t.name == s.name {
-				points = append(points, controlPoint(s, t))
-				matches++
-			}
-		}
-		if matches > 1 || matches == 1 && seen[s.name] {
-			twice := source.name
-			if matches > 1 {
-				twice = target.name
-			}
-			return nil, nil, fmt.Errorf("the control point %q stands twice in %s (a duplicate name); remove or rename one", s.name, twice)
-		}
-		seen[s.name] = true
-		if matches == 0 && len(candidates) > 0 {
-			unlike = append(unlike, s.name+" and "+target.points[candidates[0]].name)
-		}
-	}
-	hint := ""
-	if len(unlike) > 0 {
-		warnings = append(warnings, "names that differ in letter case were not taken for one point: "+listNames(unlike))
-		hint = "; " + warnings[0]
-	}
-	if len(points) == 0 {
-		return nil, nil, fmt.Errorf("%s shares no point name with %s, so there are too few control points; give the common points the same names in both%s",
-			source.name, target.name, hint)
-	}
-	return points, warnings, nil
-}
-
-func listNames(names []string) string {
-	const most = 10
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
-	}
-	return strings.Join(names, ", ")
 }

@@ -1,4 +1,5 @@
-package pipeline
+// Package digest identifies the files of a delivery by their hashes.
+package digest
 
 import (
 	"context"
@@ -7,11 +8,18 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"sync"
 
 	"geowatchd/formats"
+	"geowatchd/pipeline/internal/conveyor"
 )
+
+// File identifies one file.
+type File struct {
+	Name      string
+	SizeBytes int64
+	SHA256    string
+}
 
 var hashBuffers = sync.Pool{New: func() any { return new([formats.BatchBytes]byte) }}
 
@@ -40,52 +48,33 @@ func Identify(ctx context.Context, in formats.Delivery) ([]File, error) {
 	return files, nil
 }
 
-// hashing identifies a delivery while it is converted.
-type hashing struct {
+// Hashing identifies a delivery while it is converted.
+type Hashing struct {
 	cancel context.CancelFunc
 	done   sync.WaitGroup
 	files  []File
 	err    error
 }
 
-func startHashing(ctx context.Context, in formats.Delivery) *hashing {
-	h := new(hashing)
+// Start begins to identify the files.
+func Start(ctx context.Context, in formats.Delivery) *Hashing {
+	h := new(Hashing)
 	ctx, h.cancel = context.WithCancel(ctx)
 	h.done.Go(func() {
-		defer recoverTo(&h.err)
+		defer conveyor.RecoverTo(&h.err)
 		h.files, h.err = Identify(ctx, in)
 	})
 	return h
 }
 
-func (h *hashing) wait() ([]File, error) {
+// Wait returns the result.
+func (h *Hashing) Wait() ([]File, error) {
 	h.done.Wait()
 	return h.files, h.err
 }
 
-// stop returns once the files are no longer in use.
-func (h *hashing) stop() {
+// Stop returns once the files are no longer in use.
+func (h *Hashing) Stop() {
 	h.cancel()
 	h.done.Wait()
-}
-
-// withProgress returns the delivery with a main file that tells how far it is read.
-func withProgress(in formats.Delivery, tell func(share float64)) formats.Delivery {
-	if tell == nil || in[0].SizeBytes == 0 {
-		return in
-	}
-	watched := slices.Clone(in)
-	watched[0].Data = progressReader{in[0], tell}
-	return watched
-}
-
-type progressReader struct {
-	file formats.File
-	tell func(share float64)
-}
-
-func (p progressReader) ReadAt(b []byte, offset int64) (int, error) {
-	n, err := p.file.Data.ReadAt(b, offset)
-	p.tell(float64(offset+int64(n)) / float64(p.file.SizeBytes))
-	return n, err
 }

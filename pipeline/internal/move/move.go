@@ -1,0 +1,126 @@
+// Package move takes the batches of one layer to the target system. It counts
+// what needs attention on the way, and words it for the report.
+package move
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"geowatchd/engine"
+	"geowatchd/formats"
+	"geowatchd/pipeline/internal/conveyor"
+	"geowatchd/pipeline/internal/rejects"
+)
+
+// Plan is a job's transformation for one source system.
+type Plan struct {
+	Source, Target *engine.CRS
+	Transformer    *engine.Transformer
+	// Fit is the adjustment behind the transformer, or nil.
+	Fit *engine.Adjustment
+	// Heights is what the job asks for; the transformer has what is in force.
+	Heights engine.Heights
+}
+
+// Mover moves one layer.
+type Mover struct {
+	Plan
+	// Name is what messages call the layer.
+	Name   string
+	Schema formats.Schema
+	// Rescan reads the layer once more.
+	Rescan func(conveyor.Visit) error
+	// Sigmas is how many of Batch.Sigmas to fill.
+	Sigmas     int
+	IgnoreSwap bool
+	Notes      *formats.Notes
+
+	total tally
+}
+
+// Worker moves one batch after another.
+type Worker struct {
+	mover *Mover
+	// givenX and givenY are the coordinates as they were read.
+	givenX, givenY []float64
+	tally          tally
+}
+
+// NewWorker returns a worker for one goroutine.
+func (m *Mover) NewWorker() *Worker { return &Worker{mover: m} }
+
+// Count adds the worker's latest batch to the mover's totals. Workers take turns at it.
+func (w *Worker) Count() { w.mover.total.add(w.tally) }
+
+// Features returns how many features were moved, and how many skipped.
+func (m *Mover) Features() (written, skipped int64) { return m.total.written, m.total.skipped }
+
+// Extents returns the boxes of the coordinates before and after the move.
+func (m *Mover) Extents() (source, target Bounds) { return m.total.source, m.total.target }
+
+// Transform moves one batch to the target system, and turns the features that
+// cannot be moved into rejects. It may run beside other workers.
+func (w *Worker) Transform(b *formats.Batch) {
+	m, t := w.mover, tally{}
+	if kind := m.Source.Kind(); !m.Transformer.SameZ() && (kind == engine.Geographic || kind == engine.Projected) {
+		t.standIns = clearStandIns(b.Z)
+	}
+	if m.Transformer.Heights() == engine.HeightsEllipsoidal {
+		m.settleHeights(b, &t)
+	}
+	t.vertices = int64(len(b.X))
+	t.source, _ = boundsOf(b.X, b.Y)
+	if fit := m.Fit; fit != nil {
+		outside, farthest := fit.Coverage(b.X, b.Y, b.Z)
+		t.beyondHull, t.farthest = int64(outside), farthest
+		if m.Sigmas > 0 {
+			for i := range m.Sigmas {
+				b.Sigmas[i] = slices.Grow(b.Sigmas[i][:0], len(b.X))[:len(b.X)]
+			}
+			fit.Sigmas(b.X, b.Y, b.Z, b.Sigmas)
+		}
+	}
+	w.givenX, w.givenY = append(w.givenX[:0], b.X...), append(w.givenY[:0], b.Y...)
+	t.areas = m.Transformer.Transform(b.X, b.Y, b.Z)
+	var finite bool
+	if t.target, finite = boundsOf(b.X, b.Y); !finite {
+		m.reject(b, func(i int32) string {
+			if isFinite(b.X[i]) && isFinite(b.Y[i]) {
+				return ""
+			}
+			return fmt.Sprintf("the point (%.12g, %.12g) lies where the conversion from %s to %s is undefined; check its coordinates and the job's source",
+				w.givenX[i], w.givenY[i], m.Source, m.Target)
+		})
+		t.target, _ = boundsOf(b.X, b.Y)
+	}
+	t.torn = w.countTorn(b, t.target)
+	if m.Schema.Geometry == formats.Point && m.Schema.FieldWith(formats.RoleX) >= 0 {
+		for i := range b.Features {
+			if b.Features[i].Vertices.Len() == 0 {
+				t.blank++
+			}
+		}
+	}
+	t.written, t.skipped = int64(len(b.Features)), int64(len(b.Rejects))
+	w.tally = t
+}
+
+// reject moves each feature to the batch's rejects if a vertex of it has a fault.
+func (m *Mover) reject(b *formats.Batch, fault func(vertex int32) string) {
+	b.Features = slices.DeleteFunc(b.Features, func(f formats.Feature) bool {
+		for i := f.Vertices.Start; i < f.Vertices.End; i++ {
+			if reason := fault(i); reason != "" {
+				b.Rejects = append(b.Rejects, formats.RowError{Place: f.Place, Reason: reason, Row: rejects.RowText(m.Schema, b, &f)})
+				// Its sound vertices must not count towards the extent.
+				for v := f.Vertices.Start; v < f.Vertices.End; v++ {
+					b.X[v], b.Y[v] = math.NaN(), math.NaN()
+				}
+				return true
+			}
+		}
+		return false
+	})
+	slices.SortStableFunc(b.Rejects, func(p, q formats.RowError) int { return cmp.Compare(p.Place, q.Place) })
+}
