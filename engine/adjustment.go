@@ -1,5 +1,7 @@
 package engine
 
+import "geowatchd/engine/internal/fit"
+
 // The values of FittedPoint.Status.
 const (
 	PointUsed     = "used"
@@ -52,7 +54,7 @@ type Adjustment struct {
 	Warnings []string `json:"warnings"`
 	Notes    []string `json:"notes"`
 
-	state *fitState
+	inner *fit.Adjustment
 }
 
 // Parameter is one value of a fitted model.

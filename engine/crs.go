@@ -1,22 +1,28 @@
 package engine
 
 import (
-	"fmt"
-	"slices"
-
-	"geowatchd/engine/internal/catalog"
+	"geowatchd/engine/internal/crs"
 	"geowatchd/engine/internal/geodesy"
+	"geowatchd/engine/internal/route"
 	"geowatchd/engine/unit"
 )
 
 // CRS is an immutable coordinate reference system. In every system x is the
 // easting or longitude and y the northing or latitude, in the system's own unit.
-type CRS struct {
-	system geodesy.System
-	// unlike says how a .prj differs from the registered system whose name or code it bears.
-	unlike string
-	// doubt says where other programs read its .prj differently.
-	doubt string
+type CRS struct{ inner crs.CRS }
+
+func wrapCRS(c *crs.CRS, err error) (*CRS, error) {
+	if err != nil {
+		return nil, keyed(err)
+	}
+	return &CRS{*c}, nil
+}
+
+func (c *CRS) unwrap() *crs.CRS {
+	if c == nil {
+		return nil
+	}
+	return &c.inner
 }
 
 // Kind is the kind of a coordinate system.
@@ -35,57 +41,73 @@ const (
 )
 
 // Kind returns the kind of the system.
-func (c *CRS) Kind() Kind { return Kind(c.system.Kind) }
+func (c *CRS) Kind() Kind { return Kind(c.inner.Kind) }
 
 // Unit returns the unit of lengths, heights included. A Local system has none.
-func (c *CRS) Unit() unit.Length { return c.system.Unit }
+func (c *CRS) Unit() unit.Length { return c.inner.Unit }
 
 // DegreesPerUnit returns the unit of x and y where they are angles, and else 0.
-func (c *CRS) DegreesPerUnit() float64 { return c.system.DegreesPerUnit }
+func (c *CRS) DegreesPerUnit() float64 { return c.inner.DegreesPerUnit }
+
+// Reversed reports whether x is a westing, and whether y is a southing.
+func (c *CRS) Reversed() (west, south bool) { return c.inner.Reversed() }
 
 // String returns the code, if there is one, and the name. A borrowed name comes
 // with what tells the system from its owner.
-func (c *CRS) String() string {
-	switch {
-	case c.system.Code != 0:
-		return fmt.Sprintf("EPSG:%d (%s)", c.system.Code, c.system.Name)
-	case c.unlike != "":
-		return fmt.Sprintf("%s (with %s)", c.system.Name, c.unlike)
-	}
-	return c.system.Name
+func (c *CRS) String() string { return c.inner.String() }
+
+// Describe returns a page of text with the system's definition, its area of use
+// and the shifts from its datum.
+func (c *CRS) Describe() string { return c.inner.Describe(route.Shifts(&c.inner)) }
+
+// WKT returns the text of a .prj file, in ESRI's spelling. It is "" for a system
+// that has none: one that is neither geographic nor projected, or a calibrated site.
+func (c *CRS) WKT() string { return c.inner.WKT() }
+
+// Equal reports whether two systems give a place the same coordinates, by their
+// datum, method, parameters and unit. Names, the rounding of printed parameters
+// and the choice between equivalent forms of one projection make no difference.
+func (c *CRS) Equal(o *CRS) bool { return c.unwrap().Equal(o.unwrap()) }
+
+// Admits reports whether data that declares a system may be read as c. It is
+// Equal, except that a datum with no identity, such as that of a system defined by
+// its ellipsoid alone, contradicts no other on that ellipsoid.
+func (c *CRS) Admits(declared *CRS) bool { return c.unwrap().Admits(declared.unwrap()) }
+
+// HeightSystem says what z is in a compound system.
+type HeightSystem struct {
+	Name string
+	Unit unit.Length
+	// Depth is true where z grows downward.
+	Depth bool
+	// Ellipsoidal is true where z counts from the ellipsoid, and not from sea level.
+	Ellipsoidal bool
 }
 
-// systemWarnings returns what a user should know of the two systems themselves:
-// in general, and where the data has heights, which are treated as given.
-func systemWarnings(source, target *CRS, heights Heights) (general, ofHeights []string) {
-	return slices.Compact(slices.Concat(source.notes(), target.notes())), heightSystemWarnings(source, target, heights)
+// HeightSystem returns the vertical part of a compound system, and whether there is one.
+func (c *CRS) HeightSystem() (HeightSystem, bool) {
+	v := c.inner.Vertical
+	if v == nil {
+		return HeightSystem{}, false
+	}
+	return HeightSystem{Name: v.Name, Unit: v.Unit, Depth: v.Depth, Ellipsoidal: v.Ellipsoidal}, true
 }
 
-// notes returns the reasons to doubt that the system is the one meant.
-func (c *CRS) notes() (notes []string) {
-	if note := c.deprecation(); note != "" {
-		notes = append(notes, note)
+// WithHeightsOf returns the system with the vertical part of another in place of its
+// own. The result has none where the other is nil or has none. A system of three
+// axes, such as a geocentric one, takes none.
+func (c *CRS) WithHeightsOf(o *CRS) *CRS {
+	var v *geodesy.Vertical
+	if o != nil {
+		v = o.inner.Vertical
 	}
-	if c.unlike != "" {
-		notes = append(notes, fmt.Sprintf("the .prj of %s bears the name or code of a registered system, but has %s; "+
-			"its own numbers are used, so check that they are meant", c.system.Name, c.unlike))
-	}
-	if c.doubt != "" {
-		notes = append(notes, fmt.Sprintf("in the .prj of %s, %s", c.system.Name, c.doubt))
-	}
-	return notes
+	return c.orWrap(c.inner.WithVertical(v))
 }
 
-// deprecation says that EPSG has withdrawn the system's code, or is "".
-func (c *CRS) deprecation() string {
-	entry, _ := catalog.Find(c.system.Code)
-	code, deprecated := entry.Deprecated()
-	if !deprecated {
-		return ""
+// orWrap keeps the pointer of a system that has not changed, as callers key on it.
+func (c *CRS) orWrap(changed *crs.CRS) *CRS {
+	if changed == &c.inner {
+		return c
 	}
-	note := fmt.Sprintf("%s is deprecated, which often means that its definition had a mistake", c)
-	if successor, ok := catalog.Find(code); ok {
-		note += fmt.Sprintf("; EPSG replaced it with EPSG:%d (%s)", code, successor.Name())
-	}
-	return note
+	return &CRS{*changed}
 }

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"geowatchd/engine/internal/catalog"
+	"geowatchd/engine/internal/crs"
 	"geowatchd/engine/internal/geodesy"
 	"geowatchd/engine/unit"
 )
@@ -26,11 +27,11 @@ var alwaysIdentified = []int{
 
 // onDatumOf returns degrees from Greenwich, or geocentric metres, on a system's datum.
 func onDatumOf(c *CRS, kind geodesy.Kind) *CRS {
-	s := geodesy.System{Kind: kind, Datum: c.system.Datum, Unit: unit.Metre}
+	s := geodesy.System{Kind: kind, Datum: c.inner.Datum, Unit: unit.Metre}
 	if s.Datum.MeridianDeg = 0; kind == geodesy.Geographic {
 		s.DegreesPerUnit = 1
 	}
-	return &CRS{system: s}
+	return &CRS{crs.CRS{System: s}}
 }
 
 // placed returns degrees from Greenwich in a system's own coordinates.
@@ -51,10 +52,10 @@ func TestEverySystemAgainstPROJ(t *testing.T) {
 			continue
 		}
 		_, deprecated := entry.Deprecated()
-		c, err := crsOfEntry(entry)
+		c, err := wrapCRS(crs.OfEntry(entry))
 		ledger.note(fmt.Sprintf("kind %s, deprecated %v, supported %v", entry.Kind(), deprecated, err == nil), entry.Code(), 0)
 		if err == nil {
-			s := c.system
+			s := c.inner.System
 			origin := [2]float64{s.Conversion.Lon0Deg + s.Datum.MeridianDeg + 1, s.Conversion.Lat0Deg*0.9 + 1}
 			identify := *exhaustive || len(systems)%25 == 0 || slices.Contains(alwaysIdentified, s.Code)
 			systems, questions = append(systems, c), append(questions, oracleQuestion{s.Code, c.WKT(), identify, [][2]float64{origin}})
@@ -79,13 +80,13 @@ func TestEverySystemAgainstPROJ(t *testing.T) {
 		case prj != answer.Texts["WKT1_ESRI"]:
 			t.Errorf("%s has no .prj, but PROJ gives it one", c)
 		case prj != "":
-			ledger.note("our .prj is GDAL's own to the letter", c.system.Code, 0)
+			ledger.note("our .prj is GDAL's own to the letter", c.inner.Code, 0)
 		}
 	}
 }
 
 func proveCoordinates(t *testing.T, ledger *proofLedger, c *CRS, answer oracleAnswer) {
-	code, degrees := c.system.Code, onDatumOf(c, geodesy.Geographic)
+	code, degrees := c.inner.Code, onDatumOf(c, geodesy.Geographic)
 	ledger.check("forward", code, gapM(c, placed(t, c, answer.Points), answer.Grid), unexplained)
 
 	back, want := answer.Grid.through(t, c, degrees, Options{}), answer.Back
@@ -96,7 +97,7 @@ func proveCoordinates(t *testing.T, ledger *proofLedger, c *CRS, answer oracleAn
 	}
 	ledger.check("inverse", code, gapM(degrees, back, want), func() string {
 		if gapM(degrees, back, answer.Points) <= proofToleranceM {
-			return "ours returns to the starting point, and PROJ's does not, in " + c.system.Conversion.Method.String()
+			return "ours returns to the starting point, and PROJ's does not, in " + c.inner.Conversion.Method.String()
 		}
 		return ""
 	})
@@ -104,39 +105,39 @@ func proveCoordinates(t *testing.T, ledger *proofLedger, c *CRS, answer oracleAn
 
 // proveReading reads a text that stands for a system.
 func proveReading(t *testing.T, ledger *proofLedger, c *CRS, answer oracleAnswer, origin, text string) {
-	what, code := origin+" read by us", c.system.Code
+	what, code := origin+" read by us", c.inner.Code
 	read, err := ParseWKT(text)
 	if err != nil {
 		t.Errorf("%s: %s: %v\n%s", what, c, err, text)
 		return
 	}
-	if origin == "PROJ's WKT1_ESRI" && (c.system.West || c.system.South) {
+	if origin == "PROJ's WKT1_ESRI" && (c.inner.West || c.inner.South) {
 		ledger.note(what+", except: the text leaves out that the axes point west and south", code, 0)
 		return
 	}
 	// A deprecated system often has the name of its successor, and is rightly told from it.
-	if read.unlike != "" && read.Equal(c) && c.deprecation() == "" {
-		t.Errorf("%s: %s is said to have %s", what, c, read.unlike)
+	if read.inner.Unlike != "" && read.Equal(c) && c.inner.Deprecation() == "" {
+		t.Errorf("%s: %s is said to have %s", what, c, read.inner.Unlike)
 	}
 	ledger.check(what, code, gapM(c, placed(t, read, answer.Points), answer.Grid), unexplained)
-	switch _, deprecated := catalog.Geographic(c.system.Datum.Code).Deprecated(); {
-	case read.system.Code == code:
+	switch _, deprecated := catalog.Geographic(c.inner.Datum.Code).Deprecated(); {
+	case read.inner.Code == code:
 		ledger.note(what+": identified as its own code", code, 0)
-	case read.system.Code != 0 && read.Equal(c):
+	case read.inner.Code != 0 && read.Equal(c):
 		ledger.note(what+": identified as a code with the same definition", code, 0)
-	case origin == "PROJ's WKT1_ESRI" && c.system.Name == "WGS 84 (G2139)" && strings.Contains(text, `DATUM["D_WGS_1984"`):
+	case origin == "PROJ's WKT1_ESRI" && c.inner.Name == "WGS 84 (G2139)" && strings.Contains(text, `DATUM["D_WGS_1984"`):
 		ledger.note(what+": the text names plain WGS 84, and is taken for it", code, 0)
-	case deprecated && (read.system.Datum.Name == c.system.Datum.Name || strings.Contains(text, `DATUM["`+catalog.ESRIDatum(read.system.Datum.Code)+`"`)):
+	case deprecated && (read.inner.Datum.Name == c.inner.Datum.Name || strings.Contains(text, `DATUM["`+catalog.ESRIDatum(read.inner.Datum.Code)+`"`)):
 		ledger.note(what+": a deprecated datum has the name of a current one, and is taken for it", code, 0)
 	default:
-		t.Errorf("%s: %s is identified as %s on %s\n%s", what, c, read, read.system.Datum.Name, text)
+		t.Errorf("%s: %s is identified as %s on %s\n%s", what, c, read, read.inner.Datum.Name, text)
 	}
 }
 
 // proveWriting checks what GDAL makes of our .prj.
 func proveWriting(t *testing.T, ledger *proofLedger, c *CRS, answer oracleAnswer, identify bool) {
 	const what = "our .prj read by GDAL"
-	code, ours, theirs := c.system.Code, answer.Ours, answer.Theirs
+	code, ours, theirs := c.inner.Code, answer.Ours, answer.Theirs
 	ledger.check(what, code, gapM(c, ours.Grid, answer.Grid), unexplained)
 	switch {
 	case ours.Datum == answer.Datum:
@@ -154,7 +155,7 @@ func proveWriting(t *testing.T, ledger *proofLedger, c *CRS, answer oracleAnswer
 		ledger.note(what+": identified as a code with the same definition", code, 0)
 	case ours.Code == 0 && (theirs == nil || theirs.Code == 0):
 		ledger.note(what+": no code found, as with GDAL's own .prj", code, 0)
-	case ours.Code == 0 && (c.system.West || c.system.South):
+	case ours.Code == 0 && (c.inner.West || c.inner.South):
 		ledger.note(what+": no code found, as our westing comes before the southing, and EPSG's after", code, 0)
 	case ours.Code == 0 && code == 7088:
 		ledger.note(what+": no code found, as ESRI has no name for this deprecated system, and GDAL writes its successor's", code, 0)
@@ -175,7 +176,7 @@ func TestGDALReadsOwnSystems(t *testing.T) {
 	}
 	for i, answer := range askOracle(t, "systems", questions) {
 		c, point := systems[i], own[systems[i]]
-		if c.system.Conversion.Method == geodesy.TransverseMercatorSouth {
+		if c.inner.Conversion.Method == geodesy.TransverseMercatorSouth {
 			continue // PROJ has this method without a false origin only, as the registered systems use it.
 		}
 		if answer.Ours == nil {

@@ -1,6 +1,6 @@
 package engine
 
-import "geowatchd/engine/internal/geodesy"
+import "geowatchd/engine/internal/route"
 
 // Options say how a Transformer gets from one system to the other.
 type Options struct {
@@ -36,46 +36,30 @@ const (
 // place a point, as in a geocentric system. Set Min and Max, or else call Add.
 type Extent struct {
 	Min, Max [3]float64
-	seen     footprint
+	// seen is what Add has learnt.
+	seen route.Extent
 }
 
-// route is what Options.Datum comes to for two systems.
-type route struct {
-	// operations is empty where latitude and longitude are taken over as they are.
-	operations []geodesy.Operation
-	// unshifted is true when the datums differ and the job asked for no shift.
-	unshifted bool
-	// accuracyM is that of the whole route, and negative where it is unknown.
-	accuracyM float64
-	warnings  []string
+// Add widens an Extent, starting from its zero value, to hold points of a system. It
+// skips those that have no place on the Earth; z may be empty. This tells "auto" more
+// than a box does: the corners of Britain's box in its grid lie outside the area of
+// Britain's shift, though no point of the land does.
+func (e *Extent) Add(c *CRS, x, y, z []float64) {
+	e.seen.Min, e.seen.Max = e.Min, e.Max
+	e.seen.Add(&c.inner, x, y, z)
+	e.Min, e.Max = e.seen.Min, e.seen.Max
 }
 
-// stage is what a Model contributes to a Transformer. One of grid, shift and
-// site is set.
-type stage struct {
-	// description names the model with its parameters, for the report.
-	description string
-	// accuracyM is negative where it is unknown.
-	accuracyM float64
-	warnings  []string
-	// grid maps x and y as they stand, in the two systems' own units.
-	grid gridMap
-	// before projects a geographic source for grid, and after unprojects the
-	// result for a geographic target. Both work in metres on their side's ellipsoid.
-	before, after *geodesy.Conversion
-	// shift works on geocentric metres, or on the numbers of two Local systems.
-	shift *geodesy.Shift
-	// site is a calibrated system. The stage runs from WGS 84 to it, or the other
-	// way when fromSite is set.
-	site     *geodesy.System
-	fromSite bool
+func (e *Extent) unwrap() *route.Extent {
+	if e == nil {
+		return nil
+	}
+	inner := e.seen
+	inner.Min, inner.Max = e.Min, e.Max
+	return &inner
 }
 
-// gridMap is a map of the plane.
-type gridMap interface {
-	// Apply maps the points in place. Where it is undefined it gives NaN.
-	Apply(x, y []float64)
-	// PROJ returns the same map as steps of a PROJ pipeline, each without its
-	// "+step", or nil where PROJ has no such steps.
-	PROJ() []string
-}
+// CheckDatum finds the faults of an Options.Datum that show before the source is
+// known: a name that is no usable shift, or shifts that do not lead to the target.
+// An error is a *KeyError.
+func CheckDatum(target *CRS, names []string) error { return keyed(route.Check(target.unwrap(), names)) }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"geowatchd/engine/internal/geodesy"
+	"geowatchd/engine/internal/trig"
 )
 
 // form is how the points stand between two steps.
@@ -26,9 +27,7 @@ type Builder struct {
 	proj      []string
 	// noPROJ is true once a step has no equal in PROJ, and shifted once one has changed z.
 	noPROJ, shifted bool
-	// heightSpent is true once no later step, nor the caller, has a use for the height.
-	heightSpent bool
-	err         error
+	err             error
 }
 
 // CarryingZ starts a chain that takes z through every step.
@@ -74,9 +73,12 @@ func (b *Builder) addAffine(a affine) {
 
 // become brings the points into a form on an ellipsoid. From one ellipsoid to
 // another they keep their latitude, longitude and height.
-func (b *Builder) become(f form, e geodesy.Ellipsoid) {
+func (b *Builder) become(f form, e geodesy.Ellipsoid) { b.convert(f, e, true) }
+
+// convert is become, but saves computing the height unless it is wanted.
+func (b *Builder) convert(f form, e geodesy.Ellipsoid, withHeight bool) {
 	if b.form == geocentric && (f == geographic || e.AM != b.ellipsoid.AM || e.F != b.ellipsoid.F) {
-		b.add(fromGeocentric(b.ellipsoid, !b.heightSpent), "+inv +proj=cart"+ellipsoidPROJ(b.ellipsoid))
+		b.add(fromGeocentric(b.ellipsoid, withHeight), "+inv +proj=cart"+ellipsoidPROJ(b.ellipsoid))
 		b.form = geographic
 	}
 	if b.form == geographic && f == geocentric {
@@ -85,32 +87,36 @@ func (b *Builder) become(f form, e geodesy.Ellipsoid) {
 	b.form, b.ellipsoid = f, e
 }
 
-// Shift moves the points from one datum to the next, and tests them against the
-// operation's area, which may be nil. Plain points count as geocentric.
+// Shift moves the points from one datum to the next. Plain points count as geocentric.
 // The height that one shift gives goes on into the next, as it does in PROJ,
 // even in a chain that will not return it.
-func (b *Builder) Shift(s geodesy.Shift, from, to geodesy.Ellipsoid, area *geodesy.Area) {
-	b.Check(area, OperationArea)
-	b.shifted = true
-	if s.Method == geodesy.MolodenskyStandard || s.Method == geodesy.MolodenskyAbridged {
-		b.become(geographic, from)
-		if m := newMolodensky(s, from, to); s.Reversed {
-			// PROJ's inverse only changes the signs, which misses by centimetres.
-			b.add(m.inverse)
-			b.noPROJ = true
-		} else {
-			b.add(m.forward, m.proj())
-		}
-	} else {
+func (b *Builder) Shift(s geodesy.Shift, from, to geodesy.Ellipsoid) {
+	switch {
+	case s.Method != geodesy.MolodenskyStandard && s.Method != geodesy.MolodenskyAbridged:
 		b.become(geocentric, from)
 		b.add(helmert(s).step(), helmertPROJ(s))
+		b.ellipsoid, b.shifted = to, true
+	case s.Reversed:
+		// PROJ's inverse only changes the signs, which misses by centimetres.
+		b.Move(from, to, newMolodensky(s, from, to).inverse, nil)
+	default:
+		m := newMolodensky(s, from, to)
+		b.Move(from, to, m.forward, []string{m.proj()})
 	}
-	b.ellipsoid = to
 }
 
-// Map applies a map of the plane to plain points. proj is nil where PROJ has no such steps.
-func (b *Builder) Map(apply func(x, y []float64), proj []string) {
-	b.add(func(b *block) { apply(b.x[:b.n], b.y[:b.n]) }, proj...)
+// Move applies a function to longitudes from Greenwich, latitudes and heights in metres
+// on one ellipsoid, which leaves them on another. A point that it cannot move gets NaN.
+// proj is the same in steps for PROJ, each without its "+step", or nil where there are none.
+func (b *Builder) Move(from, to geodesy.Ellipsoid, apply func(lon, lat []trig.Angle, h []float64), proj []string) {
+	b.become(geographic, from)
+	b.add(func(b *block) { apply(b.lon[:b.n], b.lat[:b.n], b.z[:b.n]) }, proj...)
+	b.ellipsoid, b.shifted, b.noPROJ = to, true, b.noPROJ || proj == nil
+}
+
+// Map is Move for plain points.
+func (b *Builder) Map(apply func(x, y, z []float64), proj []string) {
+	b.add(func(b *block) { apply(b.xyz()) }, proj...)
 	b.noPROJ = b.noPROJ || proj == nil
 }
 

@@ -21,7 +21,7 @@ func join(tb testing.TB, from, to geodesy.System, shifts ...geodesy.Shift) *Chai
 	b := CarryingZ()
 	b.Read(from)
 	for _, s := range shifts {
-		b.Shift(s, from.Datum.Ellipsoid, to.Datum.Ellipsoid, nil)
+		b.Shift(s, from.Datum.Ellipsoid, to.Datum.Ellipsoid)
 	}
 	b.Write(to)
 	c, err := b.Chain()

@@ -112,23 +112,21 @@ func (m *molodensky) change(λ, φ trig.Angle, h float64) (dλ, dφ, dh float64)
 	return dλ, dφ, dh
 }
 
-func (m *molodensky) forward(b *block) {
-	lon, lat := b.angles()
+func (m *molodensky) forward(lon, lat []trig.Angle, z []float64) {
 	for i := range lon {
-		dλ, dφ, dh := m.change(lon[i], lat[i], b.z[i])
-		lon[i], lat[i], b.z[i] = lon[i].Add(trig.Small(dλ)), lat[i].Add(trig.Radians(dφ)), b.z[i]+dh
+		dλ, dφ, dh := m.change(lon[i], lat[i], z[i])
+		lon[i], lat[i], z[i] = lon[i].Add(trig.Small(dλ)), lat[i].Add(trig.Radians(dφ)), z[i]+dh
 	}
 }
 
 // inverse finds, by iteration, the point that forward moves to the given one.
-func (m *molodensky) inverse(b *block) {
-	lon, lat := b.angles()
+func (m *molodensky) inverse(lon, lat []trig.Angle, z []float64) {
 	for i := range lon {
-		λ, φ, h := lon[i], lat[i], b.z[i]
+		λ, φ, h := lon[i], lat[i], z[i]
 		var lastλ, lastφ float64
 		for round := 0; ; round++ {
 			dλ, dφ, dh := m.change(λ, φ, h)
-			λ, φ, h = lon[i].Sub(trig.Small(dλ)), lat[i].Sub(trig.Radians(dφ)), b.z[i]-dh
+			λ, φ, h = lon[i].Sub(trig.Small(dλ)), lat[i].Sub(trig.Radians(dφ)), z[i]-dh
 			if round > 0 && math.Abs(dλ-lastλ)+math.Abs(dφ-lastφ) < molodenskyToleranceRad {
 				break
 			}
@@ -138,7 +136,7 @@ func (m *molodensky) inverse(b *block) {
 			}
 			lastλ, lastφ = dλ, dφ
 		}
-		lon[i], lat[i], b.z[i] = λ, φ, h
+		lon[i], lat[i], z[i] = λ, φ, h
 	}
 }
 

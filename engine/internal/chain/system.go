@@ -44,8 +44,7 @@ func (b *Builder) Write(s geodesy.System) {
 		b.form = plain
 		return
 	case geodesy.Geographic, geodesy.Projected:
-		b.heightSpent = !b.chain.carriesZ
-		b.become(geographic, e)
+		b.convert(geographic, e, b.chain.carriesZ)
 		b.Check(s.Area, TargetArea)
 	default:
 		b.Check(s.Area, TargetArea)

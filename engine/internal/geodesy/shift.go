@@ -36,11 +36,21 @@ type Shift struct {
 	TransposedInverse bool
 }
 
+// OperationKind says how an Operation computes. Package op has a table of them.
+type OperationKind uint8
+
+// The kinds of operation.
+const (
+	// ByParameters applies Operation.Shift.
+	ByParameters OperationKind = iota
+)
+
 // Operation is a shift between two datums, in the direction in which it is applied.
 type Operation struct {
 	// Code is the EPSG code, or 0.
 	Code     int
 	Name     string
+	Kind     OperationKind
 	From, To Datum
 	Shift    Shift
 	// AccuracyM is negative where it is unknown.

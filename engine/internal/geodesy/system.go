@@ -89,6 +89,11 @@ type System struct {
 	Vertical *Vertical
 }
 
+// Spatial reports whether z is a coordinate like x and y, and not a height.
+func (s System) Spatial() bool {
+	return s.Kind == Geocentric || s.Kind == Topocentric || s.Kind == Spherical
+}
+
 // Area is a box in degrees from Greenwich. West exceeds East across the 180th meridian.
 type Area struct {
 	Name                                 string

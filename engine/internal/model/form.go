@@ -32,7 +32,7 @@ func (f Form) CentredOn(source Cloud, target []Vector) Form {
 		f.Radius = 1
 	}
 	// In space one centre serves both, so that a translation of 0 stays 0.
-	if f.TargetCentre = f.Centre; f.Kind.OnGrid() {
+	if f.TargetCentre = f.Centre; f.Kind.InPlane() {
 		f.TargetCentre = Cloud{target, source.Weights}.Centre()
 	}
 	return f
@@ -40,7 +40,7 @@ func (f Form) CentredOn(source Cloud, target []Vector) Form {
 
 // Axes returns 2 in the plane and 3 in space.
 func (f Form) Axes() int {
-	if f.Kind.OnGrid() {
+	if f.Kind.InPlane() {
 		return 2
 	}
 	return 3

@@ -1,10 +1,13 @@
-// Package model holds the formulas of the datum models: as maps that are
-// applied, and as observation equations that are fitted.
+// Package model holds the datum models: their parameters, the operation that each
+// comes to between two systems, and the observation equations by which it is fitted.
+// A plane model maps x and y as they stand; a space model shifts geocentric coordinates.
 package model
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // Kind is a model, by its name in a config.
@@ -29,21 +32,84 @@ const (
 	Calibration        Kind = "calibration"
 )
 
-// Kinds lists the models: those of the plane first, and the simpler before the richer.
-var Kinds = []Kind{
-	Shift, Rigid, Conformal, Affine, Polynomial, ComplexPolynomial,
-	Translation, Rigid3D, Similarity, Helmert, MolodenskyBadekas, Molodensky,
-	MolodenskyStandard, MolodenskyAbridged, Calibration,
+// trait is a set of things that are true of a model.
+type trait uint8
+
+const (
+	plane trait = 1 << iota
+	fittable
+	rotates
+)
+
+const (
+	exactAngles = "with exact rotations about X, then Y, then Z"
+	smallAngles = "with the small-angle matrix R"
+	sevenTerms  = "X' = T + (1 + ppm/1e6) R X, "
+)
+
+type entry struct {
+	kind    Kind
+	traits  trait
+	formula string
 }
 
-// OnGrid reports whether the model is a map of the plane.
-func (k Kind) OnGrid() bool { return slices.Contains(Kinds[:6], k) }
+// table has every model. Users see them in this order, which also breaks a tie in a ranking.
+var table = []entry{
+	{Shift, plane | fittable, "X = tx + x, Y = ty + y"},
+	{Rigid, plane | fittable, "X = tx + x cos r + y sin r, Y = ty + y cos r - x sin r; the rotation r is added to bearings"},
+	{Conformal, plane | fittable, "X = tx + scale (x cos r + y sin r), Y = ty + scale (y cos r - x sin r); the rotation r is added to bearings"},
+	{Affine, plane | fittable, "X = a0 + a1 x + a2 y, Y = b0 + b1 x + b2 y"},
+	{Polynomial, plane | fittable, "X = a0 + a1 x + a2 y + a3 x² + a4 xy + a5 y² + ..., and Y likewise with b0, b1, ..."},
+	{ComplexPolynomial, plane | fittable, "X + iY = (a0 + i b0) + (a1 + i b1) z + (a2 + i b2) z² + ..., where z = x + iy"},
+	{Translation, fittable, "X' = T + X"},
+	{Rigid3D, fittable | rotates, "X' = T + R X, " + exactAngles},
+	{Similarity, fittable | rotates, sevenTerms + exactAngles},
+	{Helmert, fittable | rotates, sevenTerms + smallAngles},
+	{MolodenskyBadekas, fittable | rotates, "X' = T + P + (1 + ppm/1e6) R (X - P), " + smallAngles},
+	{Molodensky, fittable | rotates, sevenTerms + smallAngles},
+	{kind: MolodenskyStandard},
+	{kind: MolodenskyAbridged},
+	{kind: Calibration},
+}
+
+// entry is the zero value for a name that is no model.
+func (k Kind) entry() entry {
+	for _, e := range table {
+		if e.kind == k {
+			return e
+		}
+	}
+	return entry{}
+}
+
+// KindNamed returns the kind of a name in any letter case. It may be no model.
+func KindNamed(name string) Kind { return Kind(strings.ToLower(name)) }
+
+// Names lists the models.
+func Names() []string {
+	names := make([]string, len(table))
+	for i, e := range table {
+		names[i] = string(e.kind)
+	}
+	return names
+}
+
+// InPlane reports whether the model is a map of the plane.
+func (k Kind) InPlane() bool { return k.entry().traits&plane != 0 }
 
 // Fittable reports whether the model can be estimated from control.
-func (k Kind) Fittable() bool { return slices.Contains(Kinds[:12], k) }
+func (k Kind) Fittable() bool { return k.entry().traits&fittable != 0 }
 
 // RotatesInSpace reports whether the model has rx, ry and rz.
-func (k Kind) RotatesInSpace() bool { return slices.Contains(Kinds[7:12], k) }
+func (k Kind) RotatesInSpace() bool { return k.entry().traits&rotates != 0 }
+
+// Formula says how a fit's parameters are used.
+func (k Kind) Formula(aboutPivot bool) string {
+	if aboutPivot && k.InPlane() && k.Pivot() != nil {
+		return k.entry().formula + "; x and y count from x0 and y0"
+	}
+	return k.entry().formula
+}
 
 // ExactRotations reports whether these rotations may be of any size.
 func (k Kind) ExactRotations() bool { return k == Rigid3D || k == Similarity }
@@ -53,7 +119,7 @@ func (k Kind) NeedsEllipsoids() bool {
 	return k == Molodensky || k == MolodenskyStandard || k == MolodenskyAbridged
 }
 
-// Stretches reports whether a grid model can scale one direction more than another.
+// Stretches reports whether a plane model can scale one direction more than another.
 func (k Kind) Stretches() bool { return k == Affine || k == Polynomial }
 
 // Degrees returns the range of the degree, or zeros for a model that has none.
@@ -120,6 +186,46 @@ func (k Kind) Pivot() []string {
 		return []string{"px", "py", "pz"}
 	}
 	return nil
+}
+
+// OriginKeys names the origin of the Transverse Mercator on which a plane model
+// takes a geographic source, and a geographic target.
+var OriginKeys = [2]struct{ Lon, Lat string }{{"lon0", "lat0"}, {"target_lon0", "target_lat0"}}
+
+// AllNames lists every parameter that the model takes, as they are best read.
+func (k Kind) AllNames(degree int) []string {
+	names := append(k.Names(degree), k.Pivot()...)
+	if k.InPlane() {
+		names = append(names, OriginKeys[0].Lon, OriginKeys[0].Lat, OriginKeys[1].Lon, OriginKeys[1].Lat)
+	}
+	return names
+}
+
+// FixedUnit returns the unit of a parameter, or "" where it has none or follows the systems.
+func (k Kind) FixedUnit(name string) string {
+	switch name {
+	case "rotation", "skew", OriginKeys[0].Lon, OriginKeys[0].Lat, OriginKeys[1].Lon, OriginKeys[1].Lat:
+		return "deg"
+	case "rx", "ry", "rz":
+		return "arcsec"
+	}
+	if k.InMetres(name) {
+		return "m"
+	}
+	return ""
+}
+
+// InMetres reports whether a parameter is one of a space model's lengths.
+func (k Kind) InMetres(name string) bool {
+	return !k.InPlane() && slices.Contains([]string{"tx", "ty", "tz", "px", "py", "pz"}, name)
+}
+
+// Title names the model in a sentence.
+func (k Kind) Title(degree int) string {
+	if degree > 0 {
+		return fmt.Sprintf("%s model of degree %d", k, degree)
+	}
+	return string(k) + " model"
 }
 
 // Power returns the power of the source's unit in a term.

@@ -13,7 +13,7 @@ func (f Form) Parameters(state []float64, pivot Vector) []float64 {
 	if f.Kind.Terms(f.Degree) > 0 {
 		return f.coefficients(state, pivot)
 	}
-	if f.Kind.OnGrid() {
+	if f.Kind.InPlane() {
 		rad, scale := 0.0, f.HeldScale
 		switch f.Kind {
 		case Rigid:

@@ -1,0 +1,235 @@
+package fit
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"geowatchd/engine/internal/crs"
+	"geowatchd/engine/internal/geodesy"
+	"geowatchd/engine/internal/lsq"
+	"geowatchd/engine/internal/model"
+)
+
+// uncheckedBelow is the redundancy number under which a point counts as not
+// checked: less than a hundredth of its error shows in its residual.
+const uncheckedBelow = 0.01
+
+// known returns nil for a figure that could not be computed.
+func known(v float64) *float64 {
+	if math.IsNaN(v) || math.IsInf(v, 0) {
+		return nil
+	}
+	return &v
+}
+
+func rootMeanSquare(s *lsq.Solution) float64 {
+	var sum float64
+	for i, w := range s.Weights {
+		if w > 0 {
+			sum += math.Pow(model.Length(s.Residuals[i]), 2)
+		}
+	}
+	return math.Sqrt(sum / float64(weighted(s.Weights)))
+}
+
+// unitSymbol is empty for local numbers.
+func unitSymbol(c *crs.CRS) string {
+	if name := c.Unit.Name; name != "metre" {
+		return name
+	}
+	return "m"
+}
+
+// adjustment sets out a solution, and judges it.
+func (f *fitter) adjustment(s *lsq.Solution) (*Adjustment, error) {
+	st, o := f.state, f.options
+	a := &Adjustment{
+		Model: string(st.Form.Kind), Degree: st.Form.Degree, ConformalCassini: o.ConformalCassini,
+		Source: st.systems[0].String(), Target: st.systems[1].String(), Unit: unitSymbol(st.systems[1]),
+		Axes:         []string{"east", "north", "up"}[:st.Form.Axes()],
+		Observations: s.DOF + len(s.Free), Unknowns: len(s.Free), DOF: s.DOF,
+		Sigma0: known(s.Sigma0()), Sigma0IsRatio: st.Prior != o.Sigma, RMS: rootMeanSquare(s),
+		BlunderTest: BlunderTest{Method: methodF, Alpha: o.Alpha, Action: o.Blunders, Tolerance: o.Tolerance},
+		state:       st,
+	}
+	if st.Form.Kind.RotatesInSpace() {
+		a.Convention = model.ConventionName(st.Form.PositionVector)
+	}
+	if !st.Form.Kind.InPlane() && st.systems[1].Kind == geodesy.Local {
+		a.Axes = []string{"x", "y", "z"}
+	}
+	switch {
+	case f.test.Level > 0:
+		a.BlunderTest.Method, a.BlunderTest.Alpha = methodFixedLevel, 0
+	case f.test.Sigma > 0:
+		a.BlunderTest.Method = methodBaarda
+	}
+	if st.Prior > 0 && s.DOF > 0 {
+		statistic, critical := s.Omega/(float64(s.DOF)*st.Prior*st.Prior), lsq.Critical(o.Alpha, float64(s.DOF), math.Inf(1))
+		a.VarianceTest = &VarianceTest{Sigma: st.Prior, Statistic: statistic, Critical: critical, Passed: statistic <= critical}
+	}
+	f.describePoints(a, s)
+	st.AboutCentre = !f.preciseAboutOrigin()
+	st.KeepErrorM = f.keepErrorM(s)
+	a.describeParameters()
+	if err := a.refusal(); err != nil {
+		return nil, err
+	}
+	f.remark(a, s)
+	return a, nil
+}
+
+func (f *fitter) describePoints(a *Adjustment, s *lsq.Solution) {
+	given := func(p [3]float64) []float64 {
+		if math.IsNaN(p[2]) {
+			return p[:2]
+		}
+		return p[:]
+	}
+	mostAxes, keptBlunders := 2, slices.Contains(f.suspects, true)
+	a.Points = make([]FittedPoint, len(f.points))
+	for i, found := range f.test.Findings(s) {
+		axes := f.observed[i]
+		p := FittedPoint{
+			Name: f.points[i].Name, Status: PointUsed, Source: given(f.points[i].Source), Target: given(f.points[i].Target), Weight: f.weights[i],
+			Residual: s.Residuals[i][:axes], Redundancy: slices.Clone(found.Redundancy[:axes]),
+			Standardized: make([]*float64, axes), Detectable: make([]*float64, axes),
+			Statistic: known(found.Statistic), Critical: known(found.Critical), Suspect: found.Fails,
+		}
+		for axis := range axes {
+			p.Standardized[axis], p.Detectable[axis] = known(found.Standardized[axis]), known(found.Detectable[axis])
+		}
+		switch {
+		case f.weights[i] == 0:
+			p.Status = PointCheck
+		case s.Weights[i] == 0:
+			p.Status, p.Suspect = PointRejected, false
+		case keptBlunders:
+			// Kept blunders drag good points over the limit too.
+			p.Suspect = f.suspects[i]
+		}
+		p.Unchecked = p.Status == PointUsed && slices.Min(p.Redundancy) < uncheckedBelow
+		a.Points[i], mostAxes = p, max(mostAxes, axes)
+	}
+	a.Axes = a.Axes[:mostAxes]
+}
+
+// preciseAboutOrigin reports whether coefficients that count from the origin of
+// the grid reproduce the fit, in both directions. Far from it they cancel, and
+// lose more digits than a number has.
+func (f *fitter) preciseAboutOrigin() bool {
+	st := f.state
+	if st.Form.Degree < 2 {
+		return true
+	}
+	plain := model.NewPlaneMap(st.Form.Kind, st.Form.Degree, st.parameters(false), 1)
+	centred := model.NewPlaneMap(st.Form.Kind, st.Form.Degree, st.parameters(true), 1)
+	points := f.work[0][:min(len(f.points), 50)]
+	got, want := columnsOf(points), columnsOf(points)
+	agree := func() bool {
+		for i := range points {
+			if !(model.Length(model.Minus(got.at(i), want.at(i))) < 1e-5) {
+				return false
+			}
+		}
+		return true
+	}
+	plain.Apply(got[0], got[1])
+	centred.Apply(want[0], want[1])
+	forward := agree()
+	plain.Reversed, want = true, columnsOf(points)
+	plain.Apply(got[0], got[1])
+	return forward && agree()
+}
+
+// keepErrorM returns how far a control point lands from its fitted place when
+// it is transformed at height 0: forwards, and backwards.
+func (f *fitter) keepErrorM(s *lsq.Solution) (worst [2]float64) {
+	st := f.state
+	for _, c := range st.systems {
+		if st.Form.Kind.InPlane() || c.Kind != geodesy.Geographic && c.Kind != geodesy.Projected {
+			return worst
+		}
+	}
+	image, derivatives := st.Form.At(s.State), make([]float64, 3*s.Unknowns)
+	ground := f.onEllipsoids()
+	metres, normals := st.metresPerUnit(1), st.framesAt(0, f.work[0])
+	for i, w := range s.Weights {
+		if w == 0 {
+			continue
+		}
+		p, up := f.work[0][i], normals[i][2]
+		at := image(p, derivatives)
+		step := f.frames[i].Times(model.Minus(at, image(model.Minus(p, up), derivatives)))
+		tilt := math.Hypot(step[0], step[1]) * metres / model.Length(up)
+		from := model.Length(model.Minus(p, ground[0][i]))
+		to := f.frames[i].Times(model.Minus(at, model.Minus(ground[1][i], st.Form.TargetCentre)))[2] * metres
+		worst = [2]float64{max(worst[0], tilt*from), max(worst[1], tilt*math.Abs(to))}
+	}
+	return worst
+}
+
+// unitSigma is the standard deviation of unit weight that precision is
+// propagated with: as found, else as stated, else NaN.
+func (a *Adjustment) unitSigma() float64 {
+	switch {
+	case a.Sigma0 != nil:
+		return *a.Sigma0
+	case a.state.Prior > 0:
+		return a.state.Prior
+	}
+	return math.NaN()
+}
+
+func (a *Adjustment) describeParameters() {
+	st, form := a.state, a.state.Form
+	sigmasOf := func(of func([]float64) []float64) []float64 { return form.Propagate(of, st.State, st.Free, st.Root) }
+	values, names := st.parameters(st.AboutCentre), form.Kind.Names(form.Degree)
+	sigmas := sigmasOf(st.published)
+	a.Formula, a.Parameters, a.Derived, a.Order = form.Kind.Formula(st.AboutCentre), map[string]Parameter{}, nil, nil
+	for i, name := range form.Kind.AllNames(form.Degree) {
+		value, ok := values[name]
+		if !ok {
+			continue
+		}
+		p := Parameter{Value: value + 0, Unit: st.parameterUnit(name, i), Fixed: i >= len(names)}
+		if p.Undetermined = !p.Fixed && !slices.Contains(st.Free, i); !p.Fixed && !p.Undetermined {
+			p.Sigma = known(sigmas[i] * a.unitSigma())
+		} else if p.Undetermined && math.Abs(value) < 1e-9 {
+			p.Value = 0
+		}
+		a.Parameters[name], a.Order = p, append(a.Order, name)
+	}
+	if form.Kind == model.Affine {
+		shape, sigmas := form.AffineShape(st.State), sigmasOf(form.AffineShape)
+		a.Derived = map[string]Parameter{}
+		for i, name := range []string{"scale_x", "scale_y", "rotation", "skew"} {
+			a.Derived[name] = Parameter{Value: shape[i] + 0, Sigma: known(sigmas[i] * a.unitSigma()), Unit: form.Kind.FixedUnit(name)}
+			a.Order = append(a.Order, name)
+		}
+	}
+}
+
+// parameterUnit returns the unit of the parameter at an index of Kind.AllNames.
+func (st *state) parameterUnit(name string, index int) string {
+	kind, from, to := st.Form.Kind, unitSymbol(st.systems[0]), unitSymbol(st.systems[1])
+	switch fixed, terms := kind.FixedUnit(name), kind.Terms(st.Form.Degree); {
+	case name == "ppm":
+		return "ppm"
+	case kind.InMetres(name) && from == "" && to == "":
+		return ""
+	case fixed != "" || name == "scale":
+		return fixed
+	case name == "x0" || name == "y0":
+		return from
+	case terms == 0 || index%terms == 0:
+		return to
+	case from == "" || to == "":
+		return ""
+	case kind.Power(index%terms) == 1:
+		return to + "/" + from
+	default:
+		return to + "/" + from + "^" + strconv.Itoa(kind.Power(index%terms))
+	}
+}

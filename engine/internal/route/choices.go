@@ -1,0 +1,139 @@
+package route
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"geowatchd/engine/internal/catalog"
+	"geowatchd/engine/internal/crs"
+)
+
+// Shifts lists, for a person, the shifts from a system's datum that reach its area.
+func Shifts(c *crs.CRS) string {
+	d := c.Datum
+	if d.Code == catalog.WGS84 {
+		return "\nDatum shifts: nearly every datum has one to WGS 84; see the page of the other system.\n"
+	}
+	var ways []path
+	for _, o := range current(d.Code, 0) {
+		if way := (path{o}); c.Area == nil || way.coverage(*c.Area) >= 0 {
+			ways = append(ways, way)
+		}
+	}
+	if own, ok := ownShift(d); ok && own.Code == 0 {
+		ways = append(ways, path{own})
+	}
+	if d.Code == palestine1923 {
+		tgo := tgoShift()
+		ways = append(ways, path{tgo})
+	}
+	sortByMerit(ways)
+	var usable, others string
+	for _, way := range ways {
+		if needs := way.needs(); needs == "" {
+			usable += fmt.Sprintf("  %s\n", way)
+		} else {
+			others += fmt.Sprintf("  %s; needs %s\n", way, needs)
+		}
+	}
+	text := "\nDatum shifts: none that can be run; fit a model to control points.\n"
+	if usable != "" {
+		text = "\nDatum shifts, each usable in both directions:\n" + usable
+	}
+	if others != "" {
+		text += "\nRegistered, but not supported:\n" + others
+	}
+	return text
+}
+
+// choices ends a refusal with what datum could be instead.
+func (j junction) choices() string {
+	if crs.SameDatum(j.from(), j.to()) {
+		return fmt.Sprintf("Both systems are on the datum %s: leave datum out.", j.from().Name)
+	}
+	all := j.paths([2][]path{})
+	ways := j.nearSharedArea(runnable(all))
+	if _, err := j.auto(nil); err != nil {
+		return j.listChoices(all, ways, nil, nil)
+	}
+	return j.listChoices(all, ways, nil, []string{"auto: " + j.autoMeans()})
+}
+
+// choicesAfterAuto is choices once auto has failed. The ways that hold most of the data, if there is any, come first.
+func (j junction) choicesAfterAuto(all []path, data *footprint) string {
+	ways := runnable(all)
+	var more []string
+	if j.hasOwnShift() {
+		more = []string{declaredName + ": the shift to WGS 84 that the definition brought"}
+	}
+	if data == nil || data.undefined {
+		return j.listChoices(all, j.nearSharedArea(ways), nil, more)
+	}
+	share := func(p path) float64 { area, _ := p.area(); return data.share(area) }
+	slices.SortStableFunc(ways, func(a, b path) int { return cmp.Compare(share(b), share(a)) })
+	return j.listChoices(all, ways, share, more)
+}
+
+func (j junction) nearSharedArea(ways []path) []path {
+	shared := j.sharedArea()
+	if near := slices.DeleteFunc(slices.Clone(ways), func(p path) bool { return p.coverage(shared) < 0 }); len(near) > 0 {
+		return near
+	}
+	return ways
+}
+
+func (j junction) listChoices(all, ways []path, share func(path) float64, more []string) string {
+	const shown = 12
+	var lines []string
+	for _, way := range ways[:min(len(ways), shown)] {
+		switch {
+		case way.names() == nil:
+		case share == nil:
+			lines = append(lines, way.String())
+		case share(way) == 0:
+			lines = append(lines, way.String()+"; not made for where the data lies")
+		default:
+			lines = append(lines, fmt.Sprintf("%s; holds about %.0f%% of the points", way, min(99, max(1, 100*share(way)))))
+		}
+	}
+	if len(ways) > shown {
+		rest := "less accurate ones"
+		if share != nil {
+			rest = "others"
+		}
+		lines = append(lines, fmt.Sprintf("(and %d %s, which `geowatchd crs` shows)", len(ways)-shown, rest))
+	}
+	if tgo := tgoShift(); startsOn(tgo, j.from()) && j.to().Code == palestine1923 || startsOn(tgo, j.to()) && j.from().Code == palestine1923 {
+		lines = append(lines, tgoName+": accuracy unknown; the shift of Trimble Geomatics Office")
+	}
+	intro := "Set datum to one of:"
+	if len(ways)+len(more) == 0 {
+		intro = j.whyNoPath(all) + " " + intro
+	}
+	lines = append(append(lines, more...), "{model: ..., control: FILE}: a fit to your own control points",
+		"none: latitudes and longitudes are taken over unchanged, which can be hundreds of metres wrong")
+	return intro + "\n  " + strings.Join(lines, "\n  ")
+}
+
+func (j junction) autoMeans() string {
+	if j.hasOwnShift() {
+		return "by the shift to WGS 84 that the definition brought"
+	}
+	return "the most accurate registered shift whose area holds the data"
+}
+
+// whyNoPath explains why none of the ways, if there are any, can be run.
+func (j junction) whyNoPath(ways []path) string {
+	for _, c := range []*crs.CRS{j.source, j.target} {
+		if d := c.Datum; d.Code == 0 && d.ToWGS84 == nil {
+			return fmt.Sprintf("The datum of %s (%s) is not a registered one, so no shift is known; "+
+				"a system of your own takes a registered datum from base, and a .prj from the datum's name and ellipsoid.", c, d.Name)
+		}
+	}
+	if len(ways) > 0 {
+		return fmt.Sprintf("The registered shifts cannot be run: the best, %s, needs %s.", ways[0].setting(), ways[0].needs())
+	}
+	return fmt.Sprintf("EPSG has no shift from %s to %s, direct or through WGS 84.", j.from().Name, j.to().Name)
+}
