@@ -269,8 +269,8 @@ func (f *fitter) degenerate(weights []float64) error {
 	return fmt.Errorf("%s lie on one line, on a few lines or on one curve, or too close together, which leaves the %s open between them; add points in the gaps, or lower the degree", f.listWeighted(weights), f.title())
 }
 
-// Between the control points, a polynomial's error may be so many times theirs
-// before it is warned of, and before it is refused.
+// The gain of a polynomial is its standard deviation between the control points, over
+// that of a point. Above weakGain there is a warning, and above uselessGain a refusal.
 const (
 	weakGain    = 20
 	uselessGain = 1000

@@ -117,7 +117,7 @@ func rankModels(source, target *crs.CRS, points []ControlPoint, candidates []Opt
 			continue
 		}
 		r.Unknowns, r.DOF, r.Unit = len(s.Free), s.DOF, unitSymbol(target)
-		r.RMS, r.Sigma0, r.LeaveOneOut = known(rootMeanSquare(s)), known(s.Sigma0()), known(leaveOneOut(s, axes))
+		r.RMS, r.Sigma0, r.LeaveOneOut = finiteOrNil(rootMeanSquare(s)), finiteOrNil(s.Sigma0()), finiteOrNil(leaveOneOut(s, axes))
 		if r.LeaveOneOut == nil {
 			r.Note = "nothing checks it at one point or more: without such a point there is no fit"
 		} else if *r.LeaveOneOut < least {

@@ -104,14 +104,14 @@ func (file *savedFit) restore() error {
 
 // checkStatedParameters refuses an edited parameter, which would go unheeded as
 // the solution is what is applied. Another processor may round the last digits
-// otherwise, so a value may be off by what a hair's breadth at the control does to it.
+// otherwise, so a value may be off by what 1e-8 of a unit at the control does to it.
 func (a *Adjustment) checkStatedParameters() error {
-	const hair = 1e-8
+	const roundingAtControl = 1e-8
 	st, stated, n := a.state, a.Parameters, a.state.Form.Unknowns()
 	a.describeParameters()
 	root := make([]float64, n*n)
 	for j := range n {
-		root[j*n+j] = hair
+		root[j*n+j] = roundingAtControl
 	}
 	slack := append(st.Form.Propagate(st.published, st.State, upTo(n), root), make([]float64, len(a.Parameters)-n)...)
 	for i, name := range a.Order[:len(a.Parameters)] {

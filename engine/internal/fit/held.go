@@ -11,46 +11,66 @@ import (
 	"geowatchd/engine/internal/model"
 )
 
-// Without heights, control on a small part of the Earth shows two shifts, a turn
-// and a scale, which can be shared out among seven parameters in many ways. The
-// unknowns that add only noise are held: at 0 where that leaves a shift such as
-// datums differ by, and else where they keep the two ellipsoids together.
+// This file chooses which unknowns of a space model to estimate when the control
+// lacks heights. The others are "held": they keep their starting values.
+//
+// On a small part of the Earth, positions alone show two shifts, a rotation about the
+// vertical and a scale. The other three of seven unknowns move points up and down,
+// so the equations are singular or nearly so. Left free, those unknowns grow to
+// kilometres to mimic the network's distortion. The choice has three steps:
+//
+//  1. Take the unknowns one at a time, and keep those that the geometry determines
+//     (strongUnknowns). This is forward selection by an unknown's cofactor.
+//  2. Hold the rest at 0. If that needs a larger shift or rotation than datums differ by,
+//     hold them instead at the values of a fit with every point at height 0 on both
+//     sides (startAtHeightZero). That fit is the route from Cassini to UTM of
+//     T. G. Gacoki, FIG Congress 2018, paper 9237.
+//  3. On a large area the Earth's curve reveals more, so free the weak unknowns that pass
+//     the F-test for nested linear models, the "extra sum of squares" test (freeWeakUnknowns).
+//
+// The limits below are this project's own; docs/models.md states them for users.
 
 const (
 	// weakUnknown is the standard deviation, in errors of one coordinate, from
 	// which an unknown's effect at the edge of the control is noise.
 	weakUnknown = 10
-	// releaseAlpha is the chance that a weak unknown is estimated for no gain.
-	releaseAlpha = 0.001
+	// freeingAlpha is the chance that a weak unknown is estimated for no gain.
+	freeingAlpha = 0.001
 	// usefulRad is the standard deviation, 5", up to which an estimated rotation
 	// between datums is nearer the truth than 0 is.
 	usefulRad = 2.4e-5
-	// Datums differ by less than these.
+	// Datums differ by less than these, and than model.SmallAngleArcsec.
 	datumShiftM   = 2000
 	datumScalePPM = 100
 )
 
-// chooseUnknowns returns the unknowns to estimate. It may set f.atHeightZero.
+// The unknowns of a space model, by index: shifts along X, Y and Z, rotations about them, and the scale.
+const (
+	firstRotation = 3
+	scaleUnknown  = 6
+)
+
+// chooseUnknowns returns the unknowns to estimate, and sets f.atHeightZero.
 func (f *fitter) chooseUnknowns(p lsq.Problem, weights []float64) []int {
 	f.atHeightZero, p.Free = false, nil
 	all := upTo(p.Unknowns)
 	if !f.lacksHeights(weights) {
 		return all
 	}
-	// The axis nearest the vertical is the best for a turn, and the worst for a shift.
+	// Positions show a rotation best about the axis nearest the vertical, and a shift along it worst.
 	axes, form := upTo(3), f.state.Form
 	if f.onEarth(0) {
 		slices.SortStableFunc(axes, func(a, b int) int { return cmp.Compare(math.Abs(form.Centre[a]), math.Abs(form.Centre[b])) })
 	}
-	order := []int{axes[0], axes[1], axes[2], 3 + axes[2], 3 + axes[1], 3 + axes[0], 6}[:p.Unknowns]
-	largest := func(s *lsq.Solution) (shiftM, turnArcsec, ppm float64) {
+	vertical := axes[2]
+	order := []int{axes[0], axes[1], vertical, firstRotation + vertical, firstRotation + axes[1], firstRotation + axes[0], scaleUnknown}[:p.Unknowns]
+	size := func(s *lsq.Solution) (shiftM, rotationArcsec, ppm float64) {
 		v := append(form.Parameters(s.State, model.Vector{}), 0, 0, 0, 0)
-		return model.Length(model.Vector(s.State)), model.Length(model.Vector(v[3:])), math.Abs(v[6])
+		return model.Length(model.Vector(s.State)), model.Length(model.Vector(v[firstRotation:])), math.Abs(v[scaleUnknown])
 	}
-	// Left free, weak unknowns grow huge to mimic any distortion of the network.
 	likeDatums := func(s *lsq.Solution) bool {
-		shiftM, turnArcsec, ppm := largest(s)
-		return !f.onEarth(0) || shiftM <= datumShiftM && turnArcsec <= model.SmallAngleArcsec && ppm <= datumScalePPM
+		shiftM, rotationArcsec, ppm := size(s)
+		return !f.onEarth(0) || shiftM <= datumShiftM && rotationArcsec <= model.SmallAngleArcsec && ppm <= datumScalePPM
 	}
 	s, weak := f.strongUnknowns(p, weights, order)
 	if s == nil {
@@ -59,16 +79,18 @@ func (f *fitter) chooseUnknowns(p lsq.Problem, weights []float64) []int {
 	if likeDatums(s) || f.anyHeight(weights) {
 		return f.freeWeakUnknowns(s, weak, likeDatums)
 	}
+	// The fit at height 0 settles the vertical shift, so that one is held in any case.
 	f.atHeightZero = true
-	level, weak := f.strongUnknowns(p, weights, slices.Delete(slices.Clone(order), 2, 3))
-	if level == nil {
+	s, weak = f.strongUnknowns(p, weights, slices.DeleteFunc(order, func(unknown int) bool { return unknown == vertical }))
+	if s == nil {
 		return all
 	}
-	// The small-angle matrix stretches what it turns far, and a lesser tilt undoes that.
-	_, turnArcsec, _ := largest(level)
-	return f.freeWeakUnknowns(level, weak, func(s *lsq.Solution) bool {
-		_, released, _ := largest(s)
-		return !form.Kind.ExactRotations() && released <= turnArcsec
+	// The small-angle matrix stretches lengths by half the square of its rotation, so
+	// here a further unknown is of use only if it leaves the rotation no larger.
+	_, heldArcsec, _ := size(s)
+	return f.freeWeakUnknowns(s, weak, func(s *lsq.Solution) bool {
+		_, freedArcsec, _ := size(s)
+		return !form.Kind.ExactRotations() && freedArcsec <= heldArcsec
 	})
 }
 
@@ -98,20 +120,20 @@ func solveWith(p lsq.Problem, weights []float64, unknown int) (*lsq.Solution, er
 // those that the control determines, with a list of the others.
 func (f *fitter) strongUnknowns(p lsq.Problem, weights []float64, order []int) (strong *lsq.Solution, weak []int) {
 	typical := medianOf(slices.DeleteFunc(slices.Clone(weights), func(w float64) bool { return w == 0 }))
-	// One step shows how weak an unknown is.
+	// An unknown's cofactor is known after one iteration, so these trials stop there.
 	settled := p.Settled
 	p.Settled = math.Inf(1)
 	for _, unknown := range order {
-		// On the Earth, a translation along the vertical stands in for the scale.
+		// On the Earth all three shifts are kept: one along the vertical changes the scale of the map.
 		s, err := solveWith(p, weights, unknown)
-		if err == nil && (unknown < 3 && f.onEarth(0) || s.Weakness()*math.Sqrt(typical) <= weakUnknown) {
+		if err == nil && (unknown < firstRotation && f.onEarth(0) || s.Weakness()*math.Sqrt(typical) <= weakUnknown) {
 			strong, p = s, s.Problem
 		} else {
 			weak = append(weak, unknown)
 		}
 	}
 	if p.Settled = settled; strong != nil {
-		strong, _ = p.Solve(weights) // Nil tells the caller.
+		strong, _ = p.Solve(weights) // On failure strong is nil, which the caller checks.
 	}
 	return strong, weak
 }
@@ -123,7 +145,7 @@ func (f *fitter) freeWeakUnknowns(strong *lsq.Solution, weak []int, plausible fu
 	nested, full := []*lsq.Solution{strong}, strong
 	for _, unknown := range weak {
 		if s, err := solveWith(full.Problem, full.Weights, unknown); err == nil && s.DOF > 0 {
-			// One unknown may be huge until the next takes its share.
+			// An implausible solution stays as the base for the next, whose unknown may cancel the excess.
 			if full = s; plausible(s) {
 				nested = append(nested, s)
 			}
@@ -132,11 +154,11 @@ func (f *fitter) freeWeakUnknowns(strong *lsq.Solution, weak []int, plausible fu
 	full = nested[len(nested)-1]
 	enough := slices.IndexFunc(nested, func(s *lsq.Solution) bool {
 		extra, dof := float64(s.DOF-full.DOF), float64(full.DOF)
-		return s == full || rootMeanSquare(s) <= f.test.Rounding/2 || (s.Omega-full.Omega)/extra <= lsq.Critical(releaseAlpha, extra, dof)*full.Omega/dof
+		return s == full || rootMeanSquare(s) <= f.test.Rounding/2 || (s.Omega-full.Omega)/extra <= lsq.Critical(freeingAlpha, extra, dof)*full.Omega/dof
 	})
 	for i, s := range nested {
 		last, sigma := s.Free[len(s.Free)-1], s.Weakness()*s.Sigma0()
-		if i > enough && last >= 3 && last < 6 && s.DOF > 2 && sigma <= usefulRad*f.state.Form.Radius {
+		if i > enough && last >= firstRotation && last < scaleUnknown && s.DOF > 2 && sigma <= usefulRad*f.state.Form.Radius {
 			enough = i
 		}
 	}
@@ -157,8 +179,8 @@ func (f *fitter) onEllipsoids() (ground [2][]model.Vector) {
 	return ground
 }
 
-// startAtHeightZero is Gacoki's route: the fit with every point at height 0 on both
-// sides. It is nil where that fails.
+// startAtHeightZero returns the state of the fit with every point at height 0 on
+// both sides, or nil where that fails.
 func (e controlEquations) startAtHeightZero(weights []float64) []float64 {
 	// Each choice of unknowns starts from the same fit.
 	if last := &e.lastStart; last.form != e.form || !slices.Equal(last.weights, weights) {
@@ -167,6 +189,7 @@ func (e controlEquations) startAtHeightZero(weights []float64) []float64 {
 	return slices.Clone(e.lastStart.state)
 }
 
+// start is a result of fitOnEllipsoids, with what it depends on.
 type start struct {
 	form           model.Form
 	weights, state []float64
@@ -184,9 +207,9 @@ func (e controlEquations) fitOnEllipsoids(weights []float64) []float64 {
 	return s.State
 }
 
-// withoutGrossBlunders returns the weights to start from. Without heights, a gross blunder
-// would tip the start of an exact rotation, so such points are first sought with
-// a conformal fit on the map. The proper test may take them back.
+// withoutGrossBlunders returns the weights to start from. Without heights, one gross
+// blunder can tilt an exact rotation so far that the iteration does not recover. Such
+// points are first sought with a conformal fit in plan; the proper test may take them back.
 func (f *fitter) withoutGrossBlunders() []float64 {
 	if !f.lacksHeights(f.weights) || !f.state.Form.Kind.ExactRotations() {
 		return f.weights
@@ -215,7 +238,7 @@ func (f *fitter) snoopWithNothingHeld(s *lsq.Solution) []float64 {
 	}
 	// With no height at all, the scale does the same as a vertical shift on any area.
 	if p.Free = upTo(p.Unknowns); !f.anyHeight(f.weights) {
-		p.Free = upTo(min(p.Unknowns, 6))
+		p.Free = upTo(min(p.Unknowns, scaleUnknown))
 	}
 	if all, err := p.Solve(f.weights); err == nil {
 		if kept, credible := f.test.Snoop(all, f.weights); credible && kept.DOF < all.DOF {

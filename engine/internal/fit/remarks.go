@@ -70,7 +70,7 @@ func (a *Adjustment) refusal() error {
 	return nil
 }
 
-// remark adds all that a reader of the numbers might miss.
+// remark adds the warnings and notes.
 func (f *fitter) remark(a *Adjustment, s *lsq.Solution) {
 	a.Warnings, a.Notes = append([]string{}, f.warnings...), []string{}
 	a.remarkOnBlunders()

@@ -15,8 +15,8 @@ import (
 // checked: less than a hundredth of its error shows in its residual.
 const uncheckedBelow = 0.01
 
-// known returns nil for a figure that could not be computed.
-func known(v float64) *float64 {
+// finiteOrNil returns nil for a figure that could not be computed.
+func finiteOrNil(v float64) *float64 {
 	if math.IsNaN(v) || math.IsInf(v, 0) {
 		return nil
 	}
@@ -49,7 +49,7 @@ func (f *fitter) adjustment(s *lsq.Solution) (*Adjustment, error) {
 		Source: st.systems[0].String(), Target: st.systems[1].String(), Unit: unitSymbol(st.systems[1]),
 		Axes:         []string{"east", "north", "up"}[:st.Form.Axes()],
 		Observations: s.DOF + len(s.Free), Unknowns: len(s.Free), DOF: s.DOF,
-		Sigma0: known(s.Sigma0()), Sigma0IsRatio: st.Prior != o.Sigma, RMS: rootMeanSquare(s),
+		Sigma0: finiteOrNil(s.Sigma0()), Sigma0IsRatio: st.Prior != o.Sigma, RMS: rootMeanSquare(s),
 		BlunderTest: BlunderTest{Method: methodF, Alpha: o.Alpha, Action: o.Blunders, Tolerance: o.Tolerance},
 		state:       st,
 	}
@@ -95,10 +95,10 @@ func (f *fitter) describePoints(a *Adjustment, s *lsq.Solution) {
 			Name: f.points[i].Name, Status: PointUsed, Source: given(f.points[i].Source), Target: given(f.points[i].Target), Weight: f.weights[i],
 			Residual: s.Residuals[i][:axes], Redundancy: slices.Clone(found.Redundancy[:axes]),
 			Standardized: make([]*float64, axes), Detectable: make([]*float64, axes),
-			Statistic: known(found.Statistic), Critical: known(found.Critical), Suspect: found.Fails,
+			Statistic: finiteOrNil(found.Statistic), Critical: finiteOrNil(found.Critical), Suspect: found.Fails,
 		}
 		for axis := range axes {
-			p.Standardized[axis], p.Detectable[axis] = known(found.Standardized[axis]), known(found.Detectable[axis])
+			p.Standardized[axis], p.Detectable[axis] = finiteOrNil(found.Standardized[axis]), finiteOrNil(found.Detectable[axis])
 		}
 		switch {
 		case f.weights[i] == 0:
@@ -195,7 +195,7 @@ func (a *Adjustment) describeParameters() {
 		}
 		p := Parameter{Value: value + 0, Unit: st.parameterUnit(name, i), Fixed: i >= len(names)}
 		if p.Undetermined = !p.Fixed && !slices.Contains(st.Free, i); !p.Fixed && !p.Undetermined {
-			p.Sigma = known(sigmas[i] * a.unitSigma())
+			p.Sigma = finiteOrNil(sigmas[i] * a.unitSigma())
 		} else if p.Undetermined && math.Abs(value) < 1e-9 {
 			p.Value = 0
 		}
@@ -205,7 +205,7 @@ func (a *Adjustment) describeParameters() {
 		shape, sigmas := form.AffineShape(st.State), sigmasOf(form.AffineShape)
 		a.Derived = map[string]Parameter{}
 		for i, name := range []string{"scale_x", "scale_y", "rotation", "skew"} {
-			a.Derived[name] = Parameter{Value: shape[i] + 0, Sigma: known(sigmas[i] * a.unitSigma()), Unit: form.Kind.FixedUnit(name)}
+			a.Derived[name] = Parameter{Value: shape[i] + 0, Sigma: finiteOrNil(sigmas[i] * a.unitSigma()), Unit: form.Kind.FixedUnit(name)}
 			a.Order = append(a.Order, name)
 		}
 	}

@@ -237,7 +237,7 @@ func Number(v float64) string {
 // Cassini makes Cassini-Soldner eastings conformal, by adding x³/6R² + x⁵/24R⁴
 // (Gacoki 2018, appendix 2). The zero value changes nothing.
 type Cassini struct {
-	// Radius is √(ab). It and the false easting are in the unit of the grid.
+	// Radius is √(ab). It and the false easting are in the unit of the system.
 	Radius       float64 `json:"radius"`
 	FalseEasting float64 `json:"false_easting"`
 }

@@ -13,7 +13,7 @@ import (
 // auto chooses the most accurate path whose area holds the data. It never falls
 // back to no shift.
 func (j junction) auto(extent *Extent) (choice, error) {
-	holds := func(ways []path) []path { return j.coversSharedArea(ways) } // of the junction as it will be
+	holds := func(ways []path) []path { return j.coversSharedArea(ways) } // j may yet change.
 	var data *footprint
 	if extent != nil {
 		f := extent.footprint(j.source)

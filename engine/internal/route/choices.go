@@ -22,7 +22,7 @@ func Shifts(c *crs.CRS) string {
 			ways = append(ways, way)
 		}
 	}
-	if own, ok := ownShift(d); ok && own.Code == 0 {
+	if own, ok := declaredShift(d); ok && own.Code == 0 {
 		ways = append(ways, path{own})
 	}
 	if d.Code == palestine1923 {
@@ -65,7 +65,7 @@ func (j junction) choices() string {
 func (j junction) choicesAfterAuto(all []path, data *footprint) string {
 	ways := runnable(all)
 	var more []string
-	if j.hasOwnShift() {
+	if j.hasDeclaredShift() {
 		more = []string{declaredName + ": the shift to WGS 84 that the definition brought"}
 	}
 	if data == nil || data.undefined {
@@ -118,7 +118,7 @@ func (j junction) listChoices(all, ways []path, share func(path) float64, more [
 }
 
 func (j junction) autoMeans() string {
-	if j.hasOwnShift() {
+	if j.hasDeclaredShift() {
 		return "by the shift to WGS 84 that the definition brought"
 	}
 	return "the most accurate registered shift whose area holds the data"

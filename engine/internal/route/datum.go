@@ -66,7 +66,7 @@ func Check(target *crs.CRS, names []string) error {
 		return nil
 	}
 	at := target.Datum
-	if own, ok := ownShift(at); ok && at.Code == 0 {
+	if own, ok := declaredShift(at); ok && at.Code == 0 {
 		at = own.Steps[0].To
 	}
 	for _, name := range slices.Backward(names) {
@@ -148,7 +148,7 @@ func (j junction) named(names []string, extent *Extent) (choice, error) {
 			return choice{}, fmt.Errorf("%w. %s", err, j.choices())
 		}
 		// An unregistered datum gets to WGS 84 by the shift that its definition brought.
-		if own, ok := ownShift(at); ok && at.Code == 0 {
+		if own, ok := declaredShift(at); ok && at.Code == 0 {
 			way, at = append(way, own), own.Steps[0].To
 			warnings = append(warnings, doubtsOf(j.source, j.source, extent)...)
 		}
@@ -167,7 +167,7 @@ func (j junction) named(names []string, extent *Extent) (choice, error) {
 			warnings = append(warnings, fmt.Sprintf("EPSG has superseded %s with %s", op.Title(o), op.Title(successor)))
 		}
 	}
-	if own, ok := ownShift(j.to()); ok && j.to().Code == 0 && at.Code == catalog.WGS84 {
+	if own, ok := declaredShift(j.to()); ok && j.to().Code == 0 && at.Code == catalog.WGS84 {
 		way, at = append(way, own.Reverse()), j.to()
 		warnings = append(warnings, doubtsOf(j.target, j.source, extent)...)
 	}
@@ -181,10 +181,10 @@ func (j junction) named(names []string, extent *Extent) (choice, error) {
 // declaredFrom returns the declared shifts that lead on from a datum: the source's
 // at the start of the way, and the target's from WGS 84.
 func (j junction) declaredFrom(at geodesy.Datum, atStart bool) (way path) {
-	if own, ok := ownShift(j.from()); ok && atStart {
+	if own, ok := declaredShift(j.from()); ok && atStart {
 		way, at = path{own}, own.Steps[0].To
 	}
-	if own, ok := ownShift(j.to()); ok && at.Code == catalog.WGS84 {
+	if own, ok := declaredShift(j.to()); ok && at.Code == catalog.WGS84 {
 		way = append(way, own.Reverse())
 	}
 	return way

@@ -32,7 +32,7 @@ const (
 
 // declaredShifts returns the way to WGS 84 that a definition brought with it. Where
 // that is a registered shift it comes as such, once for each region that shares the
-// parameters, the largest first, as it claims least.
+// parameters, the largest region first.
 func declaredShifts(d geodesy.Datum) (ways []path) {
 	if d.ToWGS84 == nil || d.Code == catalog.WGS84 {
 		return nil
@@ -57,8 +57,8 @@ func declaredWay(d geodesy.Datum, s geodesy.Shift) path {
 	return path{oneStep(geodesy.Operation{Name: d.Name + " to WGS 84, as its definition gives it", From: d, To: wgs84, Shift: s, AccuracyM: -1})}
 }
 
-// ownShift returns the first of declaredShifts.
-func ownShift(d geodesy.Datum) (catalog.Operation, bool) {
+// declaredShift returns the first of declaredShifts.
+func declaredShift(d geodesy.Datum) (catalog.Operation, bool) {
 	if ways := declaredShifts(d); len(ways) > 0 {
 		return ways[0][0], true
 	}
@@ -88,15 +88,15 @@ func vetDeclared(c *crs.CRS, data *footprint) (ways []path, warning string) {
 		return ways, ""
 	}
 	nearest := nearestOf(references, ways[0])
-	slip := slipBehind(d, references, nearest)
-	if slip == "" && nearest.excessM() <= doubtMarginM {
+	mistake := copyingMistake(d, references, nearest)
+	if mistake == "" && nearest.excessM() <= doubtMarginM {
 		return ways, ""
 	}
-	finding := fmt.Sprintf("the shift to WGS 84 in the definition of %s lands %.0f m from the nearest registered one (%s)%s", c, nearest.missM, nearest.way, slip)
+	finding := fmt.Sprintf("the shift to WGS 84 in the definition of %s lands %.0f m from the nearest registered one (%s)%s", c, nearest.missM, nearest.way, mistake)
 	switch {
 	case d.Code == 0:
 		return ways, finding + "; it was used, as the definition names no registered datum, so check that it is meant"
-	case slip == "" && nearest.excessM() <= faultMarginM:
+	case mistake == "" && nearest.excessM() <= faultMarginM:
 		return ways, finding + "; it was used, so check that it is meant"
 	}
 	return nil, finding + "; it was not used, and if it is meant, set datum: " + declaredName
@@ -166,16 +166,16 @@ func nearestOf(references []reference, way path) reference {
 	return slices.MinFunc(references, func(a, b reference) int { return cmp.Compare(a.excessM(), b.excessM()) })
 }
 
-// slipBehind words the mistake in copying that would turn a registered shift into a
+// copyingMistake words the mistake in copying that would turn a registered shift into a
 // datum's declared one, or is "". One that does no harm goes unmentioned.
-func slipBehind(d geodesy.Datum, references []reference, nearest reference) string {
+func copyingMistake(d geodesy.Datum, references []reference, nearest reference) string {
 	const microradianArcsec, centesimalArcsec = 0.206264806, 0.324
 	if slices.ContainsFunc(references, func(r reference) bool {
 		return apartM(declaredWay(d, *d.ToWGS84), r.way, r.at) <= copyM
 	}) || nearest.missM <= doubtMarginM {
 		return ""
 	}
-	for _, slip := range []struct {
+	for _, mistake := range []struct {
 		rotations float64
 		reversed  bool
 		words     string
@@ -189,13 +189,13 @@ func slipBehind(d geodesy.Datum, references []reference, nearest reference) stri
 		{-centesimalArcsec, false, "centesimal seconds for arc-seconds, and their signs turned round"},
 	} {
 		mended := *d.ToWGS84
-		mended.Reversed = mended.Reversed != slip.reversed
+		mended.Reversed = mended.Reversed != mistake.reversed
 		for i := range mended.RotationArcsec {
-			mended.RotationArcsec[i] *= slip.rotations
+			mended.RotationArcsec[i] *= mistake.rotations
 		}
 		for _, r := range references {
 			if apartM(declaredWay(d, mended), r.way, r.at) <= copyM {
-				return fmt.Sprintf(", and looks like %s with %s", r.way.setting(), slip.words)
+				return fmt.Sprintf(", and looks like %s with %s", r.way.setting(), mistake.words)
 			}
 		}
 	}

@@ -232,10 +232,10 @@ func (j junction) paths(declared [2][]path) []path {
 	return ways
 }
 
-// hasOwnShift reports whether either definition brought a shift.
-func (j junction) hasOwnShift() bool {
-	_, from := ownShift(j.from())
-	_, to := ownShift(j.to())
+// hasDeclaredShift reports whether either definition brought a shift.
+func (j junction) hasDeclaredShift() bool {
+	_, from := declaredShift(j.from())
+	_, to := declaredShift(j.to())
 	return from || to
 }
 
