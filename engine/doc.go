@@ -5,5 +5,8 @@
 // on slices of coordinates. Fit estimates a Model from control points and tests
 // it. The package does no I/O.
 //
+// This package defines the names and hands the work to those under internal: crs for
+// systems, route to choose among the operations of op, and model and fit for models.
+//
 // In every system x is the easting or longitude, and y the northing or latitude.
 package engine

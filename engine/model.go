@@ -17,7 +17,12 @@ type ModelSpec struct {
 }
 
 // Model is an immutable datum model: typed, fitted or a site calibration.
-type Model struct{ inner model.Model }
+// New refuses the zero value.
+type Model struct {
+	inner model.Model
+	// fault says why an Adjustment had no model to give.
+	fault error
+}
 
 func (m *Model) unwrap() *model.Model {
 	if m == nil {
@@ -29,17 +34,20 @@ func (m *Model) unwrap() *model.Model {
 // ModelNames lists the models, those of the plane first.
 func ModelNames() []string { return model.Names() }
 
+// IsPlaneModel reports whether a model maps x and y as they stand, and leaves z alone.
+func IsPlaneModel(name string) bool { return model.KindNamed(name).InPlane() }
+
 // NewModel checks typed parameters. Its errors are of type *KeyError.
 func NewModel(s ModelSpec) (*Model, error) {
 	m, err := model.New(model.Spec(s))
 	if err != nil {
 		return nil, keyed(err)
 	}
-	return &Model{*m}, nil
+	return &Model{inner: *m}, nil
 }
 
 // Calibration returns the model that runs from WGS 84 to a system of SiteCRS.
-func Calibration(site *CRS) *Model { return &Model{*model.OfSite(site.unwrap())} }
+func Calibration(site *CRS) *Model { return &Model{inner: *model.OfSite(site.unwrap())} }
 
 // Inverse returns the model that undoes m.
-func (m *Model) Inverse() *Model { return &Model{*m.inner.Inverse()} }
+func (m *Model) Inverse() *Model { return &Model{inner: *m.inner.Inverse(), fault: m.fault} }

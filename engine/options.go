@@ -1,6 +1,9 @@
 package engine
 
-import "geowatchd/engine/internal/route"
+import (
+	"geowatchd/engine/internal/op"
+	"geowatchd/engine/internal/route"
+)
 
 // Options say how a Transformer gets from one system to the other.
 type Options struct {
@@ -31,6 +34,9 @@ const (
 	// HeightsEllipsoidal carries z through the datum change.
 	HeightsEllipsoidal Heights = "ellipsoidal"
 )
+
+// Validate refuses any other value than those, or "" for the default.
+func (h Heights) Validate() error { return op.Heights(h).Validate() }
 
 // Extent is a box of coordinates. Z counts only where x and y alone do not
 // place a point, as in a geocentric system. Set Min and Max, or else call Add.

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"math"
 	"slices"
 
 	"geowatchd/engine/internal/op"
@@ -26,6 +27,9 @@ type Tally struct {
 // New returns the Transformer from source to target. It refuses two datums, or a
 // Local system and another kind, that the options do not join.
 func New(source, target *CRS, o Options) (*Transformer, error) {
+	if o.Model != nil && o.Model.fault != nil {
+		return nil, o.Model.fault
+	}
 	r, err := route.Choose(source.unwrap(), target.unwrap(), route.Request{
 		Datum: o.Datum, Model: o.Model.unwrap(), Heights: op.Heights(o.Heights), Extent: o.Extent.unwrap(),
 	})
@@ -72,3 +76,17 @@ func (t *Transformer) SameZ() bool { return t.route.Chain.SameZ() }
 // Result returns the system that transformed points are in: the target, with the
 // vertical part that z has by then. A z that is copied keeps the source's.
 func (t *Transformer) Result() *CRS { return t.result }
+
+// Jacobian returns the derivatives of Transform at a point of the source: j[i][k] is the
+// change in the target's coordinate i for a unit of the source's coordinate k, in the order
+// x, y, z. It gives the local rotation and scale, as for a text or a circle in a drawing.
+// A NaN z is height 0. It is false where the point cannot be transformed, and allocates nothing.
+//
+// The derivatives are differences over about a metre on each side, good to about 1e-8
+// of their size, and exact where the numbers do not change.
+func (t *Transformer) Jacobian(x, y, z float64) (j [3][3]float64, ok bool) {
+	if math.IsNaN(z) {
+		z = 0
+	}
+	return t.route.Jacobian([3]float64{x, y, z})
+}

@@ -19,6 +19,9 @@ const SmallAngleArcsec = 100
 
 // Between returns what the model does from one system to another.
 func (m *Model) Between(source, target *crs.CRS) (op.Transformation, error) {
+	if m.kind == "" {
+		return op.Transformation{}, errors.New("the model is empty; take one from NewModel, Calibration or a fit")
+	}
 	if !m.reversed {
 		return m.forward([2]*crs.CRS{source, target})
 	}

@@ -1,6 +1,9 @@
 package engine
 
 import (
+	"errors"
+	"math"
+
 	"geowatchd/engine/internal/fit"
 	"geowatchd/engine/internal/op"
 )
@@ -34,21 +37,48 @@ func wrapParameters(from map[string]fit.Parameter) map[string]Parameter {
 // LoadFit reads what Save wrote.
 func LoadFit(data []byte) (*Adjustment, error) { return wrapAdjustment(fit.Load(data)) }
 
-// Save returns the adjustment as JSON, from which LoadFit restores it exactly.
-func (a *Adjustment) Save() ([]byte, error) {
-	return a.inner.Save()
+// Validate reports an Adjustment that did not come from Fit or LoadFit, such as one
+// decoded from a report. That has the figures, but not the solution that the methods
+// compute with, and each of them says what it then gives.
+func (a *Adjustment) Validate() error {
+	if a.inner == nil {
+		return errors.New("this fit has the figures of a report, but not the solution behind them; take it from Fit, or from LoadFit and a saved fit")
+	}
+	return nil
 }
 
-// Fitted returns the model, in the direction in which it is applied.
+// applied returns the solution of a valid Adjustment, in the direction in which it is applied.
+func (a *Adjustment) applied() *fit.Adjustment {
+	if a.inner.Reversed != a.Reversed {
+		return a.inner.Inverse()
+	}
+	return a.inner
+}
+
+// Save returns the adjustment as JSON, from which LoadFit restores it exactly.
+func (a *Adjustment) Save() ([]byte, error) {
+	if err := a.Validate(); err != nil {
+		return nil, err
+	}
+	return a.applied().Save()
+}
+
+// Fitted returns the model, in the direction in which it is applied. Where Validate
+// gives an error, New gives it for this model.
 func (a *Adjustment) Fitted() *Model {
-	return &Model{*a.inner.Fitted()}
+	if err := a.Validate(); err != nil {
+		return &Model{fault: err}
+	}
+	return &Model{inner: *a.applied().Fitted()}
 }
 
 // Inverse returns the adjustment for a job that runs the other way. Its
 // parameters and residuals stay those of the fit as it was made.
 func (a *Adjustment) Inverse() *Adjustment {
 	inverse := *a
-	inverse.Reversed, inverse.inner = !a.Reversed, a.inner.Inverse()
+	if inverse.Reversed = !a.Reversed; a.inner != nil {
+		inverse.inner = inverse.applied()
+	}
 	return &inverse
 }
 
@@ -59,37 +89,63 @@ func (a *Adjustment) Dimensions() int { return len(a.Axes) }
 // causes in transformed points, along Axes and in the unit of the job's target.
 // The points' own errors are not included. It takes coordinates as they are
 // before the transformation, and fills those of out[:Dimensions()] that are not
-// empty; where the fit has neither redundancy nor a stated precision, with NaN.
+// empty; where the fit has neither redundancy nor a stated precision, or is not
+// valid, with NaN.
 func (a *Adjustment) Sigmas(x, y, z []float64, out [3][]float64) {
-	a.inner.Sigmas(x, y, z, out)
+	if a.inner != nil {
+		a.applied().Sigmas(x, y, z, out)
+		return
+	}
+	for _, sigmas := range out {
+		for i := range sigmas {
+			sigmas[i] = math.NaN()
+		}
+	}
 }
 
 // Coverage counts the points that lie outside the convex hull of the used
 // control, and returns the greatest distance from it. It takes coordinates as
-// they are before the transformation; z may be empty.
+// they are before the transformation; z may be empty. If the fit is not valid,
+// all are outside, and infinitely far.
 func (a *Adjustment) Coverage(x, y, z []float64) (outside int, farthest float64) {
-	return a.inner.Coverage(x, y, z)
+	if a.inner == nil {
+		return len(x), math.Inf(1)
+	}
+	return a.applied().Coverage(x, y, z)
 }
 
-// CoverageWarning puts the totals of Coverage into words.
+// CoverageWarning puts the totals of Coverage into words, or gives those of Validate.
 func (a *Adjustment) CoverageWarning(outside int64, farthest float64) string {
-	return a.inner.CoverageWarning(outside, farthest)
+	if err := a.Validate(); err != nil {
+		return err.Error()
+	}
+	return a.applied().CoverageWarning(outside, farthest)
 }
 
 // HeightsWarning returns a warning if a job that treats heights in this way
-// does not get the accuracy that the residuals suggest, and else "".
+// does not get the accuracy that the residuals of a valid fit suggest, and else "".
 func (a *Adjustment) HeightsWarning(h Heights) string {
-	return a.inner.HeightsWarning(op.Heights(h))
+	if a.inner == nil {
+		return ""
+	}
+	return a.applied().HeightsWarning(op.Heights(h))
 }
 
 // Plan returns the place of a point of the fit's target on a map of the
 // control: east and north of its centre, in the unit of the residuals. It is
-// false where the point lacks a coordinate that this takes.
+// false where the point lacks a coordinate that this takes, or the fit is not valid.
 func (a *Adjustment) Plan(target []float64) (plan [2]float64, ok bool) {
+	if a.inner == nil {
+		return plan, false
+	}
 	return a.inner.Plan(target)
 }
 
 // Hull returns the corners of the used control on the map of Plan, anticlockwise.
+// It is nil where Validate gives an error.
 func (a *Adjustment) Hull() [][2]float64 {
+	if a.inner == nil {
+		return nil
+	}
 	return a.inner.Hull()
 }
