@@ -69,7 +69,7 @@ func (c *CRS) Deprecation() string {
 
 // WithVertical returns the system with another vertical part, or none. A system of three axes takes none.
 func (c *CRS) WithVertical(v *geodesy.Vertical) *CRS {
-	if v == c.Vertical || c.System.Spatial() {
+	if v == c.Vertical || c.Spatial() {
 		return c
 	}
 	compound := *c

@@ -47,6 +47,7 @@ func Lookup(name string) (*CRS, error) {
 	return OfEntry(entry)
 }
 
+// OfEntry returns a registered system, or says why it cannot be used.
 func OfEntry(entry catalog.Entry) (*CRS, error) {
 	system, err := entry.System()
 	c := &CRS{System: system}
