@@ -41,7 +41,7 @@ type Job struct {
 
 	systems system.Resolver
 	fits    control.Cache
-	plans   memo.Last[planKey, *plan]
+	routes  memo.Last[routeKey, *route]
 }
 
 // Read is how a job reads.
@@ -83,6 +83,14 @@ func (j *Job) Validate() error {
 			ways++
 		}
 	}
+	if err := j.Heights.Validate(); err != nil {
+		return err
+	}
+	if j.Saved != nil {
+		if err := j.Saved.Validate(); err != nil {
+			return err
+		}
+	}
 	c := j.Control
 	switch {
 	case j.Target == nil:
@@ -100,21 +108,15 @@ func (j *Job) Validate() error {
 	case j.Write.Sigma && c == nil && j.Saved == nil:
 		return keyError("write.sigma", "this propagates the precision of a fit, and the job has none; give datum.control or a saved fit, or remove write.sigma")
 	// The engine refuses these two as well, but only once there is a fit.
-	case c != nil && j.Heights == engine.HeightsEllipsoidal && isGridModel(c.Fit.Model):
+	case c != nil && j.Heights == engine.HeightsEllipsoidal && engine.IsPlaneModel(c.Fit.Model):
 		return keyError("heights", "a grid model moves x and y only; set heights: keep, or use a space model such as helmert")
-	case c != nil && j.Heights == engine.HeightsScale && isGridModel(c.Fit.Model) && j.Source != nil && (j.Source.Kind() == engine.Local) != (j.Target.Kind() == engine.Local):
+	case c != nil && j.Heights == engine.HeightsScale && engine.IsPlaneModel(c.Fit.Model) && j.Source != nil && (j.Source.Kind() == engine.Local) != (j.Target.Kind() == engine.Local):
 		return keyError("heights", "a local system has no unit to convert; set heights: keep")
 	}
 	return nil
 }
 
 func keyError(key, text string) error { return &engine.KeyError{Key: key, Err: errors.New(text)} }
-
-// isGridModel relies on engine.ModelNames listing those of the plane first.
-func isGridModel(name string) bool {
-	names := engine.ModelNames()
-	return slices.Contains(names[:slices.Index(names, "translation")], name)
-}
 
 // Complete returns an error wrapping formats.ErrIncomplete while a delivery
 // visibly lacks a part. Any other fault is left for Run to find, but for an
@@ -171,7 +173,7 @@ func (j *Job) wantedHeight(crs *engine.CRS) formats.HeightKind {
 	if kind := system.HeightKind(crs); kind != "" || crs == nil || crs.Kind() == engine.Local {
 		return kind
 	}
-	if j.Heights == engine.HeightsEllipsoidal || system.NeedsZ(j.Target) || j.Control != nil && !isGridModel(j.Control.Fit.Model) {
+	if j.Heights == engine.HeightsEllipsoidal || system.NeedsZ(j.Target) || j.Control != nil && !engine.IsPlaneModel(j.Control.Fit.Model) {
 		return formats.Ellipsoidal
 	}
 	return ""

@@ -130,7 +130,7 @@ func (j *Job) newReport() *Report {
 	return report
 }
 
-func (r *Report) describe(p *plan) {
+func (r *Report) describe(p *route) {
 	t := p.Transformer
 	r.Steps, r.PROJ, r.Heights = append(r.Steps, t.Steps()...), t.PROJ(), string(t.Heights())
 	r.Control, r.Fit = p.files, p.Fit

@@ -64,7 +64,7 @@ type run struct {
 	reader, writer formats.Format
 	skipBadRows    bool
 
-	plan  *plan
+	route *route
 	mover move.Mover
 }
 
@@ -107,7 +107,7 @@ func (r *run) convert() (err error) {
 	return out.Finish()
 }
 
-// prepare settles the source system and the plan.
+// prepare settles the source system and the route.
 func (r *run) prepare(schema formats.Schema) (err error) {
 	j, m := r.job, &r.mover
 	*m = move.Mover{Name: r.task.Input[0].Name, Schema: schema, Rescan: r.rescan, IgnoreSwap: j.Read.IgnoreSwap, Notes: &r.notes}
@@ -117,10 +117,10 @@ func (r *run) prepare(schema formats.Schema) (err error) {
 	if system.NeedsZ(m.Source) && m.Source.Kind() != engine.Topocentric && !schema.HasZ {
 		return fmt.Errorf("%s has no third coordinate, which %s needs; add it, or name its column with read.columns", m.Name, m.Source)
 	}
-	if r.plan, err = r.makePlan(); err != nil {
+	if r.route, err = r.makeRoute(); err != nil {
 		return err
 	}
-	m.Plan = r.plan.Plan
+	m.Route = r.route.Route
 	var own *engine.CRS
 	if !j.Read.IgnoreDeclared && schema.Declared.WKT != "" {
 		if own, err = j.systems.Declared(schema.Declared); err != nil {
@@ -143,9 +143,9 @@ func (r *run) createWriter() (formats.Writer, error) {
 	o := r.job.Write.Options
 	o.Env, o.Name = r.env, r.task.Input[0].Stem()
 	o.From, o.Axes = system.Axes(m.Source), system.Axes(m.Transformer.Result())
-	o.WKT, o.SameZ, o.Sigmas = r.plan.wkt, m.Transformer.SameZ(), m.Sigmas
+	o.WKT, o.SameZ, o.Sigmas = r.route.wkt, m.Transformer.SameZ(), m.Sigmas
 	if !m.Schema.HasZ {
-		o.WKT = r.plan.flatWKT
+		o.WKT = r.route.flatWKT
 	}
 	schema := m.Schema
 	schema.HasZ = schema.HasZ || system.NeedsZ(r.job.Target)
@@ -163,7 +163,7 @@ func (r *run) report(inputs []File) *Report {
 	report.SourceExtent, report.TargetExtent = boxOf(source), boxOf(target)
 	report.Columns, report.Notices = columnsOf(m), r.notes.Notices
 	report.warn(m.PositionWarnings()...)
-	report.describe(r.plan)
+	report.describe(r.route)
 	report.warn(slices.Concat(m.HeightWarnings(), r.notes.Warnings, m.RowWarnings())...)
 	return report
 }

@@ -246,3 +246,13 @@ func TestAShapeTornAtThe180thMeridianIsToldOf(t *testing.T) {
 func TestAnUndefinedVertexIsQuoted(t *testing.T) {
 	wantFailure(t, newJob(t, "wgs84", "utm-36n"), "name,WKT\nA,\"LINESTRING (33 31,123.5 1)\"\n", "the point (123.5, 1)")
 }
+
+func TestValidateRefusesWhatTheEngineWould(t *testing.T) {
+	job := newJob(t, "wgs84", "utm-36n")
+	if job.Heights = "orthometric"; job.Validate() == nil {
+		t.Error("an unknown Heights passes")
+	}
+	if job.Heights, job.Saved = "", new(engine.Adjustment); job.Validate() == nil {
+		t.Error("an adjustment that was neither fitted nor loaded passes")
+	}
+}

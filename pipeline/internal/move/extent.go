@@ -7,10 +7,10 @@ import (
 	"geowatchd/formats"
 )
 
-// Extent collects where the points lie that a plan can convert at all. The others
+// Extent collects where the points lie that a route can convert at all. The others
 // become bad rows, and get no say in the choice of a datum shift.
 type Extent struct {
-	Plan  Plan
+	Route Route
 	box   engine.Extent
 	moved [3][]float64
 }
@@ -20,13 +20,13 @@ func (e *Extent) Add(b *formats.Batch) {
 	for axis, given := range [3][]float64{b.X, b.Y, b.Z} {
 		e.moved[axis] = append(e.moved[axis][:0], given...)
 	}
-	e.Plan.Transformer.Transform(e.moved[0], e.moved[1], e.moved[2])
+	e.Route.Transformer.Transform(e.moved[0], e.moved[1], e.moved[2])
 	for i, x := range e.moved[0] {
 		if math.IsNaN(x) {
 			b.X[i] = x
 		}
 	}
-	e.box.Add(e.Plan.Source, b.X, b.Y, b.Z)
+	e.box.Add(e.Route.Source, b.X, b.Y, b.Z)
 }
 
 // Result is nil if there was no such point.

@@ -14,8 +14,8 @@ import (
 	"geowatchd/pipeline/internal/rejects"
 )
 
-// Plan is a job's transformation for one source system.
-type Plan struct {
+// Route is a job's transformation for one source system.
+type Route struct {
 	Source, Target *engine.CRS
 	Transformer    *engine.Transformer
 	// Fit is the adjustment behind the transformer, or nil.
@@ -26,7 +26,7 @@ type Plan struct {
 
 // Mover moves one layer.
 type Mover struct {
-	Plan
+	Route
 	// Name is what messages call the layer.
 	Name   string
 	Schema formats.Schema

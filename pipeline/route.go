@@ -13,35 +13,35 @@ import (
 	"geowatchd/pipeline/internal/move"
 )
 
-// plan is a move.Plan with what the report and the writers need of it.
-type plan struct {
-	move.Plan
+// route is a move.Route with what the report and the writers need of it.
+type route struct {
+	move.Route
 	files    []File
 	warnings []string
 	// wkt is the text of the output's .prj, and flatWKT that of an output without z.
 	wkt, flatWKT string
 }
 
-type planKey struct {
+type routeKey struct {
 	source *engine.CRS
 	fit    *control.Fit
 }
 
 func (j *Job) isAuto() bool { return len(j.Datum) == 1 && strings.EqualFold(j.Datum[0], "auto") }
 
-func (r *run) makePlan() (*plan, error) {
+func (r *run) makeRoute() (*route, error) {
 	j := r.job
 	switch {
 	case j.isAuto():
-		return r.planForExtent()
+		return r.routeForExtent()
 	case j.Control != nil && j.Control.perDelivery():
-		return r.planForPoints()
+		return r.routeForPoints()
 	}
-	return j.fixedPlan(r.env, r.mover.Source)
+	return j.fixedRoute(r.env, r.mover.Source)
 }
 
-// fixedPlan returns the plan that does not depend on a delivery's points.
-func (j *Job) fixedPlan(env formats.Env, source *engine.CRS) (*plan, error) {
+// fixedRoute returns the route that does not depend on a delivery's points.
+func (j *Job) fixedRoute(env formats.Env, source *engine.CRS) (*route, error) {
 	var f *control.Fit
 	if j.Control != nil {
 		var err error
@@ -49,11 +49,11 @@ func (j *Job) fixedPlan(env formats.Env, source *engine.CRS) (*plan, error) {
 			return nil, err
 		}
 	}
-	return j.plans.Get(planKey{source, f}, func() (*plan, error) { return j.newPlan(source, f, nil) })
+	return j.routes.Get(routeKey{source, f}, func() (*route, error) { return j.newRoute(source, f, nil) })
 }
 
-func (j *Job) newPlan(source *engine.CRS, f *control.Fit, extent *engine.Extent) (*plan, error) {
-	p := &plan{Plan: move.Plan{Source: source, Target: j.Target, Fit: j.Saved, Heights: j.Heights}, files: j.ModelFiles, warnings: slices.Clone(j.ModelWarnings)}
+func (j *Job) newRoute(source *engine.CRS, f *control.Fit, extent *engine.Extent) (*route, error) {
+	p := &route{Route: move.Route{Source: source, Target: j.Target, Fit: j.Saved, Heights: j.Heights}, files: j.ModelFiles, warnings: slices.Clone(j.ModelWarnings)}
 	if f != nil {
 		p.Fit, p.files, p.warnings = f.Adjustment, filesOf(f.Files), slices.Clone(f.Warnings)
 	}
@@ -77,27 +77,27 @@ func (j *Job) newPlan(source *engine.CRS, f *control.Fit, extent *engine.Extent)
 	return p, nil
 }
 
-// planForExtent looks at all the points first, as datum: auto goes by where they are.
-func (r *run) planForExtent() (*plan, error) {
-	anywhere, err := r.job.fixedPlan(r.env, r.mover.Source)
+// routeForExtent looks at all the points first, as datum: auto goes by where they are.
+func (r *run) routeForExtent() (*route, error) {
+	anywhere, err := r.job.fixedRoute(r.env, r.mover.Source)
 	if err != nil {
 		return nil, err
 	}
-	extent := move.Extent{Plan: anywhere.Plan}
+	extent := move.Extent{Route: anywhere.Route}
 	err = r.rescan(func(_ formats.Schema, b *formats.Batch) error { extent.Add(b); return nil })
 	if err != nil || extent.Result() == nil {
 		return anywhere, err
 	}
-	p, err := r.job.newPlan(r.mover.Source, nil, extent.Result())
+	p, err := r.job.newRoute(r.mover.Source, nil, extent.Result())
 	if err != nil {
-		r.mover.Plan = anywhere.Plan
+		r.mover.Route = anywhere.Route
 		return nil, r.mover.UnlessSwapped(err)
 	}
 	return p, nil
 }
 
-// planForPoints fits the delivery to the job's register.
-func (r *run) planForPoints() (*plan, error) {
+// routeForPoints fits the delivery to the job's register.
+func (r *run) routeForPoints() (*route, error) {
 	fit, err := r.job.control(r.env).FitDelivery(r.mover.Name, r.mover.Source, func(visit conveyor.Visit) error {
 		return r.rescan(func(schema formats.Schema, b *formats.Batch) error {
 			// A bad row may be a control point, and the fit's failure would hide the cause.
@@ -110,7 +110,7 @@ func (r *run) planForPoints() (*plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	return r.job.newPlan(r.mover.Source, fit, nil)
+	return r.job.newRoute(r.mover.Source, fit, nil)
 }
 
 // Check fits the job's model and returns its chain of steps, as a report without
@@ -136,7 +136,7 @@ func (j *Job) Check(ctx context.Context) (*Report, error) {
 		}
 		report.Steps = []string{"The steps follow from the system that each delivery declares."}
 	default:
-		p, err := j.fixedPlan(env, j.Source)
+		p, err := j.fixedRoute(env, j.Source)
 		if err != nil {
 			return nil, err
 		}
