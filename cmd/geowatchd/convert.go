@@ -14,6 +14,7 @@ import (
 
 	"geowatchd/formats"
 	"geowatchd/internal/config"
+	"geowatchd/internal/delivery"
 	"geowatchd/internal/outfile"
 	"geowatchd/internal/report"
 	"geowatchd/pipeline"
@@ -152,7 +153,7 @@ func (c conversion) toStandardOutput(cmd *cobra.Command, in formats.Delivery, wr
 	if _, err := c.into(cmd, in, out); err != nil {
 		return err
 	}
-	if err := out.print(cmd.Context(), cmd.ErrOrStderr(), ".rejected.csv"); err != nil {
+	if err := out.print(cmd.Context(), cmd.ErrOrStderr(), delivery.Rejected); err != nil {
 		return err
 	}
 	return out.print(cmd.Context(), cmd.OutOrStdout(), writer.Extensions[0])
@@ -226,7 +227,7 @@ func outputFormat(job *pipeline.Job, outPath string) (formats.Format, error) {
 // of completeness first. A stale .prj or spatial index would misplace the new one.
 func olderOutput(stem string, writer formats.Format) []string {
 	var paths []string
-	for _, suffix := range []string{".report.json", ".report.html", ".residuals.csv", ".rejected.csv"} {
+	for _, suffix := range []string{delivery.ReportJSON, delivery.ReportHTML, delivery.Residuals, delivery.Rejected} {
 		paths = append(paths, stem+suffix)
 	}
 	for _, suffix := range writer.Sidecars {

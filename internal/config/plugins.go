@@ -8,8 +8,10 @@ import (
 	"strings"
 	"time"
 
-	"geowatchd/formats"
 	_ "geowatchd/formats/ogr" // The table that plugins exchange with ogr2ogr.
+
+	"geowatchd/formats"
+	"geowatchd/internal/delivery"
 	"geowatchd/internal/plugin"
 )
 
@@ -84,7 +86,7 @@ func extensions(v value) []string {
 		ext := "." + strings.TrimLeft(strings.ToLower(item.text()), "*.")
 		if !isWord(ext[1:], "-_.") {
 			item.failf("%q is not an extension; write one such as .gpkg", item.text())
-		} else if strings.HasPrefix(ext, ".report.") || slices.Contains([]string{".residuals.csv", ".rejected.csv", ".error.txt"}, ext) {
+		} else if strings.HasPrefix(ext, ".report.") || delivery.IsReport(ext) || ext == delivery.ErrorText {
 			item.failf("%s is the extension of a report; choose another", ext)
 		}
 		all = append(all, ext)

@@ -10,6 +10,7 @@ import (
 
 	"geowatchd/engine"
 	"geowatchd/formats"
+	"geowatchd/internal/delivery"
 	"geowatchd/pipeline"
 )
 
@@ -23,10 +24,10 @@ func Write(sink formats.Sink, r *pipeline.Report) error {
 		needFit bool
 		render  func(*bytes.Buffer, *pipeline.Report) error
 	}{
-		{".report.txt", false, func(b *bytes.Buffer, r *pipeline.Report) error { page{b}.delivery(r); return nil }},
-		{".residuals.csv", true, residualsCSV},
-		{".report.html", true, renderHTML},
-		{".report.json", false, renderJSON},
+		{delivery.ReportText, false, func(b *bytes.Buffer, r *pipeline.Report) error { page{b}.delivery(r); return nil }},
+		{delivery.Residuals, true, residualsCSV},
+		{delivery.ReportHTML, true, renderHTML},
+		{delivery.ReportJSON, false, renderJSON},
 	} {
 		if file.needFit && r.Fit == nil {
 			continue

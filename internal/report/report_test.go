@@ -60,7 +60,7 @@ func rendered(tb testing.TB, r *pipeline.Report) (order []string, files map[stri
 	return order, files
 }
 
-func delivery(a *engine.Adjustment) *pipeline.Report {
+func sampleReport(a *engine.Adjustment) *pipeline.Report {
 	box := &pipeline.Box{MinX: 4500, MinY: 5000, MaxX: 5001, MaxY: 5605}
 	r := &pipeline.Report{
 		Version: 1, Status: "ok", Job: "cadastre", Source: "local", Target: "local", Heights: "keep", Steps: []string{"First step", "Second step"},
@@ -98,7 +98,7 @@ func wantMatches(t *testing.T, text string, patterns ...string) {
 }
 
 func TestADeliveryWithoutAFit(t *testing.T) {
-	order, files := rendered(t, delivery(nil))
+	order, files := rendered(t, sampleReport(nil))
 	if !slices.Equal(order, []string{".report.txt", ".report.json"}) || !json.Valid([]byte(files[".report.json"])) {
 		t.Errorf("wrote %v", order)
 	}
@@ -106,7 +106,7 @@ func TestADeliveryWithoutAFit(t *testing.T) {
 }
 
 func TestADeliveryWithAFit(t *testing.T) {
-	order, files := rendered(t, delivery(must(fitLocal(deakin(), "conformal"))))
+	order, files := rendered(t, sampleReport(must(fitLocal(deakin(), "conformal"))))
 	if !slices.Equal(order, []string{".report.txt", ".residuals.csv", ".report.html", ".report.json"}) {
 		t.Errorf("wrote %v", order)
 	}
@@ -117,7 +117,7 @@ func TestADeliveryWithAFit(t *testing.T) {
 
 func TestAFullDiskStopsBeforeTheJSON(t *testing.T) {
 	sink := &memorySink{full: ".report.html"}
-	if err := Write(sink, delivery(must(fitLocal(deakin(), "conformal")))); !errors.Is(err, syscall.ENOSPC) || len(sink.files) != 2 {
+	if err := Write(sink, sampleReport(must(fitLocal(deakin(), "conformal")))); !errors.Is(err, syscall.ENOSPC) || len(sink.files) != 2 {
 		t.Errorf("got %v after %d files", err, len(sink.files))
 	}
 }
@@ -127,7 +127,7 @@ func TestNamesStayText(t *testing.T) {
 	control[0].Name, control[1].Name, control[2].Name = `=1+1`, `<script>"a",</svg>`, "x\nStatus ok\x1b[2J\u202e"
 	control[1].Weight = 0
 	control[1].Target[0] += 100
-	r := delivery(must(fitLocal(control, "shift")))
+	r := sampleReport(must(fitLocal(control, "shift")))
 	r.Job, r.Inputs[0].Name = "<script>", "</title><script>\n"
 	_, files := rendered(t, r)
 	if page := files[".report.html"]; regexp.MustCompile(`<script|https?:|src=|href=|url\(`).MatchString(page) || !strings.Contains(page, "&lt;script&gt;") {
@@ -163,7 +163,7 @@ func TestEveryFitRenders(t *testing.T) {
 			continue
 		}
 		fitted++
-		_, files := rendered(t, delivery(must(engine.LoadFit(must(a.Save())))))
+		_, files := rendered(t, sampleReport(must(engine.LoadFit(must(a.Save())))))
 		for suffix, text := range files {
 			if at := notANumber.FindStringIndex(text); at != nil {
 				t.Fatalf("%s of %s on %v has %s", suffix, a.Model, control, text[max(0, at[0]-80):at[1]])
@@ -190,7 +190,7 @@ func TestADamagedFitIsRefusedOrRenders(t *testing.T) {
 			}
 			a.Coverage([]float64{1}, []float64{2}, nil)
 			a.Sigmas([]float64{1}, []float64{2}, nil, [3][]float64{{0}, {0}})
-			rendered(t, delivery(a))
+			rendered(t, sampleReport(a))
 		}
 	}
 	if refused == 0 {
@@ -217,7 +217,7 @@ func TestRankings(t *testing.T) {
 func BenchmarkWrite(b *testing.B) {
 	for name, a := range map[string]*engine.Adjustment{"plain": nil, "fit": must(fitLocal(deakin(), "conformal"))} {
 		b.Run(name, func(b *testing.B) {
-			r := delivery(a)
+			r := sampleReport(a)
 			b.ReportAllocs()
 			for b.Loop() {
 				if err := Write(&memorySink{}, r); err != nil {
