@@ -13,7 +13,7 @@ import (
 
 	"github.com/coreos/go-systemd/v22/journal"
 
-	"geowatchd/internal/status"
+	"geowatchd/internal/printable"
 )
 
 func newLogger(w io.Writer, format string) (*slog.Logger, error) {
@@ -61,10 +61,10 @@ func (h lineHandler) Handle(_ context.Context, r slog.Record) error {
 	if !h.journald {
 		line = append(r.Time.AppendFormat(line[:0], time.DateTime), level...)
 	}
-	line = append(line, status.Line(r.Message)...)
+	line = append(line, printable.Line(r.Message)...)
 	add := func(a slog.Attr) bool {
 		line = append(append(append(line, ' '), a.Key...), '=')
-		if value := a.Value.String(); value == "" || strings.ContainsAny(value, ` "=`) || status.Line(value) != value {
+		if value := a.Value.String(); value == "" || strings.ContainsAny(value, ` "=`) || printable.Line(value) != value {
 			line = strconv.AppendQuote(line, value)
 		} else {
 			line = append(line, value...)

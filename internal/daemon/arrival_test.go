@@ -14,12 +14,12 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"geowatchd/internal/daemon/status"
 	"geowatchd/internal/folder"
-	"geowatchd/internal/status"
 )
 
 func TestAShareWithoutEvents(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.mountFUSE("server", "share")
 	s.configure("", job("main", "share/in", "share/out"))
 	p := s.start()
@@ -33,7 +33,7 @@ func TestAShareWithoutEvents(t *testing.T) {
 }
 
 func TestAChangeWithoutAnEventIsFound(t *testing.T) {
-	s := newSite(t, "after: leave")
+	s := newSetup(t, "after: leave")
 	s.write("elsewhere.csv", points(1))
 	must(t, os.Link(s.path("elsewhere.csv"), s.path("in/a.csv")))
 	s.start()
@@ -45,7 +45,7 @@ func TestAChangeWithoutAnEventIsFound(t *testing.T) {
 }
 
 func TestEventsOverflow(t *testing.T) {
-	s := newSite(t, "scan: 1h")
+	s := newSetup(t, "scan: 1h")
 	text, err := os.ReadFile("/proc/sys/fs/inotify/max_queued_events")
 	if err != nil {
 		t.Skip(err)
@@ -70,7 +70,7 @@ func TestEventsOverflow(t *testing.T) {
 }
 
 func TestAReplacedInboxIsWatchedAgain(t *testing.T) {
-	s := newSite(t, "scan: 2s")
+	s := newSetup(t, "scan: 2s")
 	s.start()
 	s.write("next/a.csv", points(1))
 	s.rename("in", "old")
@@ -84,7 +84,7 @@ func TestAReplacedInboxIsWatchedAgain(t *testing.T) {
 }
 
 func TestAFullSizeFileWithATailOfNULsWaits(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	whole := "name,easting,northing\n"
 	for n := range 100 {
 		whole += fmt.Sprintf("p%02d,500000,3500000\n", n)
@@ -100,7 +100,7 @@ func TestAFullSizeFileWithATailOfNULsWaits(t *testing.T) {
 }
 
 func TestAShapefileWaitsForItsParts(t *testing.T) {
-	s := newSite(t, "source: file")
+	s := newSetup(t, "source: file")
 	parts := s.shapefile(1)
 	s.start()
 	s.write("in/a.shp", parts[".shp"])
@@ -123,7 +123,7 @@ func TestAShapefileWaitsForItsParts(t *testing.T) {
 }
 
 func TestWhatStaysIncompleteFailsAfterPatience(t *testing.T) {
-	s := newSite(t, "patience: 400ms")
+	s := newSetup(t, "patience: 400ms")
 	parts := s.shapefile(1)
 	s.dropSet("in/lame", parts, ".dbf")
 	s.dropSet("in/orphan", parts, ".shp")
@@ -142,7 +142,7 @@ func TestWhatStaysIncompleteFailsAfterPatience(t *testing.T) {
 }
 
 func TestSettlingGoesByOurOwnClock(t *testing.T) {
-	s := newSite(t, "settle: 500ms")
+	s := newSetup(t, "settle: 500ms")
 	s.start()
 	started := time.Now()
 	for name, modified := range map[string]time.Time{"old.csv": started.AddDate(-9, 0, 0), "future.csv": started.AddDate(9, 0, 0)} {
@@ -158,7 +158,7 @@ func TestSettlingGoesByOurOwnClock(t *testing.T) {
 }
 
 // needLeases skips the test where the kernel or the file system cannot tell who has a file open.
-func (s *site) needLeases() {
+func (s *setup) needLeases() {
 	s.Helper()
 	writer, err := os.Create(s.path("lease"))
 	must(s.T, err)
@@ -172,7 +172,7 @@ func (s *site) needLeases() {
 }
 
 func TestAStalledWriterIsWaitedFor(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.needLeases()
 	f, err := os.Create(s.path("in/a.csv"))
 	must(t, err)
@@ -188,7 +188,7 @@ func TestAStalledWriterIsWaitedFor(t *testing.T) {
 }
 
 func TestAFileThatChangesWhileItIsReadIsReadAgain(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.write("in/a.csv", points(1))
 	before, err := os.Stat(s.path("in/a.csv"))
 	must(t, err)
@@ -205,7 +205,7 @@ func TestAFileThatChangesWhileItIsReadIsReadAgain(t *testing.T) {
 }
 
 func TestIdentityIsNameAndWholeContent(t *testing.T) {
-	s := newSite(t, "after: leave")
+	s := newSetup(t, "after: leave")
 	s.write("in/a.csv", points(1))
 	s.write("in/twin.csv", points(1))
 	s.write("in/b.csv", points(2))
@@ -220,7 +220,7 @@ func TestIdentityIsNameAndWholeContent(t *testing.T) {
 }
 
 func TestALateSideFileFollowsItsSet(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	parts := s.shapefile(1)
 	for range 2 {
 		s.dropSet("in/a", parts, ".prj")
@@ -245,7 +245,7 @@ func TestALateSideFileFollowsItsSet(t *testing.T) {
 }
 
 func TestAFailedSetCanBeCopiedAgainPartByPart(t *testing.T) {
-	s := newSite(t, "patience: 1ms", "settle: 2ms")
+	s := newSetup(t, "patience: 1ms", "settle: 2ms")
 	parts := s.shapefile(1)
 	s.dropSet("in/a", parts, ".dbf")
 	s.dropSet("in/b", parts, ".dbf")
@@ -262,7 +262,7 @@ func TestAFailedSetCanBeCopiedAgainPartByPart(t *testing.T) {
 }
 
 func TestALatePrjThatContradictsTheJobRaisesTheAlarm(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	parts := s.shapefile(1)
 	s.dropSet("in/a", parts, ".prj")
 	s.once(0)
@@ -272,7 +272,7 @@ func TestALatePrjThatContradictsTheJobRaisesTheAlarm(t *testing.T) {
 }
 
 func TestAFileUnderAnotherProgramsLeaseWaits(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.needLeases()
 	s.write("in/a.csv", points(1))
 	// As Samba holds it for a client, with kernel oplocks.
@@ -290,7 +290,7 @@ func TestAFileUnderAnotherProgramsLeaseWaits(t *testing.T) {
 }
 
 func TestJunkIsLeftAloneAndStrangersAreReportedOnce(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	left := []string{
 		".hidden.csv", "._a.csv", "~$a.csv", "a.csv.tmp", "a.csv.PART", "a.csv.crdownload", "a.shp.host.sr.lock", "Thumbs.db", "desktop.ini",
 		"__MACOSX/a.csv", ".git/a.csv", "b.report.txt", "b.report.json", "b.report.html", "b.residuals.csv", "b.rejected.csv", "b.error.txt",
@@ -314,7 +314,7 @@ func TestJunkIsLeftAloneAndStrangersAreReportedOnce(t *testing.T) {
 }
 
 func TestLinksPipesAndDevicesAreNeverOpened(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.write("outside/secret.csv", points(1))
 	s.write("in/.inside", points(2))
 	must(t, os.Symlink("../outside/secret.csv", s.path("in/link.csv")))
@@ -344,7 +344,7 @@ func TestLinksPipesAndDevicesAreNeverOpened(t *testing.T) {
 func TestALinkInPlaceOfAFolderLeadsNowhere(t *testing.T) {
 	for _, link := range []string{"in/done", "in/failed", "in/done/sub", "out/sub"} {
 		t.Run(link, func(t *testing.T) {
-			s := newSite(t)
+			s := newSetup(t)
 			s.write("in/sub/a.csv", points(1))
 			s.write("in/sub/b.csv", badPoints)
 			s.mkdir("outside")

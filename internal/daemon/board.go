@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"geowatchd/internal/config"
-	"geowatchd/internal/inbox"
+	"geowatchd/internal/daemon/inbox"
+	"geowatchd/internal/daemon/status"
 	"geowatchd/internal/journal"
-	"geowatchd/internal/status"
 	"geowatchd/pipeline"
 )
 
@@ -22,10 +22,6 @@ const (
 
 // board is where a job's loop posts its state. Reading it never waits for a disk.
 type board struct {
-	// stale and shownAt are the loop's own.
-	stale   bool
-	shownAt time.Time
-
 	totals *totals
 
 	mu           sync.Mutex
@@ -50,6 +46,8 @@ func (b *board) edit(change func()) {
 	defer b.mu.Unlock()
 	change()
 }
+
+func (b *board) post(s status.Job) { b.edit(func() { b.job = s }) }
 
 // waitFor runs something that a dead mount would never let end.
 func (b *board) waitFor(io func()) {
@@ -88,15 +86,14 @@ func (b *board) read() (job status.Job, dead bool) {
 // show posts the job's state if it has changed, and logs a stall when it begins
 // and ends. If it is too soon for that, it returns when to call again.
 func (l *loop) show(force bool) (again time.Time) {
-	b := &l.board
-	if !force && !b.stale {
+	if !force && !l.unshown {
 		return time.Time{}
 	}
-	if next := b.shownAt.Add(showEvery); !force && time.Now().Before(next) {
+	if next := l.shownAt.Add(showEvery); !force && time.Now().Before(next) {
 		return next
 	}
-	b.stale, b.shownAt = false, time.Now()
-	s := describe(l.Job, l.conversion)
+	l.unshown, l.shownAt = false, time.Now()
+	s := describe(l.spec, l.conversion)
 	stalledOn := list(&s, &l.tracker)
 	if s.Waiting.Count > 0 {
 		s.State = status.Working
@@ -110,14 +107,14 @@ func (l *loop) show(force bool) (again time.Time) {
 	case s.Problem != "":
 		s.State = status.Stalled
 		// Staged names differ at each try, so a delivery's trouble is told only once.
-		if s.Problem != l.complaint && (l.complaint == "" || stalledOn == nil) {
+		if s.Problem != l.loggedProblem && (l.loggedProblem == "" || stalledOn == nil) {
 			l.log.Error("stalled", "error", s.Problem)
 		}
-	case l.complaint != "":
+	case l.loggedProblem != "":
 		l.log.Info("recovered")
 	}
-	l.complaint = s.Problem
-	b.edit(func() { b.job = s })
+	l.loggedProblem = s.Problem
+	l.board.post(s)
 	return time.Time{}
 }
 

@@ -13,7 +13,7 @@ import (
 )
 
 // consume takes every whole output from the outbox, as a client of the daemon would.
-func (s *site) consume(into string) {
+func (s *setup) consume(into string) {
 	s.Helper()
 	s.mkdir(into)
 	for _, name := range s.files("out") {
@@ -52,7 +52,7 @@ const olderReport = `{"inputs": [{"name": "a.csv"}], "write_format": "csv"}`
 
 func breakStep(t *testing.T, mode, rule string) (broken bool) {
 	t.Run(rule, func(t *testing.T) {
-		s := newSerialSite(t, mode)
+		s := newSerialSetup(t, mode)
 		s.write("in/a.csv", points(1))
 		s.write("in/b.csv", badPoints)
 		replace := strings.Contains(mode, "replace")
@@ -70,7 +70,7 @@ func breakStep(t *testing.T, mode, rule string) (broken bool) {
 		} else {
 			s.consume("taken")
 		}
-		// Strikes only delay the retry, and have tests of their own.
+		// Counted deaths only delay the retry, and have tests of their own.
 		s.remove("state/attempts")
 		s.spawn("", "run", "--once").wait()
 		s.consume("later")
@@ -91,10 +91,10 @@ func breakStep(t *testing.T, mode, rule string) (broken bool) {
 
 func TestASetIsArchivedWholeAfterAKill(t *testing.T) {
 	t.Parallel()
-	parts := newSerialSite(t).shapefile(1)
+	parts := newSerialSetup(t).shapefile(1)
 	// Three outputs are moved, then four inputs.
 	for move := 4; move <= 7; move++ {
-		s := newSerialSite(t, "write: {format: csv}")
+		s := newSerialSetup(t, "write: {format: csv}")
 		s.dropSet("in/a", parts)
 		s.spawn(fmt.Sprintf("move:%d:kill", move), "run", "--once").wantExit(-1)
 		s.once(0)
@@ -104,7 +104,7 @@ func TestASetIsArchivedWholeAfterAKill(t *testing.T) {
 }
 
 func TestRandomKills(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	var stems, done []string
 	random := rand.New(rand.NewPCG(1, 2))
 	for round := range 15 {
@@ -134,7 +134,7 @@ func TestAnInputReplacedBeforeArchivingIsConvertedToo(t *testing.T) {
 	// The first move publishes; the fourth is the input's, after it was last looked at.
 	for _, rules := range []string{"move:1:stop", "move:4:stop", "move:4:stop,move:5:kill", "move:1:stop,move:2:kill"} {
 		t.Run(rules, func(t *testing.T) {
-			s := newSite(t)
+			s := newSetup(t)
 			s.write("in/a.csv", points(1))
 			p := s.spawn(rules, "run")
 			p.awaitLog("injected")
@@ -156,7 +156,7 @@ func TestAnInputReplacedBeforeArchivingIsConvertedToo(t *testing.T) {
 func TestANameTakenAtTheLastMomentIsNotOverwritten(t *testing.T) {
 	for _, fallback := range []string{"", ",move:0:unsupported"} {
 		t.Run(fallback, func(t *testing.T) {
-			s := newSite(t)
+			s := newSetup(t)
 			s.write("in/a.csv", points(1))
 			p := s.spawn("move:1:stop"+fallback, "run", "--once")
 			p.awaitLog("injected")
@@ -175,7 +175,7 @@ func TestANameTakenAtTheLastMomentIsNotOverwritten(t *testing.T) {
 func TestStagedFilesClearedAwayAreNotTakenForPublished(t *testing.T) {
 	for _, rule := range []string{"move:1:kill", "move:1:stop", "move:4:kill"} {
 		t.Run(rule, func(t *testing.T) {
-			s := newSite(t)
+			s := newSetup(t)
 			s.write("in/a.csv", points(1))
 			p := s.spawn(rule, "run", "--once")
 			p.awaitLog("injected")
@@ -196,7 +196,7 @@ func TestStagedFilesClearedAwayAreNotTakenForPublished(t *testing.T) {
 }
 
 func TestAFileSystemThatCanDoLittle(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	for n := range 2 {
 		s.write("in/sub/a.csv", points(n))
 		s.spawn("move:0:unsupported,syncdir:0:unsupported,chmod:0:unsupported", "run", "--once").wantExit(0)
@@ -206,7 +206,7 @@ func TestAFileSystemThatCanDoLittle(t *testing.T) {
 }
 
 func TestANameThatTheOutboxRefusesIsSimplified(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.write("in/a:\xff.csv", points(1))
 	s.spawn("move:2:badname", "run", "--once").wantExit(0)
 	stem, _, _ := strings.Cut(s.files("out")[0], ".")
@@ -216,7 +216,7 @@ func TestANameThatTheOutboxRefusesIsSimplified(t *testing.T) {
 }
 
 func TestAStopInMidConversionLeavesNoTrace(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.write("in/a.csv", points(1)+strings.Repeat("p,500000,3500000\n", 100_000))
 	// More cores could have read the whole file by the first write.
 	s.env = []string{"GOMAXPROCS=2"}
@@ -235,7 +235,7 @@ func TestAStopInMidConversionLeavesNoTrace(t *testing.T) {
 }
 
 func TestARenamedJobFinishesTheWork(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.write("in/a.csv", points(1))
 	s.spawn("move:2:kill", "run", "--once").wantExit(-1)
 	s.configure("", job("renamed", "in", "out"))
@@ -245,7 +245,7 @@ func TestARenamedJobFinishesTheWork(t *testing.T) {
 }
 
 func TestAPanicFailsOneDelivery(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.write("in/a.csv", points(1))
 	p := s.spawn("write:1:panic", "run")
 	s.await("in/failed/a.error.txt")
@@ -257,7 +257,7 @@ func TestAPanicFailsOneDelivery(t *testing.T) {
 }
 
 func TestADeliveryThatKillsThreeTimesFails(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.write("in/killer.csv", points(1))
 	for range 3 {
 		s.spawn("write:1:kill", "run").wantExit(-1)
@@ -272,7 +272,7 @@ func TestADeliveryThatKillsThreeTimesFails(t *testing.T) {
 }
 
 func TestKillsFromOutsideFailNoBystander(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.write("in/a.csv", points(1))
 	s.write("in/b.csv", points(2))
 	p := s.spawn("write:0:stop", "run")
@@ -295,7 +295,7 @@ func TestKillsFromOutsideFailNoBystander(t *testing.T) {
 }
 
 func TestTheShippedProgramHasNoFaultSeam(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.env = []string{"GEOWATCHD_FAULT=*:0:kill"}
 	s.write("in/a.csv", points(1))
 	s.once(0)
@@ -303,7 +303,7 @@ func TestTheShippedProgramHasNoFaultSeam(t *testing.T) {
 }
 
 func TestEachStepIsDurableBeforeTheNext(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.mkdir("in/done")
 	s.once(0)
 	s.write("in/a.csv", points(1))
@@ -313,10 +313,10 @@ func TestEachStepIsDurableBeforeTheNext(t *testing.T) {
 			steps = append(steps, step)
 		}
 	}
-	const want = "create create create create " + // three files and the witness
+	const want = "create create create create " + // three files and the marker
 		"sync sync sync syncdir journal " +
 		"move move move syncdir " + // to the outbox
-		"move syncdir syncdir journal remove" // to done/, and the witness goes
+		"move syncdir syncdir journal remove" // to done/, and the marker goes
 	if len(steps) > 8 {
 		// The syncs run side by side.
 		slices.Sort(steps[4:8])
@@ -329,7 +329,7 @@ func TestEachStepIsDurableBeforeTheNext(t *testing.T) {
 func TestARenameWhoseReplyIsLostCountsAsDone(t *testing.T) {
 	for _, rules := range []string{"move:0:noreply", "move:0:unsupported,rename:0:noreply"} {
 		t.Run(rules, func(t *testing.T) {
-			s := newSite(t, "write: {existing: replace}")
+			s := newSetup(t, "write: {existing: replace}")
 			s.once(0)
 			for n := range 2 {
 				s.write("in/a.csv", points(n))

@@ -2,90 +2,100 @@ package daemon
 
 import (
 	"fmt"
+	"log/slog"
 	"path"
 	"slices"
 	"time"
 
+	"geowatchd/internal/delivery"
 	"geowatchd/internal/folder"
 	"geowatchd/internal/journal"
 )
 
-// An archived input is watched for growthWatch, at every scan at first and then
-// at gaps of an eighth of its age. The bounds keep a backlog on a share cheap.
+// An archived input is watched for growthTime, at every scan at first and then at
+// gaps of an eighth of its age. The bounds keep a backlog on a share cheap.
 const (
-	growthWatch      = time.Hour
+	growthTime       = time.Hour
 	maxGrowthWatched = 10_000
 	maxGrowthLooks   = 500
 )
 
-// archived is a delivery that was taken although its writer may only have paused.
-type archived struct {
-	intent *journal.Intent
-	lookAt time.Time
+// growthWatch looks after the deliveries that were taken although their writer
+// may only have paused.
+type growthWatch struct {
+	log     *slog.Logger
+	journal *journal.Journal
+	// inputs has the oldest first.
+	inputs []*watchedInput
 }
 
-func (l *loop) expectGrowth(i *journal.Intent) {
-	l.archived = append(l.archived[max(0, len(l.archived)+1-maxGrowthWatched):], &archived{intent: i})
+type watchedInput struct {
+	dropped, archived delivery.Delivery
+	record            journal.Record
+	lookAt            time.Time
+}
+
+func (g *growthWatch) add(dropped, archived delivery.Delivery, record journal.Record) {
+	g.inputs = append(g.inputs[max(0, len(g.inputs)+1-maxGrowthWatched):], &watchedInput{dropped: dropped, archived: archived, record: record})
 }
 
 // recallGrown brings back the archived deliveries that have grown, to be converted whole.
-func (l *loop) recallGrown(root *folder.Dir) {
+func (g *growthWatch) recallGrown(root *folder.Dir) {
 	now, looks := time.Now(), 0
-	l.archived = slices.DeleteFunc(l.archived, func(a *archived) bool {
-		if now.Before(a.lookAt) || looks == maxGrowthLooks {
+	g.inputs = slices.DeleteFunc(g.inputs, func(in *watchedInput) bool {
+		if now.Before(in.lookAt) || looks == maxGrowthLooks {
 			return false
 		}
 		looks++
-		age := now.Sub(a.intent.Time)
-		a.lookAt = now.Add(age / 8)
-		return l.recall(root, a.intent) || age > growthWatch
+		age := now.Sub(in.record.Time)
+		in.lookAt = now.Add(age / 8)
+		if archive, err := root.Sub(in.archived.Dir); err == nil {
+			defer archive.Close()
+			if slices.ContainsFunc(in.archived.Files, func(f delivery.File) bool { return grown(archive, f) }) {
+				g.warn(in.record, in.moveBack(root, archive))
+				return true
+			}
+		}
+		return age > growthTime
 	})
 }
 
-// recall reports whether the delivery had grown.
-func (l *loop) recall(root *folder.Dir, i *journal.Intent) bool {
-	archive, err := root.Sub(path.Join(i.Archive, i.Dir))
-	if err != nil {
-		return false
+func grown(archive *folder.Dir, f delivery.File) bool {
+	stamp, err := archive.Stat(f.Name)
+	if err != nil || stamp.SizeBytes != f.Stamp.SizeBytes || stamp.ModifiedNs == f.Stamp.ModifiedNs {
+		return err == nil && stamp.SizeBytes > f.Stamp.SizeBytes
 	}
-	defer archive.Close()
-	if !slices.ContainsFunc(i.Inputs, func(in journal.Input) bool {
-		stamp, err := archive.Stat(in.As)
-		// A copy that set the full size first changes only the content.
-		if err != nil || stamp.SizeBytes != in.Stamp.SizeBytes || stamp.ModifiedNs == in.Stamp.ModifiedNs {
-			return err == nil && stamp.SizeBytes > in.Stamp.SizeBytes
-		}
-		sum, err := archive.Hash(in.As)
-		return err == nil && sum != in.SHA256
-	}) {
-		return false
-	}
-	warning := fmt.Sprintf("it grew after it had gone to %s/", i.Archive)
-	if i.Output != "" {
-		warning += fmt.Sprintf(", so %s.* holds only a part: DO NOT USE THAT OUTPUT", path.Join(i.Dir, i.Output))
-	}
-	if err := moveBack(root, archive, i); err != nil {
-		warning += fmt.Sprintf("; drop it again, as it cannot be moved back (%v)", err)
-	} else {
-		warning += "; it is back in the inbox, to be converted whole"
-	}
-	l.log.Warn("taken too early", "file", i.Path(), "warning", warning)
-	// The log has it, and the next delivery tells of a journal that cannot be written.
-	_ = l.daemon.journal.Note(journal.Record{Time: time.Now(), Job: l.Name, Status: journal.Warning, Dir: i.Dir, Name: i.Name, Warnings: []string{warning}})
-	return true
+	// A copy that set the full size first changes only the content.
+	sum, err := archive.Hash(f.Name)
+	return err == nil && sum != f.SHA256
 }
 
 // moveBack moves the main file last, so that its side files are there before it.
-func moveBack(root, archive *folder.Dir, i *journal.Intent) error {
-	dir, err := root.MakeSub(i.Dir)
+func (in *watchedInput) moveBack(root, archive *folder.Dir) error {
+	dir, err := root.MakeSub(in.dropped.Dir)
 	if err != nil {
 		return err
 	}
 	defer dir.Close()
-	for _, in := range slices.Backward(i.Inputs) {
-		if err := archive.Move(in.As, dir, in.Name); err != nil {
+	for n, f := range slices.Backward(in.archived.Files) {
+		if err := archive.Move(f.Name, dir, in.dropped.Files[n].Name); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (g *growthWatch) warn(r journal.Record, moveErr error) {
+	warning := fmt.Sprintf("it grew after it had gone to %s/", r.Archive)
+	if r.Output != "" {
+		warning += fmt.Sprintf(", so %s.* holds only a part: DO NOT USE THAT OUTPUT", path.Join(r.Dir, r.Output))
+	}
+	if moveErr != nil {
+		warning += fmt.Sprintf("; drop it again, as it cannot be moved back (%v)", moveErr)
+	} else {
+		warning += "; it is back in the inbox, to be converted whole"
+	}
+	g.log.Warn("taken too early", "file", r.Path(), "warning", warning)
+	// The log has it, and the next delivery tells of a journal that cannot be written.
+	_ = g.journal.AddRecord(journal.Record{Time: time.Now(), Job: r.Job, Status: delivery.Warning, Dir: r.Dir, Name: r.Name, Warnings: []string{warning}})
 }

@@ -22,7 +22,7 @@ import (
 	"testing"
 	"time"
 
-	"geowatchd/internal/status"
+	"geowatchd/internal/daemon/status"
 	"geowatchd/internal/testenv"
 )
 
@@ -74,8 +74,8 @@ func must(t testing.TB, err error) {
 	}
 }
 
-// site is a folder with a config, its inboxes and its outboxes.
-type site struct {
+// setup is a folder with a config, its inboxes and its outboxes.
+type setup struct {
 	*testing.T
 	dir string
 	// env is added to the daemon's environment, and uid is its user unless 0.
@@ -108,30 +108,30 @@ func moved(n int) string {
 
 const badPoints = "name,easting,northing\np1,500000,3500000\np2,oops,3500000\n"
 
-// newSite has one job, main, from in/ to out/.
-func newSite(t *testing.T, settings ...string) *site {
+// newSetup has one job, main, from in/ to out/.
+func newSetup(t *testing.T, settings ...string) *setup {
 	t.Parallel()
-	return newSerialSite(t, settings...)
+	return newSerialSetup(t, settings...)
 }
 
-func newSerialSite(t *testing.T, settings ...string) *site {
-	s := &site{T: t, dir: t.TempDir()}
+func newSerialSetup(t *testing.T, settings ...string) *setup {
+	s := &setup{T: t, dir: t.TempDir()}
 	s.configure("", job("main", "in", "out", settings...))
 	s.mkdir("in")
 	return s
 }
 
-func (s *site) configure(top string, jobs ...string) {
+func (s *setup) configure(top string, jobs ...string) {
 	s.write("geowatchd.yaml", "version: 1\nstate: state\n"+top+"\njobs:\n"+strings.Join(jobs, ""))
 }
 
-func (s *site) path(name string) string { return filepath.Join(s.dir, name) }
-func (s *site) mkdir(name string)       { s.Helper(); must(s.T, os.MkdirAll(s.path(name), 0o755)) }
-func (s *site) remove(name string)      { s.Helper(); must(s.T, os.RemoveAll(s.path(name))) }
-func (s *site) rename(from, to string)  { s.Helper(); must(s.T, os.Rename(s.path(from), s.path(to))) }
+func (s *setup) path(name string) string { return filepath.Join(s.dir, name) }
+func (s *setup) mkdir(name string)       { s.Helper(); must(s.T, os.MkdirAll(s.path(name), 0o755)) }
+func (s *setup) remove(name string)      { s.Helper(); must(s.T, os.RemoveAll(s.path(name))) }
+func (s *setup) rename(from, to string)  { s.Helper(); must(s.T, os.Rename(s.path(from), s.path(to))) }
 
 // write puts a whole file in place at once.
-func (s *site) write(name, text string) {
+func (s *setup) write(name, text string) {
 	s.Helper()
 	s.mkdir(filepath.Dir(name))
 	temporary := filepath.Join(filepath.Dir(name), ".dropping")
@@ -143,20 +143,20 @@ func (s *site) write(name, text string) {
 	s.rename(temporary, name)
 }
 
-func (s *site) read(name string) string {
+func (s *setup) read(name string) string {
 	s.Helper()
 	data, err := os.ReadFile(s.path(name))
 	must(s.T, err)
 	return string(data)
 }
 
-func (s *site) has(name string) bool {
+func (s *setup) has(name string) bool {
 	_, err := os.Lstat(s.path(name))
 	return err == nil
 }
 
 // files lists all but the folders below a folder, hidden files included.
-func (s *site) files(dir string) (names []string) {
+func (s *setup) files(dir string) (names []string) {
 	_ = filepath.WalkDir(s.path(dir), func(path string, d fs.DirEntry, err error) error {
 		if err == nil && !d.IsDir() {
 			names = append(names, strings.TrimPrefix(path, s.path(dir)+"/"))
@@ -178,39 +178,42 @@ func output(stems ...string) (names []string) {
 // patience outlasts the longest back-off on a loaded machine; a test that passes never uses it up.
 const patience = 2 * time.Minute
 
-func (s *site) eventually(what string, holds func() bool) {
+func (s *setup) eventually(what string, holds func() bool) {
 	s.Helper()
 	for deadline := time.Now().Add(patience); !holds(); time.Sleep(5 * time.Millisecond) {
 		if time.Now().After(deadline) {
-			s.Fatalf("waited in vain for %s; the site has %q", what, s.files("."))
+			s.Fatalf("waited in vain for %s; the setup has %q", what, s.files("."))
 		}
 	}
 }
 
 // awaitFiles waits until a folder holds exactly these files.
-func (s *site) awaitFiles(dir string, want ...string) {
+func (s *setup) awaitFiles(dir string, want ...string) {
 	s.Helper()
 	slices.Sort(want)
 	s.eventually(fmt.Sprintf("%q in %s", want, dir), func() bool { return slices.Equal(s.files(dir), want) })
 }
 
-func (s *site) await(name string) { s.Helper(); s.eventually(name, func() bool { return s.has(name) }) }
+func (s *setup) await(name string) {
+	s.Helper()
+	s.eventually(name, func() bool { return s.has(name) })
+}
 
-func (s *site) wantFiles(dir string, want ...string) {
+func (s *setup) wantFiles(dir string, want ...string) {
 	s.Helper()
 	if slices.Sort(want); !slices.Equal(s.files(dir), want) {
 		s.Fatalf("%s holds\n%q, want\n%q", dir, s.files(dir), want)
 	}
 }
 
-func (s *site) wantText(name, want string) {
+func (s *setup) wantText(name, want string) {
 	s.Helper()
 	if got := s.read(name); got != want {
 		s.Fatalf("%s reads %q, want %q", name, got, want)
 	}
 }
 
-func (s *site) wantIn(text string, parts ...string) {
+func (s *setup) wantIn(text string, parts ...string) {
 	s.Helper()
 	for _, part := range parts {
 		if !strings.Contains(text, part) {
@@ -220,7 +223,7 @@ func (s *site) wantIn(text string, parts ...string) {
 }
 
 // shapefile returns the parts of a shapefile of points(n), by extension.
-func (s *site) shapefile(n int) map[string]string {
+func (s *setup) shapefile(n int) map[string]string {
 	s.Helper()
 	s.write("make/p.csv", points(n))
 	s.run(0, "convert", "--from", "utm-36n", "--to", "utm-36n", "make/p.csv", "make/set.shp")
@@ -234,7 +237,7 @@ func (s *site) shapefile(n int) map[string]string {
 
 // process is a running geowatchd.
 type process struct {
-	*site
+	*setup
 	cmd   *exec.Cmd
 	stdin io.Closer
 	done  chan struct{}
@@ -262,7 +265,7 @@ func (p *process) awaitLog(text string) {
 }
 
 // spawn starts the shipped program, or with fault rules the one that obeys them.
-func (s *site) spawn(rules string, args ...string) *process {
+func (s *setup) spawn(rules string, args ...string) *process {
 	s.Helper()
 	build := shippedBinary
 	if rules != "" {
@@ -270,7 +273,7 @@ func (s *site) spawn(rules string, args ...string) *process {
 	}
 	binary, err := build()
 	must(s.T, err)
-	p := &process{site: s, cmd: exec.Command(binary, args...), done: make(chan struct{})}
+	p := &process{setup: s, cmd: exec.Command(binary, args...), done: make(chan struct{})}
 	p.cmd.Dir, p.cmd.Stdout, p.cmd.Stderr = s.dir, p, p
 	// The environment is bare, so that no systemd above the tests hears from the daemon.
 	p.cmd.Env = append([]string{"PATH=" + os.Getenv("PATH"), "GEOWATCHD_FAULT=" + rules, "GORACE=halt_on_error=1 atexit_sleep_ms=0"}, s.env...)
@@ -324,28 +327,28 @@ func (p *process) stop() string {
 // resume lets a step go on that the action "stop" holds.
 func (p *process) resume() { p.Helper(); must(p.T, p.stdin.Close()) }
 
-func (s *site) run(want int, args ...string) string {
+func (s *setup) run(want int, args ...string) string {
 	s.Helper()
 	return s.spawn("", args...).wantExit(want)
 }
 
-func (s *site) once(want int) string { s.Helper(); return s.run(want, "run", "--once") }
+func (s *setup) once(want int) string { s.Helper(); return s.run(want, "run", "--once") }
 
-func (s *site) start() *process {
+func (s *setup) start() *process {
 	s.Helper()
 	p := s.spawn("", "run")
 	p.awaitLog("started")
 	return p
 }
 
-func (s *site) status() (snapshot status.Snapshot) {
+func (s *setup) status() (snapshot status.Snapshot) {
 	s.Helper()
 	must(s.T, json.Unmarshal([]byte(s.run(0, "status", "--json")), &snapshot))
 	return snapshot
 }
 
 // awaitJob waits until the status command says something of the first job.
-func (s *site) awaitJob(what string, holds func(status.Job) bool) {
+func (s *setup) awaitJob(what string, holds func(status.Job) bool) {
 	s.Helper()
 	s.eventually(what, func() bool {
 		time.Sleep(30 * time.Millisecond)
@@ -353,19 +356,19 @@ func (s *site) awaitJob(what string, holds func(status.Job) bool) {
 	})
 }
 
-func (s *site) awaitWaiting(why string) {
+func (s *setup) awaitWaiting(why string) {
 	s.Helper()
 	s.awaitJob("a file to wait with "+why, func(j status.Job) bool {
 		return slices.ContainsFunc(j.Waiting.Oldest, func(f status.File) bool { return strings.Contains(f.Why, why) })
 	})
 }
 
-func (s *site) awaitStalled(problem string) {
+func (s *setup) awaitStalled(problem string) {
 	s.Helper()
 	s.awaitJob("a stall with "+problem, func(j status.Job) bool { return j.State == status.Stalled && strings.Contains(j.Problem, problem) })
 }
 
-func (s *site) awaitIdle() {
+func (s *setup) awaitIdle() {
 	s.Helper()
 	s.awaitJob("an idle job", func(j status.Job) bool { return j.State == status.Idle })
 }
@@ -377,7 +380,7 @@ func credentialOf(uid uint32) *syscall.SysProcAttr {
 }
 
 // unprivileged makes file modes count for the daemon, also where the tests run as root.
-func (s *site) unprivileged() {
+func (s *setup) unprivileged() {
 	s.Helper()
 	if os.Geteuid() != 0 {
 		return
@@ -393,14 +396,14 @@ func (s *site) unprivileged() {
 	must(s.T, filepath.WalkDir(s.dir, func(path string, _ fs.DirEntry, _ error) error { return os.Lchown(path, nobody, nobody) }))
 }
 
-func (s *site) chmod(name string, mode fs.FileMode) {
+func (s *setup) chmod(name string, mode fs.FileMode) {
 	s.Helper()
 	must(s.T, os.Chmod(s.path(name), mode))
 	s.Cleanup(func() { _ = os.Chmod(s.path(name), 0o755) })
 }
 
 // mount puts a tmpfs on a folder, or skips the test.
-func (s *site) mount(name, options string) (unmount func()) {
+func (s *setup) mount(name, options string) (unmount func()) {
 	s.Helper()
 	s.mkdir(name)
 	if err := syscall.Mount("tmpfs", s.path(name), "tmpfs", 0, options); err != nil {
@@ -413,7 +416,7 @@ func (s *site) mount(name, options string) (unmount func()) {
 
 // mountFUSE shows the folder from at the folder to, as a network share would: with
 // no events for changes made in from, no RENAME_NOREPLACE, no links and no chmod.
-func (s *site) mountFUSE(from, to string) *os.Process {
+func (s *setup) mountFUSE(from, to string) *os.Process {
 	s.Helper()
 	s.mkdir(from)
 	s.mkdir(to)

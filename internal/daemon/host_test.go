@@ -12,12 +12,12 @@ import (
 	"testing"
 	"time"
 
-	"geowatchd/internal/status"
+	"geowatchd/internal/daemon/status"
 )
 
 // The unit does not restart after status 2.
 func TestACrashIsNotTakenForABadConfig(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	wantAborted := func(p *process) {
 		t.Helper()
 		p.wait()
@@ -39,7 +39,7 @@ func TestACrashIsNotTakenForABadConfig(t *testing.T) {
 func TestWorkGoesOnWhenNobodyReadsTheLog(t *testing.T) {
 	for _, reader := range []string{"gone", "stuck"} {
 		t.Run(reader, func(t *testing.T) {
-			s := newSite(t)
+			s := newSetup(t)
 			binary, err := shippedBinary()
 			must(t, err)
 			r, w, err := os.Pipe()
@@ -66,7 +66,7 @@ func TestWorkGoesOnWhenNobodyReadsTheLog(t *testing.T) {
 }
 
 func TestADamagedHistoryStopsNoJob(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	for n := range 30 {
 		s.write(fmt.Sprintf("in/%d.csv", n), points(n))
 	}
@@ -100,7 +100,7 @@ func TestAJobWhoseFileIsMissingAtTheStartStallsAlone(t *testing.T) {
 		"shared.prj":  {"crs: {office: shared.prj}", []string{"source: office"}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			s := newSite(t)
+			s := newSetup(t)
 			text := control
 			switch filepath.Ext(name) {
 			case ".prj":
@@ -128,7 +128,7 @@ func TestAJobWhoseFileIsMissingAtTheStartStallsAlone(t *testing.T) {
 }
 
 func TestAMissingPluginStallsOnlyItsDeliveries(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.configure(`plugins: [{name: own, extensions: [.own], read: {command: [./tool, "{in}", "{out}"], format: csv}}]`, job("main", "in", "out", "write: {format: csv}"))
 	s.write("in/a.own", points(1))
 	s.write("in/b.csv", points(2))
@@ -137,7 +137,7 @@ func TestAMissingPluginStallsOnlyItsDeliveries(t *testing.T) {
 }
 
 func TestAReloadThatCheckRefusesIsRefused(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	_, fetch := s.serve(job("main", "in", "out"))
 	s.write("control.csv", "name,source_x,source_y,target_x,target_y\na,0,0,1,1\n")
 	s.configure("listen: 127.0.0.1:0", job("main", "in", "out", "source: local", "target: local", "datum: {model: affine, control: control.csv}"))
@@ -150,7 +150,7 @@ func TestAReloadThatCheckRefusesIsRefused(t *testing.T) {
 }
 
 // halfCopy writes a first point, and returns a function that adds a last one and closes the file.
-func (s *site) halfCopy(name string) (finish func()) {
+func (s *setup) halfCopy(name string) (finish func()) {
 	s.Helper()
 	f, err := os.Create(s.path(name))
 	must(s.T, err)
@@ -163,7 +163,7 @@ func (s *site) halfCopy(name string) (finish func()) {
 	}
 }
 
-func (s *site) withoutLeases() {
+func (s *setup) withoutLeases() {
 	s.Helper()
 	if os.Geteuid() != 0 {
 		s.Skip("only root can drop files as another user")
@@ -174,7 +174,7 @@ func (s *site) withoutLeases() {
 func TestAFileHeldOpenOutlastsPatience(t *testing.T) {
 	for _, sign := range []string{"lease", "close event"} {
 		t.Run(sign, func(t *testing.T) {
-			s := newSite(t, "patience: 200ms")
+			s := newSetup(t, "patience: 200ms")
 			if s.needLeases(); sign != "lease" {
 				s.withoutLeases()
 			}
@@ -195,7 +195,7 @@ func TestAFileHeldOpenOutlastsPatience(t *testing.T) {
 }
 
 func TestAChangeByNameIsWaitedOutForPatienceAlone(t *testing.T) {
-	s := newSite(t, "patience: 200ms", "after: leave")
+	s := newSetup(t, "patience: 200ms", "after: leave")
 	s.withoutLeases()
 	s.start()
 	s.write("in/a.csv", points(1)+"last,500002,3500000\n")
@@ -205,7 +205,7 @@ func TestAChangeByNameIsWaitedOutForPatienceAlone(t *testing.T) {
 }
 
 func TestAnInputThatGrowsInTheArchiveIsConvertedAgain(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.withoutLeases()
 	// No event tells of what was opened before the start.
 	finish := s.halfCopy("in/a.csv")
@@ -225,7 +225,7 @@ func TestAnInputThatGrowsInTheArchiveIsConvertedAgain(t *testing.T) {
 func TestAMountBelowAJobsFolderIsNamedBeforeAnythingIsPublished(t *testing.T) {
 	for _, mount := range []string{"in/sub", "in/done", "out/sub"} {
 		t.Run(mount, func(t *testing.T) {
-			s := newSite(t)
+			s := newSetup(t)
 			s.mount(mount, "")
 			s.write("in/sub/a.csv", points(1))
 			s.wantIn(s.once(1), "a mount point lies between", "a job of its own")
@@ -238,7 +238,7 @@ func TestAMountBelowAJobsFolderIsNamedBeforeAnythingIsPublished(t *testing.T) {
 }
 
 func TestAPrivateTemporaryFolderIsNamed(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.mkdir("systemd-private-1-geowatchd.service-x/tmp")
 	s.mkdir("tmp")
 	if err := syscall.Mount(s.path("systemd-private-1-geowatchd.service-x/tmp"), s.path("tmp"), "", syscall.MS_BIND, ""); err != nil {
@@ -250,14 +250,14 @@ func TestAPrivateTemporaryFolderIsNamed(t *testing.T) {
 }
 
 func TestWithoutWatchesTheLimitIsNamed(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.spawn("watch:0:full", "run").awaitLog("max_user_watches")
 	s.write("in/a.csv", points(1))
 	s.await("in/done/a.csv")
 }
 
 func TestWatchesFollowFoldersThatMove(t *testing.T) {
-	s := newSite(t, "scan: 1h")
+	s := newSetup(t, "scan: 1h")
 	s.mkdir("in/a/deep")
 	p := s.start()
 	dropped := 0

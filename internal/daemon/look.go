@@ -3,14 +3,10 @@ package daemon
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
-	"geowatchd/internal/config"
+	"geowatchd/internal/delivery"
 	"geowatchd/internal/folder"
-	"geowatchd/internal/inbox"
-	"geowatchd/internal/journal"
-	"geowatchd/internal/outbox"
 )
 
 // After a look the loop rests for restFactor times as long, within these bounds,
@@ -35,7 +31,7 @@ func (l *loop) lookIfDue() {
 		}
 		defer root.Close()
 		if periodic {
-			l.recallGrown(root)
+			l.growth.recallGrown(root)
 			l.tracker.Scan(root)
 		} else {
 			l.tracker.Refresh(root)
@@ -44,27 +40,27 @@ func (l *loop) lookIfDue() {
 	now := time.Now()
 	l.restUntil = now.Add(min(max(restFactor*now.Sub(started), minRest), maxRest))
 	if periodic {
-		l.nextScan = now.Add(l.Scan)
+		l.nextScan = now.Add(l.spec.Scan)
 	}
 	if l.problem != nil {
-		l.nextScan = earliest(l.nextScan, now.Add(lastRetry))
+		l.nextScan = earliest(l.nextScan, now.Add(delivery.LastRetry))
 	}
-	l.batch.seal()
-	l.board.stale = true
+	l.backlog.seal()
+	l.unshown = true
 }
 
 // reach opens the inbox, once it is locked and the outbox is there too.
 func (l *loop) reach() (*folder.Dir, error) {
-	// The first openRoot waits for the disk, and the start must hear of another daemon sooner.
+	// The first roots.open waits for the disk, and the start must hear of another daemon sooner.
 	if l.lock == nil {
-		if dir, err := folder.Open(l.Inbox); err == nil {
+		if dir, err := folder.Open(l.spec.Inbox); err == nil {
 			err = l.lockInbox(dir)
 			if dir.Close(); err != nil {
 				return nil, err
 			}
 		}
 	}
-	root, err := l.daemon.openRoot(l.Inbox)
+	root, err := l.state.roots.open(l.spec.Inbox)
 	if err != nil {
 		// A lock on what has gone would only keep its file system busy.
 		l.lock.Release()
@@ -87,60 +83,33 @@ func (l *loop) lockInbox(root *folder.Dir) (err error) {
 	}
 	l.lock.Release()
 	if l.lock, err = root.Lock(); errors.Is(err, folder.ErrLocked) {
-		return fmt.Errorf("the inbox %s is %w; stop that one, or give job %s an inbox of its own", l.Inbox, folder.ErrLocked, l.Name)
+		return fmt.Errorf("the inbox %s is %w; stop that one, or give job %s an inbox of its own", l.spec.Inbox, folder.ErrLocked, l.spec.Name)
 	}
 	return err
 }
 
 func (l *loop) checkOutbox() error {
-	root, err := l.daemon.openRoot(l.Outbox)
+	root, err := l.state.roots.open(l.spec.Outbox)
 	if err != nil {
 		return fmt.Errorf("the outbox: %w", err)
 	}
 	defer root.Close()
-	if l.unswept.Swap(false) {
-		l.tidied(outbox.Sweep(root, l.daemon.ids.abandoned))
-	}
+	l.committer.Sweep(root)
 	return nil
 }
 
-// takeOver returns the tasks of the intents that an earlier run left to this job.
-func (l *loop) takeOver() (tasks []*task, err error) {
-	intents, err := l.daemon.journal.Pending()
-	for _, i := range intents {
-		if heirOf(l.config, i) != l.Job {
-			continue
-		}
-		if i.Inbox != l.Inbox {
-			// The whole tree has been moved.
-			i.Inbox, i.Outbox = l.Inbox, l.Outbox
-		}
-		i.Job = l.Name
-		d := inbox.Delivery{Dir: i.Dir, Files: i.Inputs}
-		if len(l.rules.Sidecars(i.Name)) > 0 {
-			d.Kind = inbox.Set
-		}
-		e := l.tracker.Hold(inbox.Delivery{Dir: d.Dir, Files: slices.Clone(d.Files), Kind: d.Kind})
-		if l.batch != nil {
-			l.batch.admit(e, l.Settle)
-		}
-		tasks = append(tasks, &task{entry: e, delivery: d, intent: i, resume: true})
+// takeHints passes the hints that have come to the tracker.
+func (l *loop) takeHints() {
+	hints, lost := l.watcher.events.Take()
+	if lost {
+		l.log.Info("file events were lost, so the inbox is scanned")
+		l.nextScan = l.restUntil
 	}
-	if l.flying += len(tasks); len(tasks) > 0 {
-		l.log.Info("finishing what the last run began", "deliveries", len(tasks))
+	for _, hint := range hints {
+		if hint.Path == "" {
+			l.nextScan = earliest(l.nextScan, l.restUntil)
+		} else {
+			l.tracker.Hint(hint.Path, hint.Removed)
+		}
 	}
-	return tasks, err
-}
-
-// heirOf returns the job that finishes an intent: its own or, if that has been
-// renamed, the one on the same inbox.
-func heirOf(cfg *config.Config, i *journal.Intent) *config.Job {
-	n := slices.IndexFunc(cfg.Jobs, func(j *config.Job) bool { return j.Name == i.Job })
-	if n < 0 {
-		n = slices.IndexFunc(cfg.Jobs, func(j *config.Job) bool { return j.Inbox == i.Inbox })
-	}
-	if n < 0 {
-		return nil
-	}
-	return cfg.Jobs[n]
 }

@@ -11,8 +11,9 @@ import (
 	"time"
 
 	"geowatchd/internal/config"
-	"geowatchd/internal/inbox"
-	"geowatchd/internal/status"
+	"geowatchd/internal/daemon/inbox"
+	"geowatchd/internal/daemon/status"
+	"geowatchd/internal/printable"
 )
 
 // Once handles what is in the inboxes now. It waits for deliveries to settle, but
@@ -32,16 +33,17 @@ func Once(ctx context.Context, cfg *config.Config, log *slog.Logger) (err error)
 	for _, j := range jobs {
 		j.await(ctx)
 	}
-	var failed int64
+	var failed, leftBehind int64
 	var faults []string
 	for _, j := range jobs {
 		s, _ := j.board.read()
+		leftBehind += j.leftBehind.Load()
 		if failed += s.Failed; s.State == status.Stalled {
-			faults = append(faults, fmt.Sprintf("job %s is stalled: %s", j.Name, status.Line(s.Problem)))
+			faults = append(faults, fmt.Sprintf("job %s is stalled: %s", j.spec.Name, printable.Line(s.Problem)))
 		}
 	}
-	if n := d.leftBehind.Load(); n > 0 {
-		faults = slices.Insert(faults, 0, deliveries(n)+" left in the inbox for the next run")
+	if leftBehind > 0 {
+		faults = slices.Insert(faults, 0, deliveries(leftBehind)+" left in the inbox for the next run")
 	}
 	if failed > 0 {
 		faults = slices.Insert(faults, 0, deliveries(failed)+" failed")
@@ -59,42 +61,11 @@ func deliveries(n int64) string {
 	return fmt.Sprintf("%d deliveries", n)
 }
 
-// await returns when a job has ended, or its folders have stopped answering.
-func (j *job) await(ctx context.Context) {
-	tick := time.NewTicker(time.Second)
-	defer tick.Stop()
-	for {
-		select {
-		case <-j.done:
-			return
-		case <-ctx.Done():
-			return
-		case <-tick.C:
-			if _, dead := j.board.read(); dead {
-				return
-			}
-		}
-	}
-}
-
-// awaitFeeders makes a job under --once wait for the jobs that write to its
-// inbox, so that one run takes a file down a whole chain. The config has no rings.
-func (j *job) awaitFeeders(ctx context.Context) {
-	j.daemon.mu.Lock()
-	jobs := j.daemon.jobs
-	j.daemon.mu.Unlock()
-	for _, other := range jobs {
-		if other != j && within(j.Inbox, other.Outbox) {
-			other.await(ctx)
-		}
-	}
-}
-
 // maxChanges is how often, and for how many times its settle, --once lets a delivery change.
 const maxChanges = 3
 
-// batch is what a job has to handle under --once: the files that its first look found.
-type batch struct {
+// backlog is what a job has to handle under --once: the files that its first look found.
+type backlog struct {
 	// sealed is when that look ended.
 	sealed time.Time
 	// changes counts how often each file has been found changed.
@@ -103,17 +74,17 @@ type batch struct {
 	left map[*inbox.Entry]bool
 }
 
-func newBatch() *batch { return &batch{changes: map[string]int{}, left: map[*inbox.Entry]bool{}} }
+func newBacklog() *backlog { return &backlog{changes: map[string]int{}, left: map[*inbox.Entry]bool{}} }
 
-// seal ends the first look. A nil batch may be sealed.
-func (b *batch) seal() {
+// seal ends the first look. A nil backlog may be sealed.
+func (b *backlog) seal() {
 	if b != nil && b.sealed.IsZero() {
 		b.sealed = time.Now()
 	}
 }
 
 // admit reports whether an entry that is new or has changed is to be handled.
-func (b *batch) admit(e *inbox.Entry, settle time.Duration) bool {
+func (b *backlog) admit(e *inbox.Entry, settle time.Duration) bool {
 	known, changes := b.sealed.IsZero(), 0
 	for _, f := range e.Files {
 		n, ok := b.changes[path.Join(e.Dir, f.Name)]
@@ -131,12 +102,13 @@ func (b *batch) admit(e *inbox.Entry, settle time.Duration) bool {
 	return !b.left[e]
 }
 
-// reportLeft tells of what --once has given up on.
-func (l *loop) reportLeft() {
+// reportLeftBehind logs and counts what --once has given up on.
+func (l *loop) reportLeftBehind() (n int64) {
 	for e := range l.tracker.All() {
-		if l.batch != nil && l.batch.left[e] {
+		if l.backlog != nil && l.backlog.left[e] {
 			l.log.Warn("left in the inbox", "file", e.Path(), "reason", e.Why)
-			l.daemon.leftBehind.Add(1)
+			n++
 		}
 	}
+	return n
 }

@@ -16,12 +16,12 @@ import (
 	"testing"
 	"time"
 
-	"geowatchd/internal/status"
+	"geowatchd/internal/daemon/status"
 	"geowatchd/internal/testenv"
 )
 
 func TestSystemdIsKeptInformed(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	socket, err := net.ListenUnixgram("unixgram", &net.UnixAddr{Name: s.path("notify")})
 	must(t, err)
 	defer socket.Close() //nolint:errcheck // It is only read.
@@ -54,12 +54,12 @@ func TestSystemdIsKeptInformed(t *testing.T) {
 }
 
 func TestThePackagedConfigIsValid(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.wantIn(s.run(0, "check", "-c", filepath.Join(testenv.Root(), "packaging", "geowatchd.yaml")), "palestine-grid-to-itm")
 }
 
 func TestReload(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	p := s.start()
 	s.write("geowatchd.yaml", "version: 1\nstate: state\njbos: []\n")
 	p.signal(syscall.SIGHUP)
@@ -90,7 +90,7 @@ func TestReload(t *testing.T) {
 }
 
 func TestAJobRemovedAndPutBackWaitsForItself(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.write("in/a.csv", points(1))
 	p := s.spawn("move:1:stop", "run")
 	p.awaitLog("injected")
@@ -110,7 +110,7 @@ func TestAJobRemovedAndPutBackWaitsForItself(t *testing.T) {
 }
 
 func TestLogsAsJSONAndForTheJournal(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.write("in/a.csv", points(1))
 	var line struct {
 		Level, Msg, Job, File string
@@ -143,7 +143,7 @@ func TestLogsAsJSONAndForTheJournal(t *testing.T) {
 }
 
 func TestStatusWithAndWithoutADaemon(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	// The socket's path is then too long to be used as it stands.
 	state := strings.Repeat("long", 30)
 	s.write("geowatchd.yaml", "version: 1\nhistory: 3\nstate: "+state+"\njobs:\n"+job("main", "in", "out"))
@@ -171,7 +171,7 @@ func TestStatusWithAndWithoutADaemon(t *testing.T) {
 }
 
 // serve starts the daemon with a status page, and returns a function that fetches from it.
-func (s *site) serve(jobs ...string) (url string, fetch func(method, path string, want int) (string, http.Header)) {
+func (s *setup) serve(jobs ...string) (url string, fetch func(method, path string, want int) (string, http.Header)) {
 	s.Helper()
 	s.configure("listen: 127.0.0.1:0", jobs...)
 	url = regexp.MustCompile(`http://127\.0\.0\.1:\d+`).FindString(s.start().log())
@@ -192,7 +192,7 @@ func (s *site) serve(jobs ...string) (url string, fetch func(method, path string
 }
 
 func TestStatusPage(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	const hostile = `<img src=x onerror="alert(1)">`
 	_, fetch := s.serve(job("main", "in", "out"))
 	s.write("in/"+hostile+".csv", points(1))
@@ -233,7 +233,7 @@ func TestStatusPage(t *testing.T) {
 }
 
 func TestASilentClientIsCutOff(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	url, _ := s.serve(job("main", "in", "out"))
 	conn, err := net.Dial("tcp", strings.TrimPrefix(url, "http://"))
 	must(t, err)

@@ -13,7 +13,7 @@ import (
 )
 
 func TestJobsConvertWhatWaitsAndWhatComes(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.configure("", job("one", "in", "out"), job("two", "new/in", "new/out", "scan: 1h"))
 	s.write("in/early.csv", points(1))
 	p := s.start()
@@ -37,7 +37,7 @@ func TestJobsConvertWhatWaitsAndWhatComes(t *testing.T) {
 }
 
 func TestShapefileIsOneDeliveryInAnyLetterCase(t *testing.T) {
-	s := newSite(t, "write: {format: csv}")
+	s := newSetup(t, "write: {format: csv}")
 	parts := s.shapefile(1)
 	for name, ext := range map[string]string{"Plot.SHP": ".shp", "plot.shx": ".shx", "PLOT.DBF": ".dbf", "Plot.Prj": ".prj", "plot.shp.xml": ".prj", "plot.qix": ".prj"} {
 		s.write("in/"+name, parts[ext])
@@ -49,7 +49,7 @@ func TestShapefileIsOneDeliveryInAnyLetterCase(t *testing.T) {
 }
 
 func TestTwoSpellingsOfOnePartAreRefused(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.dropSet("in/a", s.shapefile(1))
 	s.write("in/a.DBF", s.shapefile(2)[".dbf"])
 	s.once(1)
@@ -57,7 +57,7 @@ func TestTwoSpellingsOfOnePartAreRefused(t *testing.T) {
 	s.wantFiles("out")
 }
 
-func (s *site) dropSet(stem string, parts map[string]string, without ...string) {
+func (s *setup) dropSet(stem string, parts map[string]string, without ...string) {
 	s.Helper()
 	for _, ext := range []string{".dbf", ".shx", ".prj", ".shp"} {
 		if !slices.Contains(without, ext) {
@@ -67,7 +67,7 @@ func (s *site) dropSet(stem string, parts map[string]string, without ...string) 
 }
 
 func TestOnceWaitsOutSettleButNotPatience(t *testing.T) {
-	s := newSite(t, "settle: 300ms")
+	s := newSetup(t, "settle: 300ms")
 	s.write("in/whole.csv", points(1))
 	s.write("in/half.csv", points(2)+strings.Repeat("\x00", 5000))
 	started := time.Now()
@@ -85,7 +85,7 @@ func TestOnceWaitsOutSettleButNotPatience(t *testing.T) {
 }
 
 func TestOnceGivesUpOnAFileThatKeepsChanging(t *testing.T) {
-	s := newSite(t, "settle: 400ms")
+	s := newSetup(t, "settle: 400ms")
 	s.write("in/a.csv", points(0))
 	p := s.spawn("", "run", "--once")
 	n := 0
@@ -101,7 +101,7 @@ func TestOnceGivesUpOnAFileThatKeepsChanging(t *testing.T) {
 }
 
 func TestNothingIsOverwritten(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	for _, text := range []string{points(1), points(1), points(2)} {
 		s.write("in/a.csv", text)
 		s.write("in/b.csv", badPoints)
@@ -118,7 +118,7 @@ func TestNothingIsOverwritten(t *testing.T) {
 func TestOneStemInTwoFormatsGivesTwoOutputs(t *testing.T) {
 	for _, existing := range []string{"keep", "replace"} {
 		t.Run(existing, func(t *testing.T) {
-			s := newSite(t, "write: {format: csv, existing: "+existing+"}")
+			s := newSetup(t, "write: {format: csv, existing: "+existing+"}")
 			set := s.shapefile(2)
 			want := []string{"a", "a-2"}
 			for range 2 {
@@ -136,7 +136,7 @@ func TestOneStemInTwoFormatsGivesTwoOutputs(t *testing.T) {
 }
 
 func TestReplaceLeavesNothingOfTheOlderOutput(t *testing.T) {
-	s := newSite(t, "read: {bad_rows: skip}", "write: {format: shp, existing: replace}")
+	s := newSetup(t, "read: {bad_rows: skip}", "write: {format: shp, existing: replace}")
 	s.write("in/a.csv", badPoints)
 	s.once(0)
 	s.wantIn(strings.Join(s.files("out"), " "), "a.prj", "a.rejected.csv")
@@ -158,7 +158,7 @@ func TestReplaceLeavesNothingOfTheOlderOutput(t *testing.T) {
 }
 
 func TestMatchTakesAFileThatNoReaderClaims(t *testing.T) {
-	s := newSite(t, `match: ["*.LOG"]`, "read: {format: csv}")
+	s := newSetup(t, `match: ["*.LOG"]`, "read: {format: csv}")
 	s.write("in/rover.log", points(1))
 	s.write("in/other.csv", points(2))
 	s.write("in/other.dbf", "not ours")
@@ -168,7 +168,7 @@ func TestMatchTakesAFileThatNoReaderClaims(t *testing.T) {
 }
 
 func TestAnOutboxMayBeTheNextInbox(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.configure("",
 		job("second", "mid", "out", "source: file", "write: {format: csv}"),
 		job("first", "in", "mid", "read: {bad_rows: skip}", "target: utm-36n", "write: {format: shp}"))
@@ -181,7 +181,7 @@ func TestAnOutboxMayBeTheNextInbox(t *testing.T) {
 }
 
 func TestAwkwardNames(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	long := strings.Repeat("ق", 125)
 	stems := []string{"two\nlines", "\xe4\xe6\xff", "100%41", "\x1b[2J", long + "a", long + "b", "-rf", "sub\xff\n/a"}
 	for round := range 2 {
@@ -205,7 +205,7 @@ func TestAwkwardNames(t *testing.T) {
 		want += moved(n) + moved(100+n)
 	}
 	if len(outputs) != len(want) || len(s.files("in/done")) != 2*len(stems) || len(s.files("in/failed")) != 4 {
-		t.Errorf("the site has %q", s.files("."))
+		t.Errorf("the setup has %q", s.files("."))
 	}
 	s.wantText("out/\xe4\xe6\xff-2.csv", moved(101))
 	s.wantText("out/100%41.csv", moved(2))
@@ -218,7 +218,7 @@ func TestAwkwardNames(t *testing.T) {
 }
 
 func TestLeaveConvertsEachContentOnce(t *testing.T) {
-	s := newSite(t, "after: leave")
+	s := newSetup(t, "after: leave")
 	s.write("in/a.csv", points(1))
 	s.write("in/b.csv", badPoints)
 	s.unprivileged()
@@ -251,7 +251,7 @@ func TestLeaveConvertsEachContentOnce(t *testing.T) {
 }
 
 func TestLeaveWithReplaceFollowsTheInboxBack(t *testing.T) {
-	s := newSite(t, "after: leave", "write: {existing: replace}")
+	s := newSetup(t, "after: leave", "write: {existing: replace}")
 	for _, n := range []int{1, 2, 1} {
 		s.write("in/a.csv", points(n))
 		s.once(0)
@@ -260,7 +260,7 @@ func TestLeaveWithReplaceFollowsTheInboxBack(t *testing.T) {
 }
 
 func TestASecondDaemonRefusesToStart(t *testing.T) {
-	s := newSite(t, "after: leave")
+	s := newSetup(t, "after: leave")
 	s.write("other/geowatchd.yaml", "version: 1\njobs:\n"+job("free", "in", "out")+job("taken", "link", "out"))
 	s.write("other/in/a.csv", points(1))
 	must(t, os.Symlink("../in", s.path("other/link")))
@@ -279,7 +279,7 @@ func TestOutputsAreSharedWithTheFoldersGroup(t *testing.T) {
 	if os.Geteuid() != 0 {
 		t.Skip("only root can lend the daemon a second group")
 	}
-	s := newSerialSite(t)
+	s := newSerialSetup(t)
 	s.write("in/sub/a.csv", points(1))
 	s.write("in/b.csv", badPoints)
 	s.mkdir("out")
@@ -304,7 +304,7 @@ func TestOutputsAreSharedWithTheFoldersGroup(t *testing.T) {
 }
 
 func TestReplaceTakesOnlyWhatAReportShowsToBeOurs(t *testing.T) {
-	s := newSite(t, "write: {existing: replace}")
+	s := newSetup(t, "write: {existing: replace}")
 	s.write("out/a.csv", "by hand")
 	s.write("out/b.csv", "by hand")
 	s.write("out/b.report.json", "not a report")

@@ -12,7 +12,7 @@ import (
 
 	"geowatchd/internal/buildinfo"
 	"geowatchd/internal/config"
-	"geowatchd/internal/status"
+	"geowatchd/internal/daemon/status"
 )
 
 // Serve runs the jobs until the context ends. Each signal on reload has the config read again.
@@ -131,7 +131,7 @@ func (d *Daemon) supervise(ctx context.Context, page *status.Page, reload <-chan
 				notify(systemd.SdNotifyWatchdog)
 			}
 		case <-hours.C:
-			d.forgetSets()
+			d.state.prune()
 		}
 	}
 }
@@ -140,8 +140,8 @@ func (d *Daemon) supervise(ctx context.Context, page *status.Page, reload <-chan
 func notify(state string) { _, _ = systemd.SdNotify(false, state) }
 
 func (d *Daemon) reload(ctx context.Context, page *status.Page, cfg *config.Config, err error) {
-	if err == nil && cfg.StateDir != d.stateDir {
-		err = fmt.Errorf("state has changed from %s to %s, which takes a restart", d.stateDir, cfg.StateDir)
+	if err == nil && cfg.StateDir != d.state.dir {
+		err = fmt.Errorf("state has changed from %s to %s, which takes a restart", d.state.dir, cfg.StateDir)
 	}
 	if err == nil {
 		err = page.Listen(cfg.Listen)
@@ -159,6 +159,3 @@ func (d *Daemon) reload(ctx context.Context, page *status.Page, cfg *config.Conf
 	defer d.mu.Unlock()
 	d.reloadError = problem
 }
-
-// forgetSets prunes the journal. If that fails, the next time will do as well.
-func (d *Daemon) forgetSets() { _ = d.journal.ForgetSets() }

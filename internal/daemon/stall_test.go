@@ -9,11 +9,11 @@ import (
 	"syscall"
 	"testing"
 
-	"geowatchd/internal/status"
+	"geowatchd/internal/daemon/status"
 )
 
 // fill uses up a small file system with one file.
-func (s *site) fill(name string) {
+func (s *setup) fill(name string) {
 	s.Helper()
 	if err := os.WriteFile(s.path(name), make([]byte, 4<<20), 0o644); err == nil {
 		s.Fatal("the disk is not full")
@@ -23,7 +23,7 @@ func (s *site) fill(name string) {
 func TestAFullDiskStallsAndRecovers(t *testing.T) {
 	for _, disk := range []string{"out", "state", "in"} {
 		t.Run(disk, func(t *testing.T) {
-			s := newSite(t)
+			s := newSetup(t)
 			s.mount(disk, "size=1m")
 			p := s.start()
 			// They are enough to outgrow the journal's free pages.
@@ -50,7 +50,7 @@ func TestAFullDiskStallsAndRecovers(t *testing.T) {
 }
 
 func TestAFileTooLargeForTheDiskHoldsUpNoOther(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.mount("out", "size=256k")
 	s.write("in/large.csv", points(1)+strings.Repeat("p,500000,3500000\n", 20_000))
 	s.start()
@@ -60,7 +60,7 @@ func TestAFileTooLargeForTheDiskHoldsUpNoOther(t *testing.T) {
 }
 
 func TestAFileThatCannotBeReadYetIsRetried(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.write("in/a.csv", points(1))
 	s.write("in/b.csv", points(2))
 	s.write("in/private/c.csv", points(3))
@@ -81,7 +81,7 @@ func TestAFileThatCannotBeReadYetIsRetried(t *testing.T) {
 }
 
 func TestAnInputThatCannotBeArchivedIsPublishedOnce(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.write("in/a.csv", points(1))
 	s.mkdir("in/done")
 	s.unprivileged()
@@ -97,7 +97,7 @@ func TestAnInputThatCannotBeArchivedIsPublishedOnce(t *testing.T) {
 }
 
 func TestAFolderThatCannotBeWrittenIsNamed(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.write("in/copied/a.csv", points(1))
 	s.unprivileged()
 	s.chmod("in", 0o555)
@@ -111,7 +111,7 @@ func TestAFolderThatCannotBeWrittenIsNamed(t *testing.T) {
 }
 
 func TestMissingControlIsNotTheFilesFault(t *testing.T) {
-	s := newSite(t, "source: local", "target: local", "datum: {model: conformal, control: control.csv}")
+	s := newSetup(t, "source: local", "target: local", "datum: {model: conformal, control: control.csv}")
 	control := "name,source_x,source_y,target_x,target_y\na,0,0,100000,0\nb,900000,0,1000000,0\nc,0,4000000,100000,4000000\nd,900000,4000000,1000000,4000000\n"
 	s.write("control.csv", control)
 	s.start()
@@ -126,7 +126,7 @@ func TestMissingControlIsNotTheFilesFault(t *testing.T) {
 func TestAVanishedRootIsNotMadeAnew(t *testing.T) {
 	for _, root := range []string{"in", "out"} {
 		t.Run(root, func(t *testing.T) {
-			s := newSite(t)
+			s := newSetup(t)
 			s.configure("", job("main", "in", "out"), job("other", "in2", "out2"))
 			s.once(0)
 			s.write("in/a.csv", points(1))
@@ -146,7 +146,7 @@ func TestAVanishedRootIsNotMadeAnew(t *testing.T) {
 }
 
 func TestALostMountIsNotAnEmptyFolder(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	unmount := s.mount("out", "")
 	p := s.start()
 	unmount()
@@ -166,7 +166,7 @@ func TestALostMountIsNotAnEmptyFolder(t *testing.T) {
 }
 
 func TestADeadMountHoldsUpNoOtherJob(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	server := s.mountFUSE("server", "share")
 	s.configure("", job("far", "share/in", "share/out"), job("near", "in", "out"))
 	s.once(0)
@@ -189,7 +189,7 @@ func TestADeadMountHoldsUpNoOtherJob(t *testing.T) {
 }
 
 func TestWorkersAreBoundedAndJobsKeptApart(t *testing.T) {
-	s := newSite(t)
+	s := newSetup(t)
 	s.configure("workers: 1", job("slow", "in", "out"), job("other", "in2", "out2"))
 	s.write("in/a.csv", points(1))
 	s.write("in/b.csv", points(2))

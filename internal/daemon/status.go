@@ -8,11 +8,13 @@ import (
 	"time"
 
 	"geowatchd/internal/buildinfo"
+	"geowatchd/internal/commit"
 	"geowatchd/internal/config"
+	"geowatchd/internal/daemon/inbox"
+	"geowatchd/internal/daemon/status"
+	"geowatchd/internal/delivery"
 	"geowatchd/internal/folder"
-	"geowatchd/internal/inbox"
 	"geowatchd/internal/journal"
-	"geowatchd/internal/status"
 )
 
 // How much of the history a snapshot holds.
@@ -39,22 +41,22 @@ func (d *Daemon) Summary() *status.Snapshot {
 // Snapshot returns the daemon's state and its latest history.
 func (d *Daemon) Snapshot() (*status.Snapshot, error) {
 	s := d.Summary()
-	return s, addHistory(s, d.journal)
+	return s, addHistory(s, d.state.journal)
 }
 
 // Record returns a delivery of the history.
-func (d *Daemon) Record(number uint64) (journal.Record, error) { return d.journal.Record(number) }
+func (d *Daemon) Record(number uint64) (journal.Record, error) { return d.state.journal.Record(number) }
 
 func addHistory(s *status.Snapshot, j *journal.Journal) (err error) {
 	if s.Recent, err = j.Recent(maxRecent, func(journal.Record) bool { return true }); err == nil {
-		s.Failures, err = j.Recent(maxFailures, func(r journal.Record) bool { return r.Status == journal.Failed })
+		s.Failures, err = j.Recent(maxFailures, func(r journal.Record) bool { return r.Status == delivery.Failed })
 	}
 	return err
 }
 
 // serveStatus answers the status command until the result is called.
 func (d *Daemon) serveStatus() (stop func()) {
-	stop, err := status.ServeSocket(d.stateDir, d)
+	stop, err := status.ServeSocket(d.state.dir, d)
 	if err != nil {
 		d.log.Warn("the status command will not work while this daemon runs", "error", err)
 		return func() {}
@@ -105,10 +107,8 @@ func Status(configPath string) (*status.Snapshot, error) {
 
 // inspect describes a job that is not running. The journal is nil if none ever has.
 func inspect(spec *config.Job, j *journal.Journal) status.Job {
-	s := describe(spec, nil)
-	if spec.Missing == nil {
-		s = describe(spec, spec.Pipeline)
-	} else {
+	s := describe(spec, conversionOf(spec))
+	if spec.Missing != nil {
 		s.Problem = spec.Missing.Error()
 	}
 	s.State = status.Stopped
@@ -130,12 +130,12 @@ func inspect(spec *config.Job, j *journal.Journal) status.Job {
 	}
 	t := &inbox.Tracker{Rules: rulesOf(spec), Watch: func(string) {}, Unwatch: func(string) {}}
 	t.Changed = func(e *inbox.Entry) {
-		if e.Kind == inbox.Foreign || spec.Leave && j != nil && untouched(j, spec.Name, e.Delivery) {
+		if e.Kind == delivery.Foreign || spec.Leave && j != nil && commit.Untouched(j, spec.Name, e.Delivery) {
 			e.Why = e.Fault
 			t.Rest(e)
 			return
 		}
-		e.Since, e.Why = time.Unix(0, e.Files[0].Stamp.ModifiedNs), "geowatchd is not running"
+		e.Since, e.Why = time.Unix(0, e.Main().Stamp.ModifiedNs), "geowatchd is not running"
 	}
 	t.Scan(root)
 	list(&s, t)

@@ -5,8 +5,8 @@ import (
 	"sync"
 	"time"
 
+	"geowatchd/internal/daemon/watch"
 	"geowatchd/internal/folder"
-	"geowatchd/internal/watch"
 )
 
 // watcher gives hints of changes. Without it the periodic scan finds them all the same.
@@ -71,20 +71,4 @@ func (w *watcher) warnUnsure(settle time.Duration) {
 	w.unsure.Do(func() {
 		w.log.Warn("cannot tell whether some files are still being written, as on a share or for another user's files without CAP_LEASE; keep settle above the longest pause of a copy", "settle", settle.String())
 	})
-}
-
-// notice passes the hints that have come to the tracker.
-func (l *loop) notice() {
-	hints, lost := l.watcher.events.Take()
-	if lost {
-		l.log.Info("file events were lost, so the inbox is scanned")
-		l.nextScan = l.restUntil
-	}
-	for _, hint := range hints {
-		if hint.Path == "" {
-			l.nextScan = earliest(l.nextScan, l.restUntil)
-		} else {
-			l.tracker.Notice(hint.Path, hint.Removed)
-		}
-	}
 }

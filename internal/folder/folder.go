@@ -15,6 +15,7 @@ import (
 	"strings"
 	"syscall"
 
+	"geowatchd/internal/delivery"
 	"geowatchd/internal/fault"
 )
 
@@ -28,23 +29,6 @@ var (
 type Dir struct {
 	path string
 	handle
-}
-
-// Stamp tells, without reading a file, whether it has changed.
-type Stamp struct {
-	SizeBytes int64 `json:"bytes"`
-	// ModifiedNs and ChangedNs are only ever compared with themselves: they come
-	// from another host's clock, or from the file that was copied.
-	ModifiedNs int64  `json:"mtime"`
-	ChangedNs  int64  `json:"ctime"`
-	Inode      uint64 `json:"inode"`
-}
-
-// Same reports whether two stamps show the same state. It disregards the inode,
-// which some network file systems make up anew.
-func (s Stamp) Same(o Stamp) bool {
-	s.Inode = o.Inode
-	return s == o
 }
 
 // Path returns the path of a name in the folder, for messages and watches.
@@ -153,7 +137,7 @@ func (d *Dir) List(visit func(name string, kind fs.FileMode)) error {
 func Release(c io.Closer) { _ = c.Close() }
 
 // Stat returns the stamp of a regular file.
-func (d *Dir) Stat(name string) (Stamp, error) {
+func (d *Dir) Stat(name string) (delivery.Stamp, error) {
 	s, err := d.stat(name)
 	return s, d.fail("stat", name, err)
 }

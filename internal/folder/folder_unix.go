@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"geowatchd/internal/delivery"
 	"geowatchd/internal/fault"
 )
 
@@ -115,15 +116,15 @@ func (h *handle) share(fd int, rights uint32) {
 	}
 }
 
-func (h *handle) stat(name string) (Stamp, error) {
+func (h *handle) stat(name string) (delivery.Stamp, error) {
 	var info unix.Stat_t
 	if err := retry(func() error { return unix.Fstatat(h.fd, name, &info, unix.AT_SYMLINK_NOFOLLOW) }); err != nil {
-		return Stamp{}, err
+		return delivery.Stamp{}, err
 	}
 	if info.Mode&unix.S_IFMT != unix.S_IFREG {
-		return Stamp{}, ErrNotRegular
+		return delivery.Stamp{}, ErrNotRegular
 	}
-	return Stamp{SizeBytes: info.Size, ModifiedNs: info.Mtim.Nano(), ChangedNs: info.Ctim.Nano(), Inode: info.Ino}, nil
+	return delivery.Stamp{SizeBytes: info.Size, ModifiedNs: info.Mtim.Nano(), ChangedNs: info.Ctim.Nano(), Inode: info.Ino}, nil
 }
 
 func (h *handle) remove(name string) error {

@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"golang.org/x/sys/windows"
+
+	"geowatchd/internal/delivery"
 )
 
 type handle struct{ root *os.Root }
@@ -48,15 +50,15 @@ func (h *handle) create(name string) (*os.File, error) {
 	return h.root.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
 }
 
-func (h *handle) stat(name string) (Stamp, error) {
+func (h *handle) stat(name string) (delivery.Stamp, error) {
 	info, err := h.root.Lstat(name)
 	if err != nil {
-		return Stamp{}, err
+		return delivery.Stamp{}, err
 	}
 	if !info.Mode().IsRegular() {
-		return Stamp{}, ErrNotRegular
+		return delivery.Stamp{}, ErrNotRegular
 	}
-	return Stamp{SizeBytes: info.Size(), ModifiedNs: info.ModTime().UnixNano()}, nil
+	return delivery.Stamp{SizeBytes: info.Size(), ModifiedNs: info.ModTime().UnixNano()}, nil
 }
 
 func (d *Dir) rename(name string, to *Dir, newName string) error {

@@ -10,10 +10,9 @@ import (
 	"sync"
 
 	bolt "go.etcd.io/bbolt"
-)
 
-// AttemptBytes is the length of the key of an attempt.
-const AttemptBytes = 32
+	"geowatchd/internal/delivery"
+)
 
 // Attempts notes which deliveries are being converted, so that the next start
 // knows which were when the process died. The notes are slots in a plain file
@@ -21,20 +20,19 @@ const AttemptBytes = 32
 type Attempts struct {
 	file *os.File
 
-	mu      sync.Mutex
-	used    []bool
-	strikes map[string]int
+	mu     sync.Mutex
+	used   []bool
+	deaths map[string]int
 }
 
-// OpenAttempts gives a strike to the deliveries that the last process died on.
-// A death is a first strike for all that were under way; a further one only for a
-// delivery that was alone.
+// OpenAttempts counts the last process's death against the deliveries that were
+// under way. Against one that has a death already, it counts only if that was alone.
 func (j *Journal) OpenAttempts() (*Attempts, error) {
-	strikes, err := all[int](j, strikesBucket)
+	deaths, err := all[int](j, deathsBucket)
 	if err != nil {
 		return nil, err
 	}
-	a := &Attempts{strikes: strikes}
+	a := &Attempts{deaths: deaths}
 	path := filepath.Join(filepath.Dir(j.path), "attempts")
 	slots, err := os.ReadFile(path)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
@@ -48,8 +46,8 @@ func (j *Journal) OpenAttempts() (*Attempts, error) {
 		return nil, errors.Join(err, a.Close())
 	}
 	var dead []string
-	for key := range slices.Chunk(slots, AttemptBytes) {
-		if len(key) == AttemptBytes && !bytes.Contains(key, []byte{0}) {
+	for key := range slices.Chunk(slots, delivery.KeyBytes) {
+		if len(key) == delivery.KeyBytes && !bytes.Contains(key, []byte{0}) {
 			dead = append(dead, string(key))
 		}
 	}
@@ -57,33 +55,33 @@ func (j *Journal) OpenAttempts() (*Attempts, error) {
 		return a, nil
 	}
 	for _, key := range dead {
-		if a.strikes[key] == 0 || len(dead) == 1 {
-			a.strikes[key]++
+		if a.deaths[key] == 0 || len(dead) == 1 {
+			a.deaths[key]++
 		}
 	}
-	// Strikes that cannot be stored still count for this run, and the jobs will
+	// Counts that cannot be stored still hold for this run, and the jobs will
 	// report a journal that cannot be written.
 	_ = j.update(func(tx *bolt.Tx) (err error) {
 		for _, key := range dead {
-			err = errors.Join(err, put(tx, strikesBucket, key, a.strikes[key]))
+			err = errors.Join(err, put(tx, deathsBucket, key, a.deaths[key]))
 		}
 		return err
 	})
 	return a, nil
 }
 
-// Strikes returns how many deaths of the process are held against a delivery.
-func (a *Attempts) Strikes(key string) int {
+// Deaths returns how many deaths of the process are held against a delivery.
+func (a *Attempts) Deaths(key string) int {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	return a.strikes[key]
+	return a.deaths[key]
 }
 
-// Forgive forgets a delivery's strikes; Finish does so in the journal.
-func (a *Attempts) Forgive(key string) {
+// Clear forgets the deaths counted against a delivery; Finish does so in the journal.
+func (a *Attempts) Clear(key string) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	delete(a.strikes, key)
+	delete(a.deaths, key)
 }
 
 // Start notes an attempt until end is called.
@@ -95,11 +93,11 @@ func (a *Attempts) Start(key string) (end func()) {
 	}
 	a.used[slot] = true
 	a.mu.Unlock()
-	// A note that cannot be written costs a strike at worst, so work goes on.
-	note := func(text []byte) { _, _ = a.file.WriteAt(text, int64(slot)*AttemptBytes) }
+	// A note that cannot be written miscounts one death at worst, so work goes on.
+	note := func(text []byte) { _, _ = a.file.WriteAt(text, int64(slot)*delivery.KeyBytes) }
 	note([]byte(key))
 	return func() {
-		note(make([]byte, AttemptBytes))
+		note(make([]byte, delivery.KeyBytes))
 		a.mu.Lock()
 		defer a.mu.Unlock()
 		a.used[slot] = false
@@ -110,6 +108,6 @@ func (a *Attempts) Start(key string) (end func()) {
 func (a *Attempts) Close() error {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	_, err := a.file.WriteAt(make([]byte, len(a.used)*AttemptBytes), 0)
+	_, err := a.file.WriteAt(make([]byte, len(a.used)*delivery.KeyBytes), 0)
 	return errors.Join(err, a.file.Close())
 }

@@ -20,7 +20,7 @@ const damagedName = FileName + ".damaged"
 // place of a lost mount. The expendable ones may have gaps.
 var (
 	essentialBuckets  = []string{metaBucket, intentsBucket, rootsBucket, seenBucket}
-	expendableBuckets = []string{historyBucket, setsBucket, strikesBucket}
+	expendableBuckets = []string{historyBucket, setsBucket, deathsBucket}
 )
 
 type damageError struct {

@@ -40,8 +40,8 @@ func (j *Journal) Pending() (intents []*Intent, err error) {
 // End is the close of an intent, with what is to be remembered of it.
 type End struct {
 	Intent *Intent
-	// Quiet keeps it out of the history.
-	Quiet bool
+	// NoRecord keeps it out of the history.
+	NoRecord bool
 	// Seen and Set are stored under the delivery's name, if they are set.
 	Seen *Seen
 	Set  *Set
@@ -83,7 +83,7 @@ func finish(tx *bolt.Tx, end End) error {
 	i := end.Intent
 	err := tx.Bucket([]byte(intentsBucket)).Delete([]byte(i.ID))
 	if i.Attempt != "" {
-		err = errors.Join(err, tx.Bucket([]byte(strikesBucket)).Delete([]byte(i.Attempt)))
+		err = errors.Join(err, tx.Bucket([]byte(deathsBucket)).Delete([]byte(i.Attempt)))
 	}
 	if end.Seen != nil {
 		err = errors.Join(err, put(tx, seenBucket, seenKey(i.Job, i.Path()), end.Seen))
@@ -91,14 +91,14 @@ func finish(tx *bolt.Tx, end End) error {
 	if end.Set != nil {
 		err = errors.Join(err, put(tx, setsBucket, setKey(i.Job, i.Dir, i.Inputs[0]), end.Set.withNames(escape)))
 	}
-	if err != nil || end.Quiet {
+	if err != nil || end.NoRecord {
 		return err
 	}
 	return addRecord(tx, i.Record)
 }
 
-// Note adds a record to the history that ends no intent.
-func (j *Journal) Note(r Record) error {
+// AddRecord adds a record to the history that ends no intent.
+func (j *Journal) AddRecord(r Record) error {
 	return j.update(func(tx *bolt.Tx) error { return addRecord(tx, r) })
 }
 

@@ -39,7 +39,7 @@ const (
 	rootsBucket   = "roots"   // path: mount point
 	seenBucket    = "seen"    // job, NUL, path: Seen
 	setsBucket    = "sets"    // job, NUL, folder and stem in lower case: Set
-	strikesBucket = "strikes" // attempt: count
+	deathsBucket  = "strikes" // attempt key: count
 )
 
 // lockWait outlasts a status command that is reading the journal.

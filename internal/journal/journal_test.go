@@ -14,6 +14,7 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 
+	"geowatchd/internal/delivery"
 	"geowatchd/internal/folder"
 )
 
@@ -39,20 +40,20 @@ func wantEqual[T any](t *testing.T, got, want T) {
 	}
 }
 
-const strikeKey = "0123456789abcdef0123456789abcdef"
+const attemptKey = "0123456789abcdef0123456789abcdef"
 
 // sample sets every field, with names that JSON cannot carry as they are.
 func sample() (*Intent, Seen, Set) {
 	when := time.Date(2026, 3, 1, 12, 0, 0, 0, time.UTC)
 	return &Intent{
-			ID: "id", Inbox: "/in\xff", Witness: "witness", Replace: true, Stale: []string{".prj"}, Published: true,
+			ID: "id", Inbox: "/in\xff", Marker: "witness", Replace: true, Stale: []string{".prj"}, Published: true,
 			Inputs: []Input{{
 				Name: "\xe4%41.shp", Suffix: ".shp", SHA256: "aa", As: "\xe4%41-2.shp",
-				Stamp: folder.Stamp{SizeBytes: 1, ModifiedNs: 1772366400000000001, ChangedNs: 3, Inode: 1<<63 + 1},
+				Stamp: Stamp{SizeBytes: 1, ModifiedNs: 1772366400000000001, ChangedNs: 3, Inode: 1<<63 + 1},
 			}},
 			Base: "\xe4%41-2", Attempt: "attempt",
 			Record: Record{
-				Time: when, Job: "job", Status: Warning, Dir: "a\n/b\xff", Name: "\xe4%41.shp", Archive: "done", Outbox: "/out 100%", Output: "\xe4%41",
+				Time: when, Job: "job", Status: delivery.Warning, Dir: "a\n/b\xff", Name: "\xe4%41.shp", Archive: "done", Outbox: "/out 100%", Output: "\xe4%41",
 				Parts: []Part{{Suffix: ".csv"}, {Suffix: ".report.json", SHA256: "bb"}}, Features: 9, Seconds: 0.5, Warnings: []string{"w"}, Error: "e",
 			},
 		},
@@ -66,7 +67,7 @@ func fill(t *testing.T, j *Journal) {
 	must(t, j.Finish([]End{{Intent: intent, Seen: &seen, Set: &set}}, 10))
 	must(t, j.Begin(intent))
 	must(t, j.SetRoot("/in\xff", "/mnt\xff"))
-	must(t, j.update(func(tx *bolt.Tx) error { return put(tx, strikesBucket, strikeKey, 2) }))
+	must(t, j.update(func(tx *bolt.Tx) error { return put(tx, deathsBucket, attemptKey, 2) }))
 }
 
 func wantSample(t *testing.T, j *Journal) {
@@ -89,7 +90,7 @@ func wantSample(t *testing.T, j *Journal) {
 	wantEqual(t, mount, "/mnt\xff")
 	attempts, err := j.OpenAttempts()
 	must(t, err)
-	wantEqual(t, attempts.Strikes(strikeKey), 2)
+	wantEqual(t, attempts.Deaths(attemptKey), 2)
 	must(t, attempts.Close())
 }
 
@@ -169,9 +170,9 @@ func TestOldSetsAreForgotten(t *testing.T) {
 	}
 }
 
-func TestOnlyADeathAloneIsAFurtherStrike(t *testing.T) {
+func TestOnlyADeathAloneCountsAgain(t *testing.T) {
 	j := mustOpen(t, t.TempDir())
-	a, b := strings.Repeat("a", AttemptBytes), strings.Repeat("b", AttemptBytes)
+	a, b := strings.Repeat("a", delivery.KeyBytes), strings.Repeat("b", delivery.KeyBytes)
 	for _, life := range []struct {
 		underWay []string
 		orderly  bool
@@ -185,7 +186,7 @@ func TestOnlyADeathAloneIsAFurtherStrike(t *testing.T) {
 	} {
 		attempts, err := j.OpenAttempts()
 		must(t, err)
-		wantEqual(t, [2]int{attempts.Strikes(a), attempts.Strikes(b)}, life.want)
+		wantEqual(t, [2]int{attempts.Deaths(a), attempts.Deaths(b)}, life.want)
 		attempts.Start(a)()
 		for _, key := range life.underWay {
 			attempts.Start(key)

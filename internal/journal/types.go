@@ -7,9 +7,9 @@ import (
 	"strings"
 	"time"
 	"unicode/utf8"
-
-	"geowatchd/internal/folder"
 )
+
+// These types are the stored format, and only that: package commit works on its own.
 
 // Intent is a delivery whose fate is decided but not yet carried out. It holds
 // all that is needed to finish the work after a crash.
@@ -17,9 +17,9 @@ type Intent struct {
 	// ID also names the delivery's staged files.
 	ID    string `json:"id"`
 	Inbox string `json:"inbox"`
-	// Witness is the ID of an empty file staged beside the output. While it is
+	// Marker is the ID of an empty file staged beside the output. While it is
 	// there, a staged file that is missing was published rather than lost.
-	Witness string `json:"witness,omitempty"`
+	Marker string `json:"witness,omitempty"`
 	// Replace is set where the output overwrites, and Stale then has the suffixes
 	// that the older output may have and this one lacks.
 	Replace bool     `json:"replace,omitempty"`
@@ -29,7 +29,8 @@ type Intent struct {
 	Inputs    []Input `json:"inputs"`
 	// Base is the stem of the inputs in the archive, and of their error file.
 	Base string `json:"base,omitempty"`
-	// Attempt is the key of the delivery's strikes, if it has some to be forgiven.
+	// Attempt is the key under which deaths are counted against the delivery, if
+	// that count is to be cleared.
 	Attempt string `json:"attempt,omitempty"`
 	Record
 }
@@ -38,11 +39,19 @@ type Intent struct {
 type Input struct {
 	Name string `json:"name"`
 	// Suffix is the part of Name after the stem that the delivery's files share.
-	Suffix string       `json:"suffix"`
-	Stamp  folder.Stamp `json:"stamp"`
-	SHA256 string       `json:"sha256"`
+	Suffix string `json:"suffix"`
+	Stamp  Stamp  `json:"stamp"`
+	SHA256 string `json:"sha256"`
 	// As is the file's name in the archive.
 	As string `json:"as,omitempty"`
+}
+
+// Stamp is a delivery.Stamp.
+type Stamp struct {
+	SizeBytes  int64  `json:"bytes"`
+	ModifiedNs int64  `json:"mtime"`
+	ChangedNs  int64  `json:"ctime"`
+	Inode      uint64 `json:"inode"`
 }
 
 // Part is one file of an output.
@@ -51,13 +60,6 @@ type Part struct {
 	// SHA256 is recorded for reports only.
 	SHA256 string `json:"sha256,omitempty"`
 }
-
-// The values of Record.Status.
-const (
-	OK      = "ok"
-	Warning = "warning"
-	Failed  = "failed"
-)
 
 // Record is what the history keeps of a delivery.
 type Record struct {

@@ -24,7 +24,7 @@ func main() {
 	parent := flag.String("dir", "", "folder to work in (default: the temporary folder)")
 	flag.Parse()
 
-	s, err := newSite(*parent)
+	s, err := newSetup(*parent)
 	if err == nil {
 		err = s.survive(*files, *kills, rand.New(rand.NewPCG(*seed, 0)))
 	}
@@ -41,7 +41,7 @@ func main() {
 }
 
 // survive kills the daemon again and again while it works through one drop.
-func (s *site) survive(files, kills int, random *rand.Rand) error {
+func (s *setup) survive(files, kills int, random *rand.Rand) error {
 	if err := s.drop(files); err != nil {
 		return err
 	}
@@ -87,7 +87,7 @@ func (s *site) survive(files, kills int, random *rand.Rand) error {
 }
 
 // endure watches one daemon through several drops.
-func (s *site) endure(files, waves int) (err error) {
+func (s *setup) endure(files, waves int) (err error) {
 	d, err := s.start()
 	if err != nil {
 		return err

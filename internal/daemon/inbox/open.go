@@ -1,15 +1,14 @@
 package inbox
 
 import (
-	"crypto/sha256"
 	"errors"
-	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	"geowatchd/formats"
+	"geowatchd/internal/delivery"
 	"geowatchd/internal/folder"
-	"geowatchd/internal/journal"
 )
 
 // ErrChanged says that a delivery is no longer as it was when it settled.
@@ -25,12 +24,12 @@ type Opened struct {
 	Unsure bool
 
 	dir     *folder.Dir
-	inputs  []journal.Input
+	inputs  []delivery.File
 	handles []*os.File
 }
 
 // Open opens the files of a delivery that has settled.
-func Open(root *folder.Dir, d Delivery) (*Opened, error) {
+func Open(root *folder.Dir, d delivery.Delivery) (*Opened, error) {
 	dir, err := root.Sub(d.Dir)
 	if err != nil {
 		return nil, changedIfGone(err)
@@ -102,8 +101,15 @@ func (o *Opened) Steady() error {
 	return unfinished
 }
 
-// Hash fills in the hashes that the delivery's files still lack.
-func (o *Opened) Hash() (err error) {
+// SetHash spares Confirm the hashing of a file.
+func (o *Opened) SetHash(name, sha256 string) {
+	if n := slices.IndexFunc(o.inputs, func(f delivery.File) bool { return f.Name == name }); n >= 0 {
+		o.inputs[n].SHA256 = sha256
+	}
+}
+
+// Confirm fills in the hashes that the delivery's files still lack, and then is Steady.
+func (o *Opened) Confirm() (err error) {
 	for n := range o.inputs {
 		if in := &o.inputs[n]; in.SHA256 == "" {
 			if in.SHA256, err = folder.Hash(o.Data[n].Section()); err != nil {
@@ -111,14 +117,5 @@ func (o *Opened) Hash() (err error) {
 			}
 		}
 	}
-	return nil
-}
-
-// Digest condenses one fact about each file into a key of journal.AttemptBytes.
-func Digest(files []journal.Input, fact func(journal.Input) string) string {
-	h := sha256.New()
-	for _, f := range files {
-		fmt.Fprintf(h, "%s\x00%s\x00", f.Name, fact(f))
-	}
-	return fmt.Sprintf("%x", h.Sum(nil)[:journal.AttemptBytes/2])
+	return o.Steady()
 }

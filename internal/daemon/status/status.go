@@ -5,6 +5,7 @@ package status
 import (
 	"time"
 
+	"geowatchd/internal/delivery"
 	"geowatchd/internal/journal"
 )
 
@@ -70,9 +71,9 @@ type Totals struct {
 // Add counts a delivery.
 func (t *Totals) Add(r journal.Record) {
 	switch r.Status {
-	case journal.OK:
+	case delivery.OK:
 		t.OK++
-	case journal.Warning:
+	case delivery.Warning:
 		t.Warned++
 	default:
 		t.Failed++

@@ -7,7 +7,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
-	"geowatchd/internal/journal"
+	"geowatchd/internal/delivery"
+	"geowatchd/internal/printable"
 )
 
 // metrics reads the daemon's state when it is scraped, so that the daemon keeps
@@ -46,14 +47,14 @@ func (m metrics) Collect(out chan<- prometheus.Metric) {
 	out <- prometheus.MustNewConstMetric(m.reloadFailed, prometheus.GaugeValue, oneIf(s.Process.ReloadError != ""))
 	for _, j := range s.Jobs {
 		counter := func(desc *prometheus.Desc, value float64, labels ...string) {
-			out <- prometheus.MustNewConstMetric(desc, prometheus.CounterValue, value, append([]string{Line(j.Name)}, labels...)...)
+			out <- prometheus.MustNewConstMetric(desc, prometheus.CounterValue, value, append([]string{printable.Line(j.Name)}, labels...)...)
 		}
 		gauge := func(desc *prometheus.Desc, value float64) {
-			out <- prometheus.MustNewConstMetric(desc, prometheus.GaugeValue, value, Line(j.Name))
+			out <- prometheus.MustNewConstMetric(desc, prometheus.GaugeValue, value, printable.Line(j.Name))
 		}
-		counter(m.deliveries, float64(j.OK), journal.OK)
-		counter(m.deliveries, float64(j.Warned), journal.Warning)
-		counter(m.deliveries, float64(j.Failed), journal.Failed)
+		counter(m.deliveries, float64(j.OK), delivery.OK)
+		counter(m.deliveries, float64(j.Warned), delivery.Warning)
+		counter(m.deliveries, float64(j.Failed), delivery.Failed)
 		counter(m.features, float64(j.Features))
 		counter(m.seconds, j.Seconds)
 		gauge(m.waiting, float64(j.Waiting.Count))

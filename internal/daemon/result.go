@@ -2,15 +2,15 @@ package daemon
 
 import (
 	"context"
-	"errors"
 	"log/slog"
 	"path"
 	"strings"
 	"time"
 
-	"geowatchd/internal/inbox"
+	"geowatchd/internal/commit"
+	"geowatchd/internal/daemon/inbox"
+	"geowatchd/internal/delivery"
 	"geowatchd/internal/journal"
-	"geowatchd/internal/outbox"
 )
 
 const (
@@ -19,7 +19,7 @@ const (
 	firstRecheck = 10 * time.Millisecond
 	// quietRechecks is how many of those looks pass before the wait is worth a line in the log.
 	quietRechecks = 6
-	// orphanDelay keeps the first part of a new copy from following an older set,
+	// orphanDelay keeps the first file of a new copy from following an older set,
 	// however short the job's settle is.
 	orphanDelay = 500 * time.Millisecond
 	// maxPause is the longest that stalled deliveries hold up the job's others.
@@ -29,62 +29,55 @@ const (
 // classify sets aside a new or changed entry that is not to be converted now.
 func (l *loop) classify(e *inbox.Entry) {
 	switch {
-	case e.Kind == inbox.Foreign:
+	case e.Kind == delivery.Foreign:
 		e.Why = e.Fault
 		l.log.Warn("skipped", "file", e.Path(), "reason", e.Why)
 		l.tracker.Rest(e)
-	case l.Leave && untouched(l.daemon.journal, l.Name, e.Delivery):
+	case l.spec.Leave && commit.Untouched(l.state.journal, l.spec.Name, e.Delivery):
 		l.tracker.Rest(e)
-	case l.batch != nil && !l.batch.admit(e, l.Settle):
+	case l.backlog != nil && !l.backlog.admit(e, l.spec.Settle):
 		l.tracker.Rest(e)
-	case l.daemon.attempts.Strikes(l.attemptOf(e.Delivery)) > 0:
-		l.tracker.Schedule(e, l.daemon.started.Add(suspectDelay))
-	case e.Kind == inbox.Orphan:
+	case l.state.suspects.attempts.Deaths(e.AttemptKey(l.spec.Name)) > 0:
+		l.tracker.Schedule(e, l.state.suspects.retryAt)
+	case e.Kind == delivery.Orphan:
 		l.tracker.Schedule(e, e.Since.Add(orphanDelay))
 	}
-}
-
-// untouched reports whether a delivery that was left in the inbox is as it was
-// when it was converted. In doubt it is not, and a worker looks closer.
-func untouched(j *journal.Journal, job string, d inbox.Delivery) bool {
-	seen, err := j.Seen(job, d.Path())
-	return err == nil && seen.Stamps == stampsOf(d.Files)
 }
 
 // apply takes the result of a try.
 func (l *loop) apply(r result) {
 	e := r.entry
-	if !l.holding[e] {
-		l.flying--
+	if !l.held[e] {
+		l.inFlight--
 	}
-	delete(l.holding, e)
-	l.board.stale = true
+	delete(l.held, e)
+	l.unshown = true
 	before := e.Why
-	e.Why, e.Stalled = "", r.outcome == stalled || r.outcome == held
+	e.Why, e.Stalled = "", r.ending == stalled || r.ending == held
 	if r.err != nil {
 		e.Why = r.err.Error()
 	}
-	switch r.outcome {
+	switch r.ending {
 	case finished:
 		l.stalls, l.pauseUntil = 0, time.Time{}
 		l.finished(r)
 	case changed:
-		if errors.Is(r.err, outbox.ErrLost) {
-			l.log.Warn("converting again", "file", e.Path(), "reason", e.Why)
-		}
+		l.tracker.Recheck(e)
+	case lost:
+		l.log.Warn("converting again", "file", e.Path(), "reason", e.Why)
 		l.tracker.Recheck(e)
 	case held:
-		l.holding[e] = true
+		l.held[e] = true
 	case stalled:
-		if l.batch == nil {
-			l.pauseUntil = time.Now().Add(backOff(time.Millisecond, maxPause, l.stalls))
+		if l.backlog == nil {
+			l.pauseUntil = time.Now().Add(delivery.BackOff(time.Millisecond, maxPause, l.stalls))
 		}
 		l.stalls++
-		l.retry(e, time.Now().Add(backOff(firstRetry, lastRetry, e.Tries)))
+		l.retry(e, time.Now().Add(delivery.BackOff(delivery.FirstRetry, delivery.LastRetry, e.Tries)))
 	case incomplete:
-		at := time.Now().Add(backOff(firstRecheck, l.Scan, e.Tries))
+		at := time.Now().Add(delivery.BackOff(firstRecheck, l.spec.Scan, e.Tries))
 		if !r.overdue {
-			at = earliest(at, e.Since.Add(l.Patience))
+			at = earliest(at, e.Since.Add(l.spec.Patience))
 		}
 		if r.overdue && e.Why != before {
 			l.log.Warn("waiting", "file", e.Path(), "reason", e.Why)
@@ -96,8 +89,8 @@ func (l *loop) apply(r result) {
 }
 
 func (l *loop) retry(e *inbox.Entry, at time.Time) {
-	if l.batch != nil {
-		l.batch.left[e] = true
+	if l.backlog != nil {
+		l.backlog.left[e] = true
 		l.tracker.Rest(e)
 		return
 	}
@@ -106,20 +99,21 @@ func (l *loop) retry(e *inbox.Entry, at time.Time) {
 }
 
 func (l *loop) finished(r result) {
-	e := r.entry
-	if r.record != nil {
-		l.board.count(*r.record)
-		l.logDelivery(*r.record)
+	e, record := r.entry, r.committed.Record
+	l.state.suspects.attempts.Clear(r.attempt)
+	if record != nil {
+		l.board.count(*record)
+		l.logDelivery(*record)
 	}
-	if r.unsure != nil {
-		l.expectGrowth(r.unsure)
+	if r.unsure && r.committed.Archived != nil {
+		l.growth.add(r.delivery, *r.committed.Archived, *record)
 	}
 	switch {
-	case r.left:
+	case r.committed.Replaced:
 		l.tracker.Recheck(e)
-	case l.Leave:
-		if r.record != nil && r.record.Error != "" {
-			e.Why = "it failed: " + firstLine(r.record.Error)
+	case l.spec.Leave:
+		if record != nil && record.Error != "" {
+			e.Why = "it failed: " + firstLine(record.Error)
 		}
 		l.tracker.Rest(e)
 	default:
@@ -137,7 +131,7 @@ func (l *loop) logDelivery(r journal.Record) {
 	level, message := slog.LevelInfo, "converted"
 	attrs := []slog.Attr{slog.String("file", r.Path())}
 	switch {
-	case r.Status == journal.Failed:
+	case r.Status == delivery.Failed:
 		level, message = slog.LevelError, "failed"
 		attrs = append(attrs, slog.String("error", r.Error))
 	case len(r.Parts) == 0:
@@ -146,7 +140,7 @@ func (l *loop) logDelivery(r journal.Record) {
 		attrs = append(attrs, slog.String("output", path.Join(r.Dir, r.Output)), slog.Int64("features", r.Features),
 			slog.Float64("seconds", float64(int64(r.Seconds*1000+0.5))/1000))
 	}
-	if r.Status == journal.Warning {
+	if r.Status == delivery.Warning {
 		level = slog.LevelWarn
 		attrs = append(attrs, slog.String("warning", strings.Join(r.Warnings, "; ")))
 	}

@@ -1,4 +1,5 @@
-package status
+// Package printable makes names and messages safe to show.
+package printable
 
 import (
 	"strconv"

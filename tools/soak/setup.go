@@ -40,15 +40,15 @@ func pointList(n, eastingM int) string {
 func input(n int) string  { return pointList(n, 450_000) }
 func output(n int) string { return pointList(n, 550_000) }
 
-// site is the folder that the soak works in.
-type site struct {
+// setup is the folder that the soak works in.
+type setup struct {
 	dir string
 	// checked has the outputs that were found right after a kill.
 	checked map[string]bool
 }
 
-func newSite(parent string) (s *site, err error) {
-	s = &site{checked: map[string]bool{}}
+func newSetup(parent string) (s *setup, err error) {
+	s = &setup{checked: map[string]bool{}}
 	if s.dir, err = os.MkdirTemp(parent, "geowatchd-soak"); err != nil {
 		return s, err
 	}
@@ -60,10 +60,10 @@ func newSite(parent string) (s *site, err error) {
 	return s, errors.Join(build.Run(), os.WriteFile(s.path("geowatchd.yaml"), []byte(config), 0o644))
 }
 
-func (s *site) path(elem ...string) string { return filepath.Join(s.dir, filepath.Join(elem...)) }
+func (s *setup) path(elem ...string) string { return filepath.Join(s.dir, filepath.Join(elem...)) }
 
 // drop puts a folder of files in the inbox, all at once.
-func (s *site) drop(files int) error {
+func (s *setup) drop(files int) error {
 	if err := errors.Join(os.MkdirAll(s.path("in"), 0o755), os.Mkdir(s.path("spool"), 0o755)); err != nil {
 		return err
 	}
@@ -75,7 +75,7 @@ func (s *site) drop(files int) error {
 	return os.Rename(s.path("spool"), s.path("in", "drop"))
 }
 
-func (s *site) clear() error {
+func (s *setup) clear() error {
 	clear(s.checked)
 	return errors.Join(os.RemoveAll(s.path("in", "drop")), os.RemoveAll(s.path("in", "done")), os.RemoveAll(s.path("out", "drop")))
 }
@@ -91,11 +91,11 @@ func names(path string) []string {
 	return list
 }
 
-func (s *site) waiting() int { return len(names(s.path("in", "drop"))) }
+func (s *setup) waiting() int { return len(names(s.path("in", "drop"))) }
 
 // checkPublished checks that each new report stands beside its whole output, and
 // returns the number of staged files.
-func (s *site) checkPublished() (staged int, err error) {
+func (s *setup) checkPublished() (staged int, err error) {
 	for _, name := range names(s.path("out", "drop")) {
 		stem, ok := strings.CutSuffix(name, ".report.json")
 		if !ok || s.checked[stem] {
@@ -113,7 +113,7 @@ func (s *site) checkPublished() (staged int, err error) {
 	return len(slices.DeleteFunc(names(s.path("out")), func(name string) bool { return name == "drop" })), nil
 }
 
-func (s *site) checkOutput(n int) error {
+func (s *setup) checkOutput(n int) error {
 	stem := s.path("out", "drop", strconv.Itoa(n))
 	if err := holds(stem+".csv", output(n)); err != nil {
 		return err
@@ -143,7 +143,7 @@ func holds(path, want string) error {
 }
 
 // checkAll checks that the folders hold exactly what they should.
-func (s *site) checkAll(files int) error {
+func (s *setup) checkAll(files int) error {
 	for n := range files {
 		if err := errors.Join(s.checkOutput(n), holds(s.path("in", "done", "drop", strconv.Itoa(n)+".csv"), input(n))); err != nil {
 			return err
@@ -158,7 +158,7 @@ func (s *site) checkAll(files int) error {
 }
 
 // drain waits until the inbox is empty and nothing is staged, calling sample meanwhile.
-func (s *site) drain(d *daemon, sample func()) error {
+func (s *setup) drain(d *daemon, sample func()) error {
 	const stuckAfter = time.Minute
 	last, progressed := -1, time.Now()
 	for {
@@ -179,7 +179,7 @@ func (s *site) drain(d *daemon, sample func()) error {
 
 type daemon struct{ *exec.Cmd }
 
-func (s *site) start() (*daemon, error) {
+func (s *setup) start() (*daemon, error) {
 	log, err := os.OpenFile(s.path("log"), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o644)
 	if err != nil {
 		return nil, err

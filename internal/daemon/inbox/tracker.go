@@ -3,8 +3,9 @@ package inbox
 import (
 	"container/heap"
 	"iter"
-	"slices"
 	"time"
+
+	"geowatchd/internal/delivery"
 )
 
 // State is where a delivery stands.
@@ -23,7 +24,7 @@ const (
 
 // Entry is a delivery that is in the inbox now.
 type Entry struct {
-	Delivery
+	delivery.Delivery
 	State State
 	// Since is when the files were last seen to change, by our own clock.
 	Since time.Time
@@ -47,11 +48,11 @@ type Tracker struct {
 	// Changed is called for an entry that is new or has changed, once it is queued to settle.
 	Changed func(*Entry)
 
-	dirs    map[string]*dirState
-	queue   queue
-	touched []*Entry
-	rota    []*Entry
-	dirty   bool
+	dirs     map[string]*dirState
+	queue    queue
+	touched  []*Entry
+	toRestat []*Entry
+	dirty    bool
 }
 
 // dirState is what is known of one folder of the inbox.
@@ -84,7 +85,7 @@ func (t *Tracker) All() iter.Seq[*Entry] {
 	return func(yield func(*Entry) bool) {
 		for _, dir := range t.dirs {
 			for name, e := range dir.owners {
-				if name == e.Files[0].Name && !yield(e) {
+				if name == e.Main().Name && !yield(e) {
 					return
 				}
 			}
@@ -103,7 +104,7 @@ func (t *Tracker) Next(now time.Time) (ready *Entry, due time.Time) {
 		return nil, e.due
 	}
 	// A set has settled only if no further part had come by the end of that time.
-	if dir := t.dirs[e.Dir]; e.Kind != Single && dir.err == nil && dir.listedAt.Before(e.due) {
+	if dir := t.dirs[e.Dir]; e.Kind != delivery.Single && dir.err == nil && dir.listedAt.Before(e.due) {
 		dir.dirty, t.dirty = true, true
 		return nil, time.Time{}
 	}
@@ -131,7 +132,7 @@ func (t *Tracker) Take(e *Entry) {
 }
 
 // Hold returns a busy entry for a delivery that an earlier run had taken.
-func (t *Tracker) Hold(d Delivery) *Entry {
+func (t *Tracker) Hold(d delivery.Delivery) *Entry {
 	e := &Entry{Delivery: d, State: Busy, Since: time.Now(), touched: true}
 	t.own(e)
 	return e
@@ -172,13 +173,6 @@ func (t *Tracker) own(e *Entry) {
 	for _, f := range e.Files {
 		dir.owners[f.Name] = e
 	}
-}
-
-// Snapshot returns a copy of the delivery that later scans do not change.
-func (e *Entry) Snapshot() Delivery {
-	d := e.Delivery
-	d.Files = slices.Clone(d.Files)
-	return d
 }
 
 // queue is a heap by due time.

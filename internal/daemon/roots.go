@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"path/filepath"
+	"sync"
 
 	"geowatchd/internal/folder"
 	"geowatchd/internal/journal"
@@ -14,13 +15,20 @@ import (
 // off its file system on purpose.
 const acceptName = ".geowatchd-accept"
 
-// openRoot opens an inbox or an outbox. One that has never been seen is created.
+// roots opens inboxes and outboxes, and knows a lost mount from an empty folder.
+type roots struct {
+	journal *journal.Journal
+	// checked maps each path to the folder.Identity that was last found in order.
+	checked sync.Map
+}
+
+// open opens an inbox or an outbox. One that has never been seen is created.
 // One that is known is not: what has vanished is most likely a lost mount, and
 // outputs written in its place would be hidden when it comes back.
-func (d *Daemon) openRoot(path string) (*folder.Dir, error) {
+func (r *roots) open(path string) (*folder.Dir, error) {
 	// A folder that was checked before has nothing new to tell.
 	if dir, err := folder.Open(path); err == nil {
-		if checked, _ := d.roots.Load(path); checked == dir.Identity() {
+		if checked, _ := r.checked.Load(path); checked == dir.Identity() {
 			return dir, nil
 		}
 		dir.Close()
@@ -28,7 +36,7 @@ func (d *Daemon) openRoot(path string) (*folder.Dir, error) {
 	if err := folder.Sandboxed(path); err != nil {
 		return nil, err
 	}
-	known, err := d.journal.Root(path)
+	known, err := r.journal.Root(path)
 	if err != nil {
 		return nil, err
 	}
@@ -42,14 +50,14 @@ func (d *Daemon) openRoot(path string) (*folder.Dir, error) {
 		return nil, err
 	}
 	if mount != known {
-		if err := d.journal.SetRoot(path, mount); err != nil {
+		if err := r.journal.SetRoot(path, mount); err != nil {
 			dir.Close()
 			return nil, err
 		}
 		// A read-only inbox keeps the marker, which has done its work all the same.
 		_ = dir.Remove(acceptName)
 	}
-	d.roots.Store(path, dir.Identity())
+	r.checked.Store(path, dir.Identity())
 	return dir, nil
 }
 
@@ -79,66 +87,4 @@ func openKnown(path, known string) (dir *folder.Dir, mount string, err error) {
 func within(parent, path string) bool {
 	rel, err := filepath.Rel(parent, path)
 	return err == nil && filepath.IsLocal(rel)
-}
-
-// folders keeps open the folders that a group of deliveries works in, so that
-// each is opened and synced once.
-type folders struct {
-	daemon *Daemon
-	open   map[place]*folder.Dir
-}
-
-type place struct{ root, rel string }
-
-// get opens a root or a folder below it.
-func (f *folders) get(root, rel string, create bool) (dir *folder.Dir, err error) {
-	if dir = f.open[place{root, rel}]; dir != nil {
-		return dir, nil
-	}
-	switch {
-	case rel != "":
-		if dir, err = f.get(root, "", false); err == nil && create {
-			dir, err = dir.MakeSub(rel)
-		} else if err == nil {
-			dir, err = dir.Sub(rel)
-		}
-	case root == f.daemon.stateDir:
-		dir, err = folder.Open(root)
-	default:
-		dir, err = f.daemon.openRoot(root)
-	}
-	if err != nil {
-		return nil, err
-	}
-	if f.open == nil {
-		f.open = map[place]*folder.Dir{}
-	}
-	f.open[place{root, rel}] = dir
-	return dir, nil
-}
-
-// outputOf returns the top of an intent's outbox, and the folder for its output.
-func (f *folders) outputOf(i *journal.Intent) (root, dir *folder.Dir, err error) {
-	if root, err = f.get(i.Outbox, "", false); err == nil {
-		dir, err = f.get(i.Outbox, i.Dir, true)
-	}
-	return root, dir, err
-}
-
-// syncAndClose makes the changes to the folders durable.
-func (f *folders) syncAndClose() (err error) {
-	for _, dir := range f.open {
-		if err == nil {
-			err = dir.Sync()
-		}
-	}
-	f.close()
-	return err
-}
-
-func (f *folders) close() {
-	for _, dir := range f.open {
-		dir.Close()
-	}
-	clear(f.open)
 }

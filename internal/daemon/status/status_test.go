@@ -7,22 +7,9 @@ import (
 	"testing"
 	"time"
 
+	"geowatchd/internal/delivery"
 	"geowatchd/internal/journal"
 )
-
-func TestLine(t *testing.T) {
-	for text, want := range map[string]string{
-		"حوض 12.csv":       "حوض 12.csv",
-		"a\nb\t\x1b[2J":    `a\nb\t\x1b[2J`,
-		"\xe4\u009b":       `\xe4\u009b`,
-		"vsc.\u202eexe.a":  `vsc.\u202eexe.a`,
-		"\uFFFD is itself": "\uFFFD is itself",
-	} {
-		if got := Line(text); got != want {
-			t.Errorf("Line(%q) = %q, want %q", text, got, want)
-		}
-	}
-}
 
 func TestAListKeepsTheOldest(t *testing.T) {
 	var l List
@@ -43,8 +30,8 @@ func TestEveryTextStaysText(t *testing.T) {
 	const text = "<x>\"'%s\x1b"
 	list := List{Count: 2, Oldest: []File{{Path: text, Why: text}}}
 	records := []journal.Record{
-		{Job: text, Status: journal.OK, Dir: text, Name: text, Output: text, Warnings: []string{text}, Parts: []journal.Part{{Suffix: text, SHA256: text}}},
-		{Job: text, Status: journal.Failed, Name: text, Error: text + "\n" + text},
+		{Job: text, Status: delivery.OK, Dir: text, Name: text, Output: text, Warnings: []string{text}, Parts: []journal.Part{{Suffix: text, SHA256: text}}},
+		{Job: text, Status: delivery.Failed, Name: text, Error: text + "\n" + text},
 	}
 	s := &Snapshot{
 		Config: text, Process: &Process{Program: text, ReloadError: text}, Recent: records, Failures: records[1:],

@@ -18,6 +18,7 @@ import (
 
 	"geowatchd/internal/folder"
 	"geowatchd/internal/journal"
+	"geowatchd/internal/printable"
 )
 
 const (
@@ -117,7 +118,7 @@ func (h handler) page(w http.ResponseWriter, _ *http.Request) {
 		err = s.writeHTML(&page)
 	}
 	if err != nil {
-		http.Error(w, Line(err.Error()), http.StatusInternalServerError)
+		http.Error(w, printable.Line(err.Error()), http.StatusInternalServerError)
 		return
 	}
 	send(w, "text/html; charset=utf-8", page.Bytes())
@@ -132,7 +133,7 @@ func (h handler) health(w http.ResponseWriter, _ *http.Request) {
 	}
 	w.WriteHeader(http.StatusServiceUnavailable)
 	for _, j := range s.Stalled() {
-		fmt.Fprintf(w, "job %s is stalled: %s\n", Line(j.Name), Line(j.Problem))
+		fmt.Fprintf(w, "job %s is stalled: %s\n", printable.Line(j.Name), printable.Line(j.Problem))
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 	"geowatchd/formats"
 	_ "geowatchd/formats/csv"
 	_ "geowatchd/formats/shp"
+	"geowatchd/internal/delivery"
 	"geowatchd/internal/folder"
 )
 
@@ -26,8 +27,8 @@ func defaultRules() Rules {
 	return Rules{Formats: formats.Default(), Selects: formats.Default().Claims}
 }
 
-func describe(d Delivery) string {
-	text := [...]string{Single: "single", Set: "set", Orphan: "orphan", Foreign: "foreign"}[d.Kind]
+func describe(d delivery.Delivery) string {
+	text := [...]string{delivery.Single: "single", delivery.Set: "set", delivery.Orphan: "orphan", delivery.Foreign: "foreign"}[d.Kind]
 	for _, f := range d.Files {
 		text += " " + f.Name
 	}
@@ -129,8 +130,8 @@ func TestANameDroppedAgainWhileBusyIsNotMissed(t *testing.T) {
 	b.Scan(b.root)
 	e := b.next()
 	b.Take(e)
-	b.Notice("a.csv", true)
-	b.Notice("a.csv", false)
+	b.Hint("a.csv", true)
+	b.Hint("a.csv", false)
 	b.Forget(e)
 	if b.next() == nil {
 		t.Error("it would wait for the next scan")

@@ -6,6 +6,8 @@ import (
 	"io"
 	"strings"
 	"sync"
+
+	"geowatchd/internal/printable"
 )
 
 var (
@@ -17,10 +19,10 @@ var (
 
 var pageTemplate = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("page").Funcs(template.FuncMap{
-		"line": Line, "lines": Lines, "clock": clock, "outcome": outcome, "age": age,
+		"line": printable.Line, "lines": printable.Lines, "clock": clock, "outcome": outcome, "age": age,
 		"route": func(suffix string) string { return strings.TrimPrefix(suffix, ".") },
 		"label": func(suffix string) string {
-			return Line(strings.TrimSuffix(strings.TrimPrefix(strings.TrimPrefix(suffix, ".report"), "."), ".csv"))
+			return printable.Line(strings.TrimSuffix(strings.TrimPrefix(strings.TrimPrefix(suffix, ".report"), "."), ".csv"))
 		},
 	}).Parse(pageSource))
 })

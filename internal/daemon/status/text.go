@@ -8,7 +8,9 @@ import (
 	"text/tabwriter"
 	"time"
 
+	"geowatchd/internal/delivery"
 	"geowatchd/internal/journal"
+	"geowatchd/internal/printable"
 )
 
 // maxRecentLines keeps the terminal's view to a screen.
@@ -38,7 +40,7 @@ func (s *Snapshot) Line() string {
 	if s.Process.ReloadError != "" {
 		line += "; the last reload failed"
 	}
-	return Line(line)
+	return printable.Line(line)
 }
 
 func count(n int64, noun string) string {
@@ -67,15 +69,15 @@ func clock(t time.Time) string { return t.Local().Format(time.DateTime) }
 // outcome words what became of a delivery, in one line.
 func outcome(r journal.Record) string {
 	switch {
-	case r.Status == journal.Failed:
+	case r.Status == delivery.Failed:
 		line, _, _ := strings.Cut(r.Error, "\n")
-		return Line(line)
+		return printable.Line(line)
 	case r.Output == "" && r.Archive == "":
 		return "taken too early"
 	case r.Output == "":
 		return "moved to " + r.Archive + "/"
 	}
-	return Line(fmt.Sprintf("%s to %s.*", count(r.Features, "feature"), path.Join(r.Dir, r.Output)))
+	return printable.Line(fmt.Sprintf("%s to %s.*", count(r.Features, "feature"), path.Join(r.Dir, r.Output)))
 }
 
 // WriteText prints a snapshot for a terminal.
@@ -84,17 +86,17 @@ func (s *Snapshot) WriteText(out io.Writer) error {
 	if p := s.Process; p == nil {
 		fmt.Fprintln(w, "geowatchd is not running.")
 	} else {
-		fmt.Fprintf(w, "%s has been running for %s, as process %d.\n", Line(p.Program), age(p.Started), p.PID)
+		fmt.Fprintf(w, "%s has been running for %s, as process %d.\n", printable.Line(p.Program), age(p.Started), p.PID)
 		if p.ReloadError != "" {
-			fmt.Fprintf(w, "The last reload failed, so the older config is in force: %s\n", Line(p.ReloadError))
+			fmt.Fprintf(w, "The last reload failed, so the older config is in force: %s\n", printable.Line(p.ReloadError))
 		}
 	}
 	for _, j := range s.Jobs {
-		fmt.Fprintf(w, "\nJob %s: %s\n", Line(j.Name), j.State)
+		fmt.Fprintf(w, "\nJob %s: %s\n", printable.Line(j.Name), j.State)
 		if j.Problem != "" {
-			fmt.Fprintf(w, "  problem\t%s\n", Line(j.Problem))
+			fmt.Fprintf(w, "  problem\t%s\n", printable.Line(j.Problem))
 		}
-		fmt.Fprintf(w, "  inbox\t%s\n  outbox\t%s\n  converts\t%s to %s\n", Line(j.Inbox), Line(j.Outbox), Line(j.Source), Line(j.Target))
+		fmt.Fprintf(w, "  inbox\t%s\n  outbox\t%s\n  converts\t%s to %s\n", printable.Line(j.Inbox), printable.Line(j.Outbox), printable.Line(j.Source), printable.Line(j.Target))
 		if s.Process != nil {
 			fmt.Fprintf(w, "  so far\t%d converted, %d of them with warnings; %d failed\n", j.OK+j.Warned, j.Warned, j.Failed)
 		}
@@ -105,18 +107,18 @@ func (s *Snapshot) WriteText(out io.Writer) error {
 		fmt.Fprintln(w, "\nRecent deliveries")
 	}
 	for _, r := range s.Recent[:min(len(s.Recent), maxRecentLines)] {
-		fmt.Fprintf(w, "  %s\t%s\t%s\t%s\t%s\n", clock(r.Time), Line(r.Job), r.Status, Line(r.Path()), outcome(r))
+		fmt.Fprintf(w, "  %s\t%s\t%s\t%s\t%s\n", clock(r.Time), printable.Line(r.Job), r.Status, printable.Line(r.Path()), outcome(r))
 		for _, warning := range r.Warnings {
-			fmt.Fprintf(w, "\t\t\t\t%s\n", Line(warning))
+			fmt.Fprintf(w, "\t\t\t\t%s\n", printable.Line(warning))
 		}
 	}
 	if len(s.Failures) > 0 {
 		fmt.Fprintln(w, "\nRecent failures")
 	}
 	for _, r := range s.Failures {
-		fmt.Fprintf(w, "  %s  %s  %s\n", clock(r.Time), Line(r.Job), Line(r.Path()))
+		fmt.Fprintf(w, "  %s  %s  %s\n", clock(r.Time), printable.Line(r.Job), printable.Line(r.Path()))
 		for line := range strings.SplitSeq(r.Error, "\n") {
-			fmt.Fprintf(w, "    %s\n", Line(line))
+			fmt.Fprintf(w, "    %s\n", printable.Line(line))
 		}
 	}
 	return w.Flush()
@@ -124,7 +126,7 @@ func (s *Snapshot) WriteText(out io.Writer) error {
 
 func writeList(w io.Writer, title string, l List) {
 	for _, f := range l.Oldest {
-		fmt.Fprintf(w, "  %s\t%s (%s): %s\n", title, Line(f.Path), age(f.Since), Line(f.Why))
+		fmt.Fprintf(w, "  %s\t%s (%s): %s\n", title, printable.Line(f.Path), age(f.Since), printable.Line(f.Why))
 	}
 	if l.More() > 0 {
 		fmt.Fprintf(w, "  %s\tand %d more\n", title, l.More())

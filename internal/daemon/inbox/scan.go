@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"geowatchd/internal/delivery"
 	"geowatchd/internal/folder"
 )
 
@@ -22,9 +23,9 @@ const (
 
 var listingSeed = maphash.MakeSeed()
 
-// Notice takes a hint that something happened to a path within the inbox, and
+// Hint says that something happened to a path within the inbox, and
 // whether that was its removal. Hints only bring forward what Scan would find.
-func (t *Tracker) Notice(rel string, removed bool) {
+func (t *Tracker) Hint(rel string, removed bool) {
 	parent, name := path.Split(rel)
 	dir := t.dirs[strings.TrimSuffix(parent, "/")]
 	if dir == nil || junk(name) {
@@ -59,13 +60,13 @@ func (t *Tracker) Dirty() bool { return t.dirty }
 
 // Scan looks at the whole inbox.
 func (t *Tracker) Scan(root *folder.Dir) {
-	if len(t.rota) == 0 {
-		t.rota = slices.Collect(t.All())
+	if len(t.toRestat) == 0 {
+		t.toRestat = slices.Collect(t.All())
 	}
-	turn := min(len(t.rota), statsPerScan)
-	t.touched = append(t.touched, t.rota[:turn]...)
-	clear(t.rota[:turn])
-	t.rota = t.rota[turn:]
+	turn := min(len(t.toRestat), statsPerScan)
+	t.touched = append(t.touched, t.toRestat[:turn]...)
+	clear(t.toRestat[:turn])
+	t.toRestat = t.toRestat[turn:]
 	for rel, dir := range t.dirs {
 		if dir.dirty = true; dir.gone && len(dir.owners) == 0 {
 			delete(t.dirs, rel)
@@ -118,7 +119,7 @@ func (t *Tracker) restatTouched(root *folder.Dir) {
 // restat starts an entry's settling anew if it is new or has changed.
 func (t *Tracker) restat(dir *folder.Dir, e *Entry, changed bool) {
 	for n := range e.Files {
-		if e.Kind == Foreign {
+		if e.Kind == delivery.Foreign {
 			break
 		}
 		// Any other error will come again when the file is opened, and be reported then.
@@ -164,7 +165,7 @@ func (t *Tracker) list(root *folder.Dir, rel string, depth int) error {
 	err = dir.List(func(name string, kind fs.FileMode) {
 		switch {
 		case state.owners[name] == nil && junk(name):
-		case rel == "" && (strings.EqualFold(name, Done) || strings.EqualFold(name, Failed)):
+		case rel == "" && (strings.EqualFold(name, delivery.DoneDir) || strings.EqualFold(name, delivery.FailedDir)):
 		case kind == fs.ModeDir && depth < maxDepth:
 			subs = append(subs, name)
 		default:
@@ -193,11 +194,11 @@ func (t *Tracker) list(root *folder.Dir, rel string, depth int) error {
 }
 
 // regroup brings a folder's entries in line with the deliveries found in it.
-func (t *Tracker) regroup(dir *folder.Dir, state *dirState, found []Delivery) {
+func (t *Tracker) regroup(dir *folder.Dir, state *dirState, found []delivery.Delivery) {
 	kept := make(map[*Entry]bool, len(state.owners))
-	var fresh []Delivery
+	var fresh []delivery.Delivery
 	for _, d := range found {
-		if e := state.owners[d.Files[0].Name]; e != nil && e.sameFiles(d) {
+		if e := state.owners[d.Main().Name]; e != nil && sameFiles(e.Delivery, d) {
 			kept[e] = true
 		} else if state.anyBusy(d) {
 			state.deferred = true
@@ -217,7 +218,7 @@ func (t *Tracker) regroup(dir *folder.Dir, state *dirState, found []Delivery) {
 	}
 }
 
-func (s *dirState) anyBusy(d Delivery) bool {
+func (s *dirState) anyBusy(d delivery.Delivery) bool {
 	for _, f := range d.Files {
 		if e := s.owners[f.Name]; e != nil && e.State == Busy {
 			return true

@@ -1,0 +1,151 @@
+package commit
+
+import (
+	"path"
+
+	"geowatchd/internal/delivery"
+	"geowatchd/internal/journal"
+)
+
+// Transaction is one delivery on its way through the protocol. The caller sets
+// the exported fields before it goes to Run, and does not touch it after.
+type Transaction struct {
+	// Delivery has the hashes of its files as they were read.
+	Delivery delivery.Delivery
+	Outcome  delivery.Outcome
+	// Repeat marks a content that was converted before, and only has new stamps.
+	Repeat bool
+	// Attempt is the key of a count of deaths that ends with the transaction, if any.
+	Attempt string
+	// OnResult is called after each try, from the goroutine of Run.
+	OnResult func(Result)
+
+	// id also names the staged files.
+	id      string
+	inbox   string
+	output  output
+	archive archive
+	// resume is set once steps 4 and 5 may have been taken in part.
+	resume bool
+	// replaced is set when an input stayed, as another file had taken its name.
+	replaced bool
+	// err is the trouble of the try under way.
+	err error
+}
+
+// output is what goes to the outbox.
+type output struct {
+	outbox, stem string
+	// parts are in the order of their staged names.
+	parts  []delivery.Part
+	marker string
+	// replace is set where an older output is overwritten, and stale then has the
+	// suffixes that it may have and this one lacks.
+	replace bool
+	stale   []string
+	// published is set once the whole output is known to be in the outbox.
+	published bool
+}
+
+// archive is where the inputs go.
+type archive struct {
+	// dir is done or failed; empty where the inputs stay.
+	dir string
+	// stem is also that of the error text. names are in the order of the delivery's files.
+	stem  string
+	names []string
+}
+
+// holding returns a delivery as it is found in the archive.
+func (a archive) holding(d delivery.Delivery) delivery.Delivery {
+	d = d.Clone()
+	d.Dir = path.Join(a.dir, d.Dir)
+	for n := range d.Files {
+		d.Files[n].Name = a.names[n]
+	}
+	return d
+}
+
+func (t *Transaction) hasOutput() bool { return len(t.output.parts) > 0 }
+func (t *Transaction) archives() bool  { return t.archive.dir != "" }
+func (t *Transaction) failed() bool    { return t.Outcome.Status == delivery.Failed }
+
+// Result is how a try at a transaction ended.
+type Result struct {
+	State State
+	Err   error
+	// Record is what the history keeps of a Finished one, unless it is a Repeat.
+	Record *journal.Record
+	// Archived is the inputs at their new place, if they all went there.
+	Archived *delivery.Delivery
+	// Replaced says that another file had taken an input's name, and is still in the inbox.
+	Replaced bool
+}
+
+// State is where a transaction stands after a try.
+type State uint8
+
+const (
+	// Finished is through all steps.
+	Finished State = iota
+	// Abandoned met a fault of the machine before step 3, and left no trace.
+	Abandoned
+	// Lost had its staged files removed by someone else, and left no trace.
+	Lost
+	// Held met a fault of the machine after step 3. It is tried again.
+	Held
+)
+
+func (c *Committer) recordOf(t *Transaction) journal.Record {
+	o := t.Outcome
+	r := journal.Record{
+		Job: c.job.Name, Dir: t.Delivery.Dir, Name: t.Delivery.Main().Name, Archive: t.archive.dir, Outbox: t.output.outbox, Output: t.output.stem,
+		Status: o.Status, Time: o.Time, Seconds: o.Seconds, Features: o.Features, Warnings: o.Warnings, Error: o.Error,
+	}
+	for _, part := range t.output.parts {
+		r.Parts = append(r.Parts, journal.Part(part))
+	}
+	return r
+}
+
+// intentOf and transactionOf are each other's inverse.
+func (c *Committer) intentOf(t *Transaction) *journal.Intent {
+	return &journal.Intent{
+		ID: t.id, Inbox: t.inbox, Inputs: storedInputs(t), Base: t.archive.stem, Attempt: t.Attempt, Record: c.recordOf(t),
+		Marker: t.output.marker, Replace: t.output.replace, Stale: t.output.stale, Published: t.output.published,
+	}
+}
+
+func transactionOf(i *journal.Intent) *Transaction {
+	t := &Transaction{
+		id: i.ID, inbox: i.Inbox, Attempt: i.Attempt, resume: true,
+		Outcome: delivery.Outcome{Status: i.Status, Time: i.Time, Seconds: i.Seconds, Features: i.Features, Warnings: i.Warnings, Error: i.Error},
+		output:  output{outbox: i.Outbox, stem: i.Output, marker: i.Marker, replace: i.Replace, stale: i.Stale, published: i.Published},
+		archive: archive{dir: i.Archive, stem: i.Base},
+	}
+	t.Delivery, t.archive.names = deliveryOf(i.Dir, i.Inputs)
+	for _, part := range i.Parts {
+		t.output.parts = append(t.output.parts, delivery.Part(part))
+	}
+	return t
+}
+
+func storedInputs(t *Transaction) []journal.Input {
+	inputs := make([]journal.Input, len(t.Delivery.Files))
+	for n, f := range t.Delivery.Files {
+		inputs[n] = journal.Input{Name: f.Name, Suffix: f.Suffix, Stamp: journal.Stamp(f.Stamp), SHA256: f.SHA256}
+		if t.archives() {
+			inputs[n].As = t.archive.names[n]
+		}
+	}
+	return inputs
+}
+
+func deliveryOf(dir string, inputs []journal.Input) (d delivery.Delivery, archiveNames []string) {
+	d.Dir = dir
+	for _, in := range inputs {
+		d.Files = append(d.Files, delivery.File{Name: in.Name, Suffix: in.Suffix, Stamp: delivery.Stamp(in.Stamp), SHA256: in.SHA256})
+		archiveNames = append(archiveNames, in.As)
+	}
+	return d, archiveNames
+}

@@ -1,0 +1,174 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"slices"
+	"time"
+
+	"geowatchd/formats"
+	"geowatchd/internal/commit"
+	"geowatchd/internal/config"
+	"geowatchd/internal/daemon/inbox"
+	"geowatchd/internal/delivery"
+	"geowatchd/internal/report"
+	"geowatchd/pipeline"
+)
+
+// worker converts one job's deliveries, as far as staging them. Several
+// goroutines share it.
+type worker struct {
+	spec       *config.Job
+	conversion *pipeline.Job
+	scratchDir string
+	roots      *roots
+	suspects   *suspects
+	watcher    *watcher
+	committer  *commit.Committer
+}
+
+// run passes each task on to the committer if it has an outcome, and else back to the loop.
+func (w *worker) run(ctx context.Context, tasks <-chan task, ready chan<- *commit.Transaction, results chan<- result) {
+	for t := range tasks {
+		tx := w.committer.New(t.delivery)
+		switch err := w.prepare(ctx, &t, tx); {
+		case err == nil:
+			tx.OnResult = t.reportTo(results, tx.Attempt)
+			ready <- tx
+		case errors.Is(err, inbox.ErrChanged) || ctx.Err() != nil:
+			results <- result{task: t, ending: changed, err: err}
+		case delivery.MachineFault(err) && (t.overdue || !delivery.InUse(err)):
+			results <- result{task: t, ending: stalled, err: err}
+		default:
+			results <- result{task: t, ending: incomplete, err: err}
+		}
+	}
+}
+
+// prepare gives the transaction its outcome, which may be that the delivery
+// failed. An error means that there is no outcome yet, and that nothing is staged.
+func (w *worker) prepare(ctx context.Context, t *task, tx *commit.Transaction) error {
+	root, err := w.roots.open(w.spec.Inbox)
+	if err != nil {
+		return err
+	}
+	defer root.Close()
+	in, err := inbox.Open(root, tx.Delivery)
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	in.Events = func(name string) (writing, known bool) { return w.watcher.writing(t.delivery.Dir, name, t.overdue) }
+
+	started := time.Now()
+	tx.Outcome.Status = delivery.OK
+	err = w.handle(ctx, tx, in, t.overdue)
+	tx.Outcome.Time, tx.Outcome.Seconds = time.Now(), time.Since(started).Seconds()
+	if err != nil && ctx.Err() == nil && fails(err, t.overdue) {
+		err = w.fail(tx, in, err)
+	}
+	if open, ok := errors.AsType[*inbox.OpenError](err); ok && t.overdue {
+		return fmt.Errorf("%w; %s must close it, and it is converted then", err, open.Writer())
+	}
+	if t.unsure = in.Unsure; t.unsure && err == nil {
+		w.watcher.warnUnsure(w.spec.Settle)
+	}
+	return err
+}
+
+// fails reports whether an error sends a delivery to failed/, rather than having it tried again.
+func fails(err error, overdue bool) bool {
+	if errors.Is(err, inbox.ErrChanged) || errors.As(err, new(*inbox.OpenError)) || delivery.MachineFault(err) {
+		return false
+	}
+	return overdue || !errors.Is(err, formats.ErrIncomplete)
+}
+
+// fail makes an error the outcome, unless the file changed while it was read.
+func (w *worker) fail(tx *commit.Transaction, in *inbox.Opened, cause error) error {
+	tx.Outcome.Status, tx.Outcome.Error = delivery.Failed, cause.Error()
+	if errors.Is(cause, formats.ErrIncomplete) {
+		tx.Outcome.Error += fmt.Sprintf("\nIt stayed so for the job's patience of %s. Copy it again in full.", w.spec.Patience)
+	}
+	return in.Confirm()
+}
+
+// handle converts a delivery, unless it is known, faulty or late.
+func (w *worker) handle(ctx context.Context, tx *commit.Transaction, in *inbox.Opened, overdue bool) (err error) {
+	d := tx.Delivery
+	if err := in.Steady(); err != nil {
+		return err
+	}
+	if d.Fault != "" {
+		return errors.New(d.Fault)
+	}
+	if w.spec.Leave && d.Kind != delivery.Orphan {
+		if tx.Repeat, err = w.convertedBefore(d, in); tx.Repeat || err != nil {
+			return err
+		}
+	}
+	attempt := d.AttemptKey(w.spec.Name)
+	deaths := w.suspects.attempts.Deaths(attempt)
+	// The count ends with the transaction, except at the limit under after: leave:
+	// the file stays in the inbox, and would be tried again at the next start.
+	if deaths > 0 && (deaths < maxDeaths || !w.spec.Leave) {
+		tx.Attempt = attempt
+	}
+	if deaths >= maxDeaths {
+		return fmt.Errorf("geowatchd died %d times while converting it; look in the log for a crash, a lack of memory or a plugin at fault", deaths)
+	}
+	defer w.suspects.enter(ctx, deaths > 0)()
+	defer w.suspects.attempts.Start(attempt)()
+	if d.Kind == delivery.Orphan {
+		return w.followSet(ctx, tx, in, overdue)
+	}
+	return w.convert(ctx, tx, in)
+}
+
+func (w *worker) convertedBefore(d delivery.Delivery, in *inbox.Opened) (bool, error) {
+	contents, err := w.committer.Converted(d)
+	if err != nil || len(contents) == 0 {
+		return false, err
+	}
+	if err := in.Confirm(); err != nil {
+		return false, err
+	}
+	return slices.Contains(contents, d.ContentKey()), nil
+}
+
+func (w *worker) convert(ctx context.Context, tx *commit.Transaction, in *inbox.Opened) error {
+	var r *pipeline.Report
+	err := w.committer.Stage(tx, func(sink formats.Sink) (err error) {
+		if r, err = w.runPipeline(ctx, in.Data, sink); err == nil {
+			for _, file := range r.Inputs {
+				in.SetHash(file.Name, file.SHA256)
+			}
+		}
+		return err
+	}, in.Confirm)
+	if err == nil {
+		tx.Outcome = delivery.Outcome{Status: r.Status, Features: r.Features.Written, Warnings: r.Warnings}
+	}
+	return err
+}
+
+func (w *worker) runPipeline(ctx context.Context, in formats.Delivery, sink formats.Sink) (r *pipeline.Report, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("internal error: %v; please report it with this file\n%s", cause, debug.Stack())
+		}
+	}()
+	// A copy begins as an empty file, whatever its format.
+	if in[0].SizeBytes == 0 {
+		return nil, fmt.Errorf("%s is %w: it is empty", in[0].Name, formats.ErrIncomplete)
+	}
+	if err := w.conversion.Complete(in); err != nil {
+		return nil, err
+	}
+	if r, err = w.conversion.Run(ctx, pipeline.Task{Input: in, Output: sink, ScratchDir: w.scratchDir}); err != nil {
+		return nil, err
+	}
+	return r, report.Write(sink, r)
+}
