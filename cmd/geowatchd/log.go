@@ -107,17 +107,19 @@ func (h impatientHandler) Handle(ctx context.Context, r slog.Record) error {
 	if r = r.Clone(); h.dropped.Load() > 0 {
 		r.AddAttrs(slog.Int64("lines_dropped_before", h.dropped.Swap(0)))
 	}
-	written := make(chan error, 1)
-	go func() { written <- h.Handler.Handle(ctx, r) }()
+	written := make(chan struct{})
+	go func() {
+		defer close(written)
+		_ = h.Handler.Handle(ctx, r) // A log that fails has nowhere to say so.
+	}()
 	select {
-	case err := <-written:
-		return err
+	case <-written:
 	case <-time.After(maxLogWait):
 		h.stuck.Add(1)
 		go func() {
 			<-written
 			h.stuck.Add(-1)
 		}()
-		return nil
 	}
+	return nil
 }

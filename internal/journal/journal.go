@@ -207,11 +207,12 @@ func (j *Journal) Close() error {
 	return j.close(j.db)
 }
 
-func (j *Journal) close(db *bolt.DB) error {
-	if j.wedged.Load() != nil {
-		return nil
+// close leaves a wedged database to the end of the process, as it would wait for ever.
+func (j *Journal) close(db *bolt.DB) (err error) {
+	if j.wedged.Load() == nil {
+		err = db.Close()
 	}
-	return db.Close()
+	return err
 }
 
 func (j *Journal) update(change func(*bolt.Tx) error) error {
