@@ -50,13 +50,13 @@ func newStore(t *testing.T) *Store {
 	return s
 }
 
-func find(t *testing.T, s *Store, dir, name string) *grid.File {
+func find(t *testing.T, s *Store, dir string) *grid.File {
 	t.Helper()
 	l, err := s.List([]string{dir})
 	if err != nil {
 		t.Fatal(err)
 	}
-	f, err := l.Open(name)
+	f, err := l.Open("g.gtx")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -112,15 +112,15 @@ func TestNoticesFilesAddedReplacedAndRemoved(t *testing.T) {
 		t.Skip("an open file cannot be replaced")
 	}
 	dir, s := t.TempDir(), newStore(t)
-	if find(t, s, dir, "g.gtx") != nil {
+	if find(t, s, dir) != nil {
 		t.Fatal("found a file in an empty folder")
 	}
 	path := put(t, dir, "g.gtx", gtx(3))
-	before := find(t, s, dir, "g.gtx")
+	before := find(t, s, dir)
 	if err := os.Rename(put(t, dir, "next", gtx(4)), path); err != nil {
 		t.Fatal(err)
 	}
-	for f, side := range map[*grid.File]int{before: 3, find(t, s, dir, "g.gtx"): 4} {
+	for f, side := range map[*grid.File]int{before: 3, find(t, s, dir): 4} {
 		if got, err := Describe(f); err != nil || got != recordOf("g.gtx", gtx(side)) {
 			t.Errorf("version %d: got %v, %v", side, got, err)
 		}
@@ -130,7 +130,7 @@ func TestNoticesFilesAddedReplacedAndRemoved(t *testing.T) {
 	if err := os.Remove(path); err != nil {
 		t.Fatal(err)
 	}
-	if find(t, s, dir, "g.gtx") != nil {
+	if find(t, s, dir) != nil {
 		t.Error("found a removed file")
 	}
 	if runtime.GC(); handle.Value() != nil {
@@ -141,14 +141,14 @@ func TestNoticesFilesAddedReplacedAndRemoved(t *testing.T) {
 func TestOverwrittenFileIsNotMixedWithItsPast(t *testing.T) {
 	dir, s := t.TempDir(), newStore(t)
 	put(t, dir, "g.gtx", gtx(3))
-	before := find(t, s, dir, "g.gtx")
+	before := find(t, s, dir)
 	if err := os.Chtimes(put(t, dir, "g.gtx", gtx(3)), time.Time{}, time.Now().Add(time.Hour)); err != nil {
 		t.Fatal(err)
 	}
 	if err := before.Verify(); !errors.Is(err, syscall.ESTALE) {
 		t.Errorf("the old version: got %v", err)
 	}
-	if err := find(t, s, dir, "g.gtx").Verify(); err != nil {
+	if err := find(t, s, dir).Verify(); err != nil {
 		t.Errorf("the new version: %v", err)
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/binary"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -125,6 +127,34 @@ func exercise(t *testing.T, content []byte) {
 	}
 }
 
+func TestEachByteDamaged(t *testing.T) {
+	files := [][]byte{small.gtx(), small.ggf(8), ntv2File(binary.LittleEndian, subgrid{"g", "NONE", small}), []byte(twoTriangles), small.tiffFile(2, true, nil)}
+	if os.Getenv("CI") != "" {
+		paths, _ := filepath.Glob(filepath.Join(samplePath(t, "gtg-variants"), "*"))
+		for _, path := range paths {
+			if file := read(t, path); len(file) < 800 {
+				files = append(files, file)
+			}
+		}
+	}
+	for _, file := range files {
+		for i, was := range file {
+			for _, file[i] = range []byte{0, 1, 0x7f, 0xff, was + 1, was ^ 0x80} {
+				exercise(t, file)
+			}
+			file[i] = was
+			exercise(t, file[:i])
+		}
+	}
+}
+
+func TestStripLeftOutOfASparseTIFFIsNoData(t *testing.T) {
+	f := open(t, small.tiffFile(1, true, map[uint16]any{273: []uint32{0}, 279: []uint32{0}}))
+	if _, why := valueAt(t, f, 5, 51); why != NoData {
+		t.Errorf("the point lies %s", why)
+	}
+}
+
 func fuzz(f *testing.F, seeds ...[]byte) {
 	for _, seed := range seeds {
 		f.Add(seed)
@@ -144,7 +174,7 @@ func FuzzGGF(f *testing.F) { fuzz(f, small.ggf(8), lattice{0, -60, 40, 9, 4, pla
 func FuzzTriangulation(f *testing.F) { fuzz(f, []byte(twoTriangles)) }
 
 func FuzzGeodeticTIFF(f *testing.F) {
-	seeds := [][]byte{
+	fuzz(f,
 		small.tiffFile(1, false, map[uint16]any{tagNoData: "-32768"}),
 		small.tiffFile(3, true, items(`<Item name="TYPE">GEOGRAPHIC_3D_OFFSET</Item><Item name="interpolation_method">biquadratic</Item>`)),
 		small.tiffFile(3, false, items(`<Item name="TYPE">GEOCENTRIC_TRANSLATION</Item>`)),
@@ -153,6 +183,5 @@ func FuzzGeodeticTIFF(f *testing.F) {
 		small.tiffFile(1, false, map[uint16]any{259: []uint16{32773}}),
 		small.tiffFile(2, true, map[uint16]any{317: []uint16{2}}),
 		small.tiffFile(2, true, map[uint16]any{317: []uint16{3}}),
-	}
-	fuzz(f, seeds...)
+	)
 }

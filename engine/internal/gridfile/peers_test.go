@@ -180,6 +180,23 @@ func TestGeocentricGridAgainstPROJ(t *testing.T) {
 	}
 }
 
+// PROJ 9.1 cannot apply the Czech grid, but GDAL reads its nodes.
+func TestCzechNodesAgainstGDAL(t *testing.T) {
+	path := samplePath(t, "gtg/cz_cuzk_table_-y-x_3_v1710.tif")
+	f, from := open(t, read(t, path)), xyz{-742_000, -1_044_000}
+	shift := numbers(strings.Fields(testenv.Run(t, "", "gdallocationinfo", "-valonly", "-geoloc", path, "-742000", "-1044000"))...)
+	to := xyz{from[0] + shift[0] - 5e6, from[1] + shift[1] - 5e6}
+	if got, _ := moved(t, f.Forward, from); !near(got, to, 1e-6, 0) {
+		t.Errorf("got %v, want %v", got, to)
+	}
+	if got, _ := moved(t, f.Inverse, to); !near(got, from, 1e-5, 0) {
+		t.Errorf("inverse: got %v, want %v", got, from)
+	}
+	if _, why := moved(t, f.Forward, xyz{-907_000, -1_230_000}); why != NoData {
+		t.Errorf("Bavaria lies %s", why)
+	}
+}
+
 func TestTIFFAsGDALWritesIt(t *testing.T) {
 	if testing.Short() {
 		t.Skip("runs gdal_translate many times")

@@ -44,9 +44,15 @@ var answersWithoutData = map[string]Reason{
 }
 
 func TestValuesRecordedFromPROJ(t *testing.T) {
+	files := map[string]*File{}
 	for _, row := range table(t, "proj_9.1.1.tsv", "\t")[1:] {
-		f, p, want := sample(t, row[0]), numbers(row[2:4]...), numbers(strings.Fields(row[4])...)
-		got, why, tolerance := xyz{}, Covered, 1e-4
+		if files[row[0]] == nil {
+			files[row[0]] = sample(t, row[0])
+		}
+		f, p, want := files[row[0]], numbers(row[2:4]...), numbers(strings.Fields(row[4])...)
+		var got xyz
+		var why Reason
+		tolerance := 1e-4
 		if row[1] == "value" {
 			got[0], why = valueAt(t, f, p[0], p[1])
 		} else {

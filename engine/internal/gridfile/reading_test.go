@@ -120,7 +120,10 @@ func scatter(seed uint64, e Extent, n int) (x, y []float64) {
 }
 
 func TestHugeGeoidStaysWithinTheCache(t *testing.T) {
-	before := liveBytes()
+	before, points := liveBytes(), 100_000
+	if testing.Short() {
+		points = 5000
+	}
 	f, err := Open(hugeGTX{}, "huge", gtxHeaderBytes+4*hugeCols*hugeRows)
 	if err != nil {
 		t.Fatal(err)
@@ -128,7 +131,7 @@ func TestHugeGeoidStaysWithinTheCache(t *testing.T) {
 	var wg sync.WaitGroup
 	for seed := range uint64(4) {
 		wg.Go(func() {
-			x, y := scatter(seed, f.Extents()[0], 100_000)
+			x, y := scatter(seed, f.Extents()[0], points)
 			if err := f.Values(x, y, x, nil); err != nil {
 				t.Error(err)
 			}
