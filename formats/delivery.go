@@ -6,7 +6,9 @@ import (
 	"strings"
 )
 
-// Delivery is the files that are converted together, the main file first.
+// Delivery is the files that are converted together, the main file first. For a
+// folder, the main file is empty and bears the folder's name, and the files in
+// the folder follow.
 type Delivery []File
 
 // File is one open file of a delivery. Data allows concurrent reads.

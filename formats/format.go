@@ -21,6 +21,11 @@ type Format struct {
 	// prove it to be of this format. It settles extensions that formats share.
 	// Nil means that the format has no signature.
 	Sniff func(head []byte) bool
+	// Probe stands in for Sniff where the first bytes do not tell, as in an
+	// archive. It is asked only about files with one of Extensions.
+	Probe func(main File) bool
+	// Folder is true if a folder named with one of Extensions is one delivery.
+	Folder bool
 	// Output names the format written when a job names none. Empty means "csv".
 	Output string
 	// Text is true for a single text file, which may be piped.
@@ -36,6 +41,24 @@ type Format struct {
 	Open func(Delivery, ReadOptions) (Reader, error)
 	// Create starts writing features of the given schema.
 	Create func(Sink, Schema, WriteOptions) (Writer, error)
+	// Holds says what Create takes beyond straight shapes of one kind.
+	Holds Holds
+
+	// OpenLayers is set, beside Open, where a delivery may have several layers.
+	OpenLayers func(Delivery, ReadOptions) (Layers, error)
+	// CreateLayers is set, beside Create, where one file holds several layers.
+	CreateLayers func(Sink, WriteOptions) (LayerWriter, error)
+	// Rewrite, if set, copies a delivery into its own format, changing the
+	// coordinates and nothing else.
+	Rewrite func(Rewriting) error
+}
+
+// Holds is what a writer can store.
+type Holds struct {
+	// Mixed shapes are otherwise split by kind, into a layer for each.
+	Mixed bool
+	// Arcs otherwise become lines, within ArcToleranceM.
+	Arcs bool
 }
 
 // DefaultOutput returns the name of the format written when a job names none.

@@ -58,8 +58,11 @@ type ReadOptions struct {
 	Quotes string
 	// Height is the kind of height to take from a table that has several.
 	Height HeightKind
-	// Sheet names a workbook's sheet; empty means the first.
+	// Sheet picks one layer, or a workbook's sheet. Empty means every layer, and
+	// a workbook's first sheet.
 	Sheet string
+	// Arcs asks for circular arcs as they are. Without it they are read as lines.
+	Arcs bool
 	// Prefix is "source" or "target" to read that side of a control table,
 	// whose coordinate headers start with the word.
 	Prefix string
@@ -88,6 +91,12 @@ type WriteOptions struct {
 	From, Axes Axes
 	// WKT is the target system in ESRI's spelling; empty if it has none.
 	WKT string
+	// System is the target system's name, and EPSG the code of its horizontal
+	// part, or 0 if it has none.
+	System string
+	EPSG   int
+	// NoHeader leaves out a table's row of headers.
+	NoHeader bool
 	// SameZ is true when heights are unchanged, so RoleZ cells may be copied.
 	SameZ bool
 	// Decimals is the number of decimals of x and y; nil means the default for
@@ -112,6 +121,8 @@ type Notes struct {
 	Notices []string
 	// Ignored counts records that are not features, such as observations.
 	Ignored map[string]int64
+	// Lost counts what the output cannot hold, such as M values.
+	Lost map[string]int64
 	// Unconverted names the attributes that seem to hold a position too.
 	Unconverted []string
 }
@@ -145,6 +156,17 @@ func (n *Notes) Ignore(kind string, count int64) {
 		n.Ignored = map[string]int64{}
 	}
 	n.Ignored[kind] += count
+}
+
+// Lose counts things of one kind, named in the plural, as missing from the output.
+func (n *Notes) Lose(kind string, count int64) {
+	if n == nil || count == 0 {
+		return
+	}
+	if n.Lost == nil {
+		n.Lost = map[string]int64{}
+	}
+	n.Lost[kind] += count
 }
 
 // Copied sets the attributes that seem to hold a position, and keep their values.

@@ -52,6 +52,12 @@ func (r *Registry) With(f Format) (*Registry, error) {
 	return &Registry{formats: append([]Format{f}, r.formats...)}, nil
 }
 
+// Replacing is With, but f takes the place of a format of the same name.
+func (r *Registry) Replacing(f Format) (*Registry, error) {
+	others := slices.DeleteFunc(slices.Clone(r.formats), func(g Format) bool { return strings.EqualFold(g.Name, f.Name) })
+	return (&Registry{formats: others}).With(f)
+}
+
 // All returns the formats, sorted by name.
 func (r *Registry) All() []Format {
 	return slices.SortedFunc(slices.Values(r.formats), func(a, b Format) int { return strings.Compare(a.Name, b.Name) })
@@ -65,6 +71,11 @@ func (r *Registry) Lookup(name string) (Format, bool) {
 // Claims reports whether a reader takes a main file of this name.
 func (r *Registry) Claims(fileName string) bool {
 	return len(r.readers(fileName)) > 0
+}
+
+// ClaimsFolder reports whether a reader takes a folder of this name as one delivery.
+func (r *Registry) ClaimsFolder(folderName string) bool {
+	return slices.ContainsFunc(r.readers(folderName), func(f Format) bool { return f.Folder })
 }
 
 // Sidecars returns the extensions of the files that travel with a main file of
@@ -98,6 +109,14 @@ func (r *Registry) Detect(main File) (Format, error) {
 	}
 	signed := func(f Format) bool { return f.Open != nil && f.Sniff != nil && f.Sniff(head) }
 	claimants := &Registry{formats: r.readers(main.Name)}
+	if f, ok := claimants.find(func(f Format) bool { return f.Probe != nil && f.Probe(main) }); ok {
+		return f, nil
+	}
+	// Where a probe has failed, the extension's other readers come first.
+	unprobed := &Registry{formats: slices.DeleteFunc(slices.Clone(claimants.formats), func(f Format) bool { return f.Probe != nil })}
+	if len(unprobed.formats) > 0 {
+		claimants = unprobed
+	}
 	if f, ok := claimants.find(func(f Format) bool { return signed(f) || f.Sniff == nil && !f.Text }); ok {
 		return f, nil
 	}

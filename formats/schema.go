@@ -5,6 +5,8 @@ type Schema struct {
 	Geometry Geometry
 	// HasZ and HasM say whether batches carry those slices.
 	HasZ, HasM bool
+	// HasArcs says that batches may list ArcMiddles. It needs ReadOptions.Arcs.
+	HasArcs bool
 	// ForeignZ, if set, says that heights are not in the system's unit. They can
 	// then be copied, but not converted.
 	ForeignZ string
@@ -44,6 +46,14 @@ const (
 	Depth HeightKind = "depth"
 )
 
+// GeometryOf returns the kind of one feature's shape.
+func (s Schema) GeometryOf(f *Feature) Geometry {
+	if s.Geometry == Mixed {
+		return f.Geometry
+	}
+	return s.Geometry
+}
+
 // Native is a reader's private description of its records, for its own writer.
 // Each feature's record is Feature.Record.
 type Native struct {
@@ -67,6 +77,8 @@ const (
 	// Polygon rings are closed. An outer ring runs clockwise, a hole the other way.
 	Polygon
 	MultiPatch
+	// Mixed leaves the kind to each Feature.
+	Mixed
 )
 
 // Field is one column. A point list's coordinate columns are fields too, so
@@ -77,6 +89,8 @@ type Field struct {
 	Name string
 	Role Role
 	Type FieldType
+	// WidthRunes is the length that the file allows a Text, and 0 if it sets none.
+	WidthRunes int
 }
 
 // Role is what a column means.
@@ -102,7 +116,8 @@ const (
 // FieldType is the type that a file declares for a column.
 type FieldType uint8
 
-// The field types. An empty cell is null in all of them.
+// The field types. An empty cell is null in all of them, unless Batch.EmptyTexts
+// lists it. A writer that does not know a type takes its cells as Text.
 const (
 	// Untyped is text from a format without types; a writer may infer one.
 	Untyped FieldType = iota
@@ -113,6 +128,16 @@ const (
 	Date
 	// Logical cells read true or false.
 	Logical
+	// Integer cells are whole numbers of up to 64 bits.
+	Integer
+	// DateTime cells read YYYY-MM-DDThh:mm:ss, then perhaps decimals, and Z or an offset.
+	DateTime
+	// Time cells read hh:mm:ss, then perhaps decimals.
+	Time
+	// Binary cells are hexadecimal.
+	Binary
+	// JSON cells are JSON values, such as lists and objects.
+	JSON
 )
 
 // Declared is a coordinate system as a file states it. All is empty where the
@@ -120,6 +145,11 @@ const (
 type Declared struct {
 	// WKT is the text of a .prj file.
 	WKT string
+	// Code names the system, as in "EPSG:2039". Beside WKT, the two must agree.
+	Code string
+	// ByDefault is true where the file is silent, and Code is what its format's
+	// standard then assumes. A job's own source outranks it.
+	ByDefault bool
 	// Site is the definition in a survey job.
 	Site *Site
 	// Geographic is true when the coordinates read are not the site's grid but

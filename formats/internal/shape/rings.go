@@ -56,6 +56,11 @@ func Reverse(b *formats.Batch, v formats.Span) {
 			slices.Reverse(values[v.Start:v.End])
 		}
 	}
+	middles := ArcMiddles(b, v)
+	slices.Reverse(middles)
+	for i, m := range middles {
+		middles[i] = v.Start + v.End - 1 - m
+	}
 }
 
 // ring is one ring of a polygon, with what it takes to find its outer ring.
@@ -66,6 +71,35 @@ type ring struct {
 	hole                   bool
 	area                   float64
 	xMin, yMin, xMax, yMax float64
+}
+
+// Wind turns a ring, just read, the way that a batch wants it: an outer ring
+// clockwise, a hole the other way.
+func Wind(b *formats.Batch, v formats.Span, hole bool) {
+	if a := doubleArea(b, v); a != 0 && (a > 0) != hole {
+		Reverse(b, v)
+	}
+}
+
+// Anticlockwise reports which way a ring runs.
+func Anticlockwise(b *formats.Batch, v formats.Span) bool { return doubleArea(b, v) > 0 }
+
+// PolygonRing is one ring of a polygon.
+type PolygonRing struct {
+	Vertices formats.Span
+	Hole     bool
+}
+
+// AppendRings appends a polygon's rings so that each outer ring is followed by its holes.
+func AppendRings(dst []PolygonRing, b *formats.Batch, f *formats.Feature) []PolygonRing {
+	if f.Parts.Len() == 1 {
+		return append(dst, PolygonRing{Vertices: b.Parts[f.Parts.Start].Vertices})
+	}
+	var few [16]ring
+	for _, r := range groupRings(few[:0], b, f) {
+		dst = append(dst, PolygonRing{r.vertices, r.hole})
+	}
+	return dst
 }
 
 // groupRings appends a polygon's rings so that each outer ring is followed by

@@ -18,18 +18,25 @@ func AppendWKT(dst []byte, b *formats.Batch, f *formats.Feature, s formats.Schem
 	}
 	p := printer{b: b, decimals: decimals, z: s.HasZ && anyKnown(b.Z[v.Start:v.End]), m: s.HasM && anyKnown(b.M[v.Start:v.End])}
 	parts := b.Parts[f.Parts.Start:f.Parts.End]
+	kind := s.GeometryOf(f)
 	switch {
-	case s.Geometry == formats.Point:
+	case kind == formats.Mixed:
+		dst = append(p.tag(dst, "GEOMETRYCOLLECTION"), '(')
+		for member := range Members(b, f) {
+			dst = AppendWKT(separate(dst), b, &member, s, decimals)
+		}
+		return append(dst, ')')
+	case kind == formats.Point:
 		return p.path(p.tag(dst, "POINT"), v, false)
-	case s.Geometry == formats.MultiPoint:
+	case kind == formats.MultiPoint:
 		dst = append(p.tag(dst, "MULTIPOINT"), '(')
 		for i := v.Start; i < v.End; i++ {
 			dst = p.path(separate(dst), formats.Span{Start: i, End: i + 1}, false)
 		}
 		return append(dst, ')')
-	case s.Geometry == formats.Line && len(parts) == 1:
+	case kind == formats.Line && len(parts) == 1 && !f.Multi:
 		return p.path(p.tag(dst, "LINESTRING"), v, false)
-	case s.Geometry == formats.Line:
+	case kind == formats.Line:
 		dst = append(p.tag(dst, "MULTILINESTRING"), '(')
 		for _, part := range parts {
 			if part.Vertices.Len() > 0 {
@@ -37,12 +44,12 @@ func AppendWKT(dst []byte, b *formats.Batch, f *formats.Feature, s formats.Schem
 			}
 		}
 		return append(dst, ')')
-	case s.Geometry == formats.Polygon && len(parts) == 1:
+	case kind == formats.Polygon && len(parts) == 1 && !f.Multi:
 		return append(p.path(append(p.tag(dst, "POLYGON"), '('), v, true), ')')
-	case s.Geometry == formats.Polygon:
+	case kind == formats.Polygon:
 		var few [16]ring
-		return p.polygons(dst, groupRings(few[:0], b, f))
-	case s.Geometry == formats.MultiPatch:
+		return p.polygons(dst, groupRings(few[:0], b, f), f.Multi)
+	case kind == formats.MultiPatch:
 		return p.patches(dst, parts)
 	}
 	return dst
@@ -106,9 +113,9 @@ func isClosed(b *formats.Batch, v formats.Span) bool {
 	return b.X[v.Start] == b.X[v.End-1] && b.Y[v.Start] == b.Y[v.End-1]
 }
 
-func (p *printer) polygons(dst []byte, rings []ring) []byte {
+func (p *printer) polygons(dst []byte, rings []ring, multi bool) []byte {
 	name, open, end := "POLYGON", "(", ")"
-	if rings[0].outer != rings[len(rings)-1].outer {
+	if multi || rings[0].outer != rings[len(rings)-1].outer {
 		name, open, end = "MULTIPOLYGON", "((", "))"
 	}
 	dst = append(p.tag(dst, name), open...)
