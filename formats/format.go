@@ -24,7 +24,7 @@ type Format struct {
 	// Probe stands in for Sniff where the first bytes do not tell, as in an
 	// archive. It is asked only about files with one of Extensions.
 	Probe func(main File) bool
-	// Folder is true if a folder named with one of Extensions is one delivery.
+	// Folder is true if a folder named with the first of Extensions is one delivery.
 	Folder bool
 	// Output names the format written when a job names none. Empty means "csv".
 	Output string

@@ -75,7 +75,7 @@ func (r *Registry) Claims(fileName string) bool {
 
 // ClaimsFolder reports whether a reader takes a folder of this name as one delivery.
 func (r *Registry) ClaimsFolder(folderName string) bool {
-	return slices.ContainsFunc(r.readers(folderName), func(f Format) bool { return f.Folder })
+	return slices.ContainsFunc(r.readers(folderName), func(f Format) bool { return f.Folder && hasExt(f.Extensions[:1], folderName) })
 }
 
 // Sidecars returns the extensions of the files that travel with a main file of

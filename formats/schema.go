@@ -91,6 +91,10 @@ type Field struct {
 	Type FieldType
 	// WidthRunes is the length that the file allows a Text, and 0 if it sets none.
 	WidthRunes int
+	// Bits is the size in which the file stores an Integer or a Number, and 0 if it sets none.
+	Bits int
+	// Key marks the Integer that identifies a row in its table: never null, and never twice.
+	Key bool
 }
 
 // Role is what a column means.
