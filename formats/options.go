@@ -63,6 +63,10 @@ type ReadOptions struct {
 	Sheet string
 	// Arcs asks for circular arcs as they are. Without it they are read as lines.
 	Arcs bool
+	// IgnoreDeclared says that the job disregards the system that the file
+	// declares, or has a local source. A drawing's coordinates are then read as
+	// they are drawn, and not placed on the grid that it ties them to.
+	IgnoreDeclared bool
 	// Prefix is "source" or "target" to read that side of a control table,
 	// whose coordinate headers start with the word.
 	Prefix string
