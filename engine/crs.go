@@ -111,3 +111,6 @@ func (c *CRS) orWrap(changed *crs.CRS) *CRS {
 	}
 	return &CRS{*changed}
 }
+
+// EPSG returns the code of the system without its heights, or 0 if it has none.
+func (c *CRS) EPSG() int { return c.inner.Code }

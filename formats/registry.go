@@ -109,15 +109,18 @@ func (r *Registry) Detect(main File) (Format, error) {
 	}
 	signed := func(f Format) bool { return f.Open != nil && f.Sniff != nil && f.Sniff(head) }
 	claimants := &Registry{formats: r.readers(main.Name)}
+	takes := func(f Format) bool { return f.Probe == nil && (signed(f) || f.Sniff == nil && !f.Text) }
+	// A probe outranks a format that merely accepts the extension, as shapefiles do .zip.
+	if f, ok := claimants.find(takes); ok && (f.Sniff == nil || hasExt(f.Extensions[:1], main.Name)) {
+		return f, nil
+	}
 	if f, ok := claimants.find(func(f Format) bool { return f.Probe != nil && f.Probe(main) }); ok {
 		return f, nil
 	}
-	// Where a probe has failed, the extension's other readers come first.
-	unprobed := &Registry{formats: slices.DeleteFunc(slices.Clone(claimants.formats), func(f Format) bool { return f.Probe != nil })}
-	if len(unprobed.formats) > 0 {
-		claimants = unprobed
+	if unprobed := slices.DeleteFunc(slices.Clone(claimants.formats), func(f Format) bool { return f.Probe != nil }); len(unprobed) > 0 {
+		claimants.formats = unprobed
 	}
-	if f, ok := claimants.find(func(f Format) bool { return signed(f) || f.Sniff == nil && !f.Text }); ok {
+	if f, ok := claimants.find(takes); ok {
 		return f, nil
 	}
 	if f, ok := r.find(signed); ok {

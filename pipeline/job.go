@@ -7,11 +7,14 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
+	"unicode"
 
 	"geowatchd/engine"
 	"geowatchd/formats"
 	"geowatchd/pipeline/internal/control"
 	"geowatchd/pipeline/internal/memo"
+	"geowatchd/pipeline/internal/reshape"
 	"geowatchd/pipeline/internal/system"
 )
 
@@ -38,6 +41,9 @@ type Job struct {
 	Heights engine.Heights
 	Read    Read
 	Write   Write
+	// Also are further outputs of each delivery. They are read as this job reads, so
+	// each has this job's Source, and its Formats, Read and Also do not count.
+	Also []*Job
 
 	systems system.Resolver
 	fits    control.Cache
@@ -66,7 +72,36 @@ type Write struct {
 	Options formats.WriteOptions
 	// Sigma adds each point's standard deviations, propagated from the fit.
 	Sigma bool
+	// Suffix stands between the delivery's name and the extension, as "-cad" does.
+	Suffix string
+	// Zip packs the files into one archive.
+	Zip bool
+	// Columns is nil for all.
+	Columns *Selection
 }
+
+// Selection chooses the columns of an output, in their order, in one of two ways.
+type Selection struct {
+	// Letters are as in PNEZD: point, northing, easting, height, description.
+	// They are for points, and other shapes are left out.
+	Letters string
+	// Headers are the input's, and the names of the target's axes.
+	Headers []string
+}
+
+// pattern names an output before there is a delivery, as in NAME-cad.csv.
+func (j *Job) pattern() string {
+	ext := ".*"
+	if f, ok := j.registry().Lookup(j.Write.Format); j.Write.Zip {
+		ext = ".zip"
+	} else if ok {
+		ext = f.Extensions[0]
+	}
+	return "NAME" + j.Write.Suffix + ext
+}
+
+// withOthers returns the jobs of all outputs, this one first.
+func (j *Job) withOthers() []*Job { return append([]*Job{j}, j.Also...) }
 
 func (j *Job) registry() *formats.Registry {
 	if j.Formats == nil {
@@ -77,6 +112,48 @@ func (j *Job) registry() *formats.Registry {
 
 // Validate reports settings that contradict each other. It reads no file.
 func (j *Job) Validate() error {
+	for _, job := range j.withOthers() {
+		if job == nil || job != j && (job.Source == nil) != (j.Source == nil) {
+			return errors.New("each job of Also needs the Source of the job that it belongs to")
+		}
+		if err := job.validateWay(); err != nil {
+			return err
+		}
+		if err := job.validateWrite(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (j *Job) validateWrite() error {
+	w := j.Write
+	if strings.ContainsFunc(w.Suffix, func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsNumber(r) && !strings.ContainsRune("-_ ", r)
+	}) || strings.HasSuffix(w.Suffix, " ") {
+		return keyError("write.suffix", fmt.Sprintf("%q cannot be part of a file's name; write letters, digits, - and _, as in -cad", w.Suffix))
+	}
+	if w.Columns != nil && (w.Columns.Letters != "" || len(w.Columns.Headers) == 0) {
+		if _, err := reshape.Letters(w.Columns.Letters); err != nil {
+			return keyError("write.columns", err.Error())
+		}
+	}
+	if f, ok := j.registry().Lookup(w.Format); ok && f.CheckOptions != nil {
+		if err := f.CheckOptions(formats.ReadOptions{}, j.targetOptions()); err != nil {
+			return keyError("write.format", err.Error())
+		}
+	}
+	return nil
+}
+
+// targetOptions are the job's write settings with what they say of the target.
+func (j *Job) targetOptions() formats.WriteOptions {
+	options := j.Write.Options
+	options.Axes, options.System, options.EPSG = system.Axes(j.Target), j.Target.String(), j.Target.EPSG()
+	return options
+}
+
+func (j *Job) validateWay() error {
 	ways := 0
 	for _, set := range []bool{len(j.Datum) > 0, j.Model != nil, j.Saved != nil, j.Control != nil} {
 		if set {
@@ -164,6 +241,7 @@ func (j *Job) writer(reader formats.Format) (formats.Format, error) {
 func (j *Job) readOptions(env formats.Env) formats.ReadOptions {
 	o := j.Read.Options
 	o.Env, o.Axes, o.Height = env, system.Axes(j.Source), j.wantedHeight(j.Source)
+	o.IgnoreDeclared = j.Read.IgnoreDeclared || j.Source != nil && j.Source.Kind() == engine.Local
 	return o
 }
 

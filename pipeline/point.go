@@ -21,15 +21,17 @@ func (j *Job) Point(ctx context.Context, xyz []float64) (moved []float64, report
 	if j.Control != nil && j.Control.perDelivery() {
 		return nil, nil, errors.New("one point cannot be fitted by itself; give control points with a source side")
 	}
-	r := j.newRun(ctx, Task{Input: formats.Delivery{{Name: "the input"}}})
 	out := new(pointWriter)
-	r.reader.Open = func(formats.Delivery, formats.ReadOptions) (formats.Reader, error) {
-		return &pointReader{xyz: xyz}, nil
-	}
-	r.writer.Create = func(formats.Sink, formats.Schema, formats.WriteOptions) (formats.Writer, error) { return out, nil }
-	r.skipBadRows = false
+	r := j.newRun(ctx, Task{Input: formats.Delivery{{Name: "the input"}}}, formats.Format{
+		Open: func(formats.Delivery, formats.ReadOptions) (formats.Reader, error) {
+			return &pointReader{xyz: xyz}, nil
+		},
+	})
+	r.in.skipBadRows = false
+	r.addOutput(j, formats.Format{Create: func(formats.Sink, formats.Schema, formats.WriteOptions) (formats.Writer, error) { return out, nil }})
+	r.outputs[0].settings = Write{Sigma: j.Write.Sigma}
 	var bad *rejects.Error
-	if err := r.convert(); errors.As(err, &bad) {
+	if err := r.write(); errors.As(err, &bad) {
 		return nil, nil, errors.New(bad.Row.Reason)
 	} else if err != nil {
 		return nil, nil, err

@@ -46,6 +46,12 @@ type Report struct {
 	Features Features `json:"features"`
 	// Columns is nil in a report without a delivery.
 	Columns *Columns `json:"columns,omitempty"`
+	// Outputs lists the main files written. The other fields describe the first.
+	Outputs []Output `json:"outputs,omitempty"`
+	// Layers lists those of the input. Source and Steps describe the first with shapes.
+	Layers []Layer `json:"layers,omitempty"`
+	// Lost counts, by kind, what an output could not hold.
+	Lost map[string]int64 `json:"lost,omitempty"`
 	// Ignored counts, by kind, the records that are not features.
 	Ignored map[string]int64 `json:"ignored,omitempty"`
 	// Unconverted names the attributes that seem to hold a position, and were only copied.
@@ -58,6 +64,46 @@ type Report struct {
 	// Notices put nothing in doubt, and leave the status as it is.
 	Notices []string           `json:"notices,omitempty"`
 	Fit     *engine.Adjustment `json:"fit,omitempty"`
+}
+
+// Output is one main file that was written, or one archive.
+type Output struct {
+	// Name is Task.Name and Suffix.
+	Name   string `json:"name"`
+	Suffix string `json:"-"`
+	Format string `json:"format"`
+	Target string `json:"target"`
+	// Layer is set where the file holds one named layer.
+	Layer    string `json:"layer,omitempty"`
+	Features int64  `json:"features"`
+	// Members are the main files within an archive.
+	Members []string `json:"members,omitempty"`
+	// Lost stands with the first file of an entry of write, for all its files.
+	Lost  map[string]int64 `json:"lost,omitempty"`
+	Route *Route           `json:"route,omitempty"`
+}
+
+// Layer is one layer of the input.
+type Layer struct {
+	Name string `json:"name"`
+	// Source is empty for a table without shapes.
+	Source string `json:"source,omitempty"`
+	// Shapes is "points", "multipoints", "lines", "polygons", "surfaces", "mixed" or "none".
+	Shapes       string   `json:"shapes"`
+	Features     Features `json:"features"`
+	Columns      *Columns `json:"columns,omitempty"`
+	SourceExtent *Box     `json:"source_extent,omitempty"`
+	TargetExtent *Box     `json:"target_extent,omitempty"`
+	Route        *Route   `json:"route,omitempty"`
+}
+
+// Route is how a layer or an output was converted, where that differs from the
+// fields of the same names in the Report.
+type Route struct {
+	Heights   string   `json:"heights"`
+	Steps     []string `json:"steps"`
+	AccuracyM *float64 `json:"accuracy"`
+	PROJ      string   `json:"proj,omitempty"`
 }
 
 // Columns names the input's columns that were taken for the coordinates and the
@@ -137,7 +183,6 @@ func (r *Report) describe(p *route) {
 	if accuracyM, ok := t.AccuracyM(); ok {
 		r.AccuracyM = &accuracyM
 	}
-	r.warn(p.warnings...)
 }
 
 func (r *Report) warn(warnings ...string) {

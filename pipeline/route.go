@@ -9,7 +9,6 @@ import (
 	"geowatchd/engine"
 	"geowatchd/formats"
 	"geowatchd/pipeline/internal/control"
-	"geowatchd/pipeline/internal/conveyor"
 	"geowatchd/pipeline/internal/move"
 )
 
@@ -28,17 +27,6 @@ type routeKey struct {
 }
 
 func (j *Job) isAuto() bool { return len(j.Datum) == 1 && strings.EqualFold(j.Datum[0], "auto") }
-
-func (r *run) makeRoute() (*route, error) {
-	j := r.job
-	switch {
-	case j.isAuto():
-		return r.routeForExtent()
-	case j.Control != nil && j.Control.perDelivery():
-		return r.routeForPoints()
-	}
-	return j.fixedRoute(r.env, r.mover.Source)
-}
 
 // fixedRoute returns the route that does not depend on a delivery's points.
 func (j *Job) fixedRoute(env formats.Env, source *engine.CRS) (*route, error) {
@@ -77,48 +65,37 @@ func (j *Job) newRoute(source *engine.CRS, f *control.Fit, extent *engine.Extent
 	return p, nil
 }
 
-// routeForExtent looks at all the points first, as datum: auto goes by where they are.
-func (r *run) routeForExtent() (*route, error) {
-	anywhere, err := r.job.fixedRoute(r.env, r.mover.Source)
-	if err != nil {
-		return nil, err
-	}
-	extent := move.Extent{Route: anywhere.Route}
-	err = r.rescan(func(_ formats.Schema, b *formats.Batch) error { extent.Add(b); return nil })
-	if err != nil || extent.Result() == nil {
-		return anywhere, err
-	}
-	p, err := r.job.newRoute(r.mover.Source, nil, extent.Result())
-	if err != nil {
-		r.mover.Route = anywhere.Route
-		return nil, r.mover.UnlessSwapped(err)
-	}
-	return p, nil
-}
-
-// routeForPoints fits the delivery to the job's register.
-func (r *run) routeForPoints() (*route, error) {
-	fit, err := r.job.control(r.env).FitDelivery(r.mover.Name, r.mover.Source, func(visit conveyor.Visit) error {
-		return r.rescan(func(schema formats.Schema, b *formats.Batch) error {
-			// A bad row may be a control point, and the fit's failure would hide the cause.
-			if err := r.refuseBadRows(b); err != nil {
-				return err
-			}
-			return visit(schema, b)
-		})
-	})
-	if err != nil {
-		return nil, err
-	}
-	return r.job.newRoute(r.mover.Source, fit, nil)
+// tableRoute is the route for a layer without shapes.
+func (j *Job) tableRoute() (*route, error) {
+	t, err := engine.New(j.Target, j.Target, engine.Options{})
+	return &route{Route: move.Route{Source: j.Target, Target: j.Target, Transformer: t}}, err
 }
 
 // Check fits the job's model and returns its chain of steps, as a report without
-// a delivery. Where the chain depends on each delivery, the steps say so.
+// a delivery. Where the chain depends on each delivery, the steps say so. The
+// report's Outputs are those of Also.
 func (j *Job) Check(ctx context.Context) (*Report, error) {
 	if err := j.Validate(); err != nil {
 		return nil, err
 	}
+	report, err := j.check(ctx)
+	for _, job := range j.Also {
+		if err != nil {
+			break
+		}
+		var other *Report
+		if other, err = job.check(ctx); err == nil {
+			report.Outputs = append(report.Outputs, Output{Name: job.pattern(), Format: job.Write.Format, Target: other.Target, Route: report.otherRoute(other)})
+			report.warn(other.Warnings...)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	return report, nil
+}
+
+func (j *Job) check(ctx context.Context) (*Report, error) {
 	env := formats.Env{Context: ctx}
 	report := j.newReport()
 	switch {
@@ -141,6 +118,7 @@ func (j *Job) Check(ctx context.Context) (*Report, error) {
 			return nil, err
 		}
 		report.describe(p)
+		report.warn(p.warnings...)
 		if j.isAuto() {
 			report.Steps = append(report.Steps, "With datum: auto, the shift is chosen anew for the points of each delivery.")
 		}

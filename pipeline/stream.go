@@ -1,40 +1,115 @@
 package pipeline
 
 import (
+	"errors"
 	"fmt"
 
+	"geowatchd/engine"
 	"geowatchd/formats"
 	"geowatchd/pipeline/internal/conveyor"
 	"geowatchd/pipeline/internal/move"
 	"geowatchd/pipeline/internal/rejects"
+	"geowatchd/pipeline/internal/reshape"
 )
 
-// stream is the main pass.
-func (r *run) stream(in formats.Reader, out formats.Writer) error {
-	m := &r.mover
-	s := &stream{run: r, out: out, log: rejects.Log{Sink: r.task.Output}, texts: rejects.Finder{Context: r.env.Context, Open: r.reopen}}
-	defer s.texts.Close()
-	if err := m.CheckAxes(conveyor.Run(r.env.Context, in, func() conveyor.Worker { return streamWorker{s, m.NewWorker()} })); err != nil {
-		return err
-	}
-	if written, skipped := m.Features(); skipped > 0 && written == 0 {
-		return fmt.Errorf("none of the %d rows of %s could be converted; the first fault is in %s", skipped, m.Name, s.firstBad.Describe(m.Schema.Place))
-	}
-	return s.log.Finish()
+// readOptions are the input's, with what suits this output's writer.
+func (o *output) readOptions(notes *formats.Notes) formats.ReadOptions {
+	options, source := o.in.options(notes), o.in.job.Source
+	options.Height = o.job.wantedHeight(source)
+	// A circle on a grid is none in degrees.
+	options.Arcs = o.format.Holds.Arcs && (o.job.Target.Kind() == engine.Geographic) == (source != nil && source.Kind() == engine.Geographic)
+	return options
 }
 
-// stream is what the workers of a main pass share.
-type stream struct {
-	run      *run
-	out      formats.Writer
-	log      rejects.Log
-	texts    rejects.Finder
-	firstBad *formats.RowError
+// streamLayers reads each layer into features, moves them, and writes them.
+func (o *output) streamLayers() (err error) {
+	var shared *sharedFile
+	if o.format.CreateLayers != nil && len(o.in.names) > 1 {
+		shared = &sharedFile{file: o.addFile("")}
+		options := o.writeOptions()
+		options.WKT = o.job.Target.WKT()
+		if shared.LayerWriter, err = o.format.CreateLayers(shared.file, options); err != nil {
+			return err
+		}
+		defer func() { err = errors.Join(err, shared.Close()) }()
+	}
+	for _, name := range o.in.names {
+		l := &layer{name: name}
+		if err := o.streamLayer(l, shared); err != nil {
+			return err
+		}
+		if err := l.CheckPositions(); err != nil {
+			return err
+		}
+	}
+	if err := o.checkAny(); err != nil {
+		return err
+	}
+	switch {
+	case shared != nil:
+		return shared.Finish()
+	case len(o.written) == 0:
+		return fmt.Errorf("write.columns: %s is for points, and %s holds none; give a list of headers, or remove it", o.settings.Columns.Letters, o.in.fileName())
+	}
+	return nil
+}
+
+func (o *output) streamLayer(l *layer, shared *sharedFile) (err error) {
+	options := o.readOptions(&l.notes)
+	if o.settings.Columns == nil {
+		options.NativeFor = o.format.Name
+	}
+	in, err := o.in.open(l.name, options)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, in.Close()) }()
+	schema := in.Schema()
+	kinds, err := o.kindsOf(l, &schema)
+	if err != nil {
+		return err
+	}
+	if err := o.addLayer(l, schema); err != nil {
+		return err
+	}
+	out, err := o.createWriter(l, kinds, shared)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, out.Close()) }()
+
+	texts := &rejects.Finder{Context: o.in.env.Context, Open: func() (formats.Reader, error) { return o.in.open(l.name, o.readOptions(nil)) }}
+	defer texts.Close()
+	err = conveyor.Run(o.in.env.Context, in, func() conveyor.Worker { return streamWorker{l.NewWorker(), o, l, out, texts} })
+	if err := l.CheckAxes(err); err != nil {
+		return err
+	}
+	return out.Finish()
+}
+
+// kindsOf returns the kinds of shape that a layer has. Where its reader leaves
+// that open it looks, and narrows the schema if all are of one kind.
+func (o *output) kindsOf(l *layer, schema *formats.Schema) ([]formats.Geometry, error) {
+	if schema.Geometry != formats.Mixed {
+		return []formats.Geometry{schema.Geometry}, nil
+	}
+	var kinds reshape.Kinds
+	err := o.in.scan(l.name, o.readOptions(nil), func(_ formats.Schema, b *formats.Batch) error {
+		if kinds.Add(b); kinds.Only() == formats.Mixed && o.takesMixed() {
+			return conveyor.ErrEnough
+		}
+		return nil
+	})
+	schema.Geometry = kinds.Only()
+	return kinds.List(), err
 }
 
 type streamWorker struct {
-	*stream
 	*move.Worker
+	output *output
+	layer  *layer
+	out    formats.Writer
+	texts  *rejects.Finder
 }
 
 func (w streamWorker) Process(b *formats.Batch) error {
@@ -47,25 +122,11 @@ func (w streamWorker) Process(b *formats.Batch) error {
 
 func (w streamWorker) Commit(b *formats.Batch) error {
 	w.Count()
-	schema := &w.run.mover.Schema
-	if schema.Native != nil {
+	if w.layer.Schema.Native != nil {
 		w.texts.Fill(b.Rejects)
 	}
-	if err := w.run.refuseBadRows(b); err != nil {
-		return err
-	}
-	if w.firstBad == nil && len(b.Rejects) > 0 {
-		w.firstBad = new(b.Rejects[0])
-	}
-	if err := w.log.Add(schema.Place, b.Rejects); err != nil {
+	if err := w.output.takeRejects(w.layer, b); err != nil {
 		return err
 	}
 	return w.out.Write(b)
-}
-
-func (r *run) refuseBadRows(b *formats.Batch) error {
-	if len(b.Rejects) == 0 || r.skipBadRows {
-		return nil
-	}
-	return &rejects.Error{File: r.mover.Name, Place: r.mover.Schema.Place, Row: b.Rejects[0]}
 }

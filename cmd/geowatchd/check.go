@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -55,6 +56,12 @@ func printJob(w io.Writer, job *config.Job, chain *pipeline.Report) {
 	line("target", "%s", chain.Target)
 	for i, step := range chain.Steps {
 		line(fmt.Sprint("step ", i+1), "%s", step)
+	}
+	for _, output := range chain.Outputs {
+		line("also", "%s, in %s", output.Name, output.Target)
+		if output.Route != nil {
+			line("", "%s", strings.Join(output.Route.Steps, "\n            "))
+		}
 	}
 	if chain.AccuracyM != nil {
 		line("accuracy", "%.3g m", *chain.AccuracyM)

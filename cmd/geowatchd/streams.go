@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"math"
 	"os"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -26,7 +27,7 @@ func openInput(cmd *cobra.Command, path string, registry *formats.Registry) (for
 		return nil, nil, fmt.Errorf("cannot read %s: %w", path, errors.Unwrap(err))
 	case info.Mode()&fs.ModeNamedPipe != 0:
 		return spoolInput(cmd.Context(), func() (io.ReadCloser, error) { return os.Open(path) })
-	case info.IsDir():
+	case info.IsDir() && !registry.ClaimsFolder(filepath.Clean(path)):
 		return nil, nil, usagef("%s is a folder; convert takes one file, and 'geowatchd run --once' a whole inbox", path)
 	case registry.IsSidecar(path) && !registry.Claims(path):
 		return nil, nil, usagef("%s is a side file; name the main file of its set, such as the .shp", path)

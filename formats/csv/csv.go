@@ -22,6 +22,7 @@ func init() {
 		CheckOptions: checkOptions,
 		Open:         open,
 		Create:       create,
+		Holds:        formats.Holds{Mixed: true},
 	})
 }
 

@@ -72,10 +72,12 @@ func create(sink formats.Sink, s formats.Schema, o formats.WriteOptions) (format
 	w.plainNumbers = w.mark == '.' && w.separator != ' ' && w.plan.Style != angle.DMS
 	w.plainCells = s.AppendText == nil
 	header := w.orderMark
-	for _, c := range w.plan.Columns {
-		header = append(w.protect(append(header, c.Name...), len(header), true), w.separator)
+	if !o.NoHeader {
+		for _, c := range w.plan.Columns {
+			header = append(w.protect(append(header, c.Name...), len(header), true), w.separator)
+		}
+		header[len(header)-1] = '\n'
 	}
-	header[len(header)-1] = '\n'
 	if w.encoding != nil {
 		if header, _, err = w.transcode(nil, header); err != nil {
 			return nil, fmt.Errorf("the header %w", err)

@@ -12,13 +12,21 @@ import (
 	"geowatchd/formats"
 )
 
-// OpenDelivery opens a file that a user has named, with the side files beside it.
+// OpenDelivery opens a file that a user has named, with the side files beside it,
+// or a folder that is one delivery.
 func OpenDelivery(path string, registry *formats.Registry) (formats.Delivery, io.Closer, error) {
-	paths, err := withSidecars(path, registry.Sidecars(path))
+	var delivery formats.Delivery
+	var paths []string
+	info, err := os.Stat(path)
+	if path = filepath.Clean(path); err == nil && info.IsDir() && registry.ClaimsFolder(path) {
+		delivery = formats.Delivery{{Name: filepath.Base(path), Data: strings.NewReader("")}}
+		paths, err = filesIn(path)
+	} else {
+		paths, err = withSidecars(path, registry.Sidecars(path))
+	}
 	if err != nil {
 		return nil, nil, err
 	}
-	var delivery formats.Delivery
 	var open openFiles
 	for _, p := range paths {
 		file, sizeBytes, err := openRegular(p)
@@ -29,6 +37,16 @@ func OpenDelivery(path string, registry *formats.Registry) (formats.Delivery, io
 		delivery = append(delivery, formats.File{Name: filepath.Base(p), SizeBytes: sizeBytes, Data: file})
 	}
 	return delivery, open, nil
+}
+
+func filesIn(dir string) (paths []string, err error) {
+	entries, err := os.ReadDir(dir)
+	for _, entry := range entries {
+		if !entry.IsDir() {
+			paths = append(paths, filepath.Join(dir, entry.Name()))
+		}
+	}
+	return paths, err
 }
 
 // withSidecars finds a file's side files, whatever the case of their names. Of

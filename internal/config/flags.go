@@ -32,9 +32,11 @@ func (c *Config) Conversion(settings []Setting) (*pipeline.Job, error) {
 	}
 	refuseMisplaced(root)
 	root.allow(conversionKeys...)
-	job, _ := c.readConversion(root)
-	if existing := root.at("write").at("existing"); existing.present() {
-		existing.failf("only the daemon has this choice, and convert replaces an older output; remove the flag")
+	job, _ := c.readOutputs(root)
+	for _, entry := range root.at("write").items() {
+		if existing := entry.at("existing"); existing.present() {
+			existing.failf("only the daemon has this choice, and convert replaces an older output; remove the flag")
+		}
 	}
 	if !root.ok() {
 		return nil, root.doc.err

@@ -20,14 +20,12 @@ const (
 	defaultScan     = 2 * time.Second
 	defaultPatience = 10 * time.Minute
 	leastScan       = 10 * time.Millisecond
-	maxDecimals     = 15
 )
 
 var (
 	conversionKeys = []string{"read", "source", "datum", "target", "heights", "write"}
 	readOptionKeys = []string{"columns", "encoding", "angles", "delimiter", "decimal", "quotes", "sheet"}
 	readKeys       = append([]string{"format", "bad_rows", "prj", "swap"}, readOptionKeys...)
-	writeKeys      = []string{"format", "decimals", "angles", "existing", "sigma", "delimiter", "decimal", "encoding"}
 	angleStyles    = []string{"dd", "dms", "packed", "rad", "gon"}
 )
 
@@ -47,10 +45,10 @@ func (c *Config) readJob(v value) (*Job, jobPlaces) {
 		Patience: v.at("patience").duration(0, defaultPatience),
 		Scan:     v.at("scan").duration(leastScan, defaultScan),
 		Leave:    v.at("after").choice("move", "leave") == "leave",
-		Replace:  v.at("write").at("existing").choice("keep", "replace") == "replace",
+		Replace:  replacesOutputs(v.at("write")),
 	}
 	places := jobPlaces{job: job, inbox: locate(inbox, job.Inbox), outbox: locate(outbox, job.Outbox)}
-	job.Pipeline, places.files = c.readConversion(v)
+	job.Pipeline, places.files = c.readOutputs(v)
 	job.Pipeline.Name = job.Name
 	job.Doubts = doubtsOf(v, places)
 	return job, places
@@ -120,8 +118,8 @@ func patterns(v value) []string {
 	return all
 }
 
-// readConversion reads the keys that a job shares with the convert command. It
-// also returns the files that they name.
+// readConversion reads the keys that a job shares with the convert command, for
+// one output. It also returns the files that they name.
 func (c *Config) readConversion(v value) (*pipeline.Job, []place) {
 	job := &pipeline.Job{
 		Formats: c.Formats,
@@ -174,26 +172,6 @@ func readOptions(v value) formats.ReadOptions {
 	checkOptions(v.at("columns"), formats.ReadOptions{Columns: o.Columns}, formats.WriteOptions{})
 	checkOptions(v.at("encoding"), formats.ReadOptions{Encoding: o.Encoding}, formats.WriteOptions{})
 	return o
-}
-
-func (c *Config) writeSettings(v value) pipeline.Write {
-	v.allow(writeKeys...)
-	w := pipeline.Write{
-		Format: c.formatName(v.at("format"), func(f formats.Format) bool { return f.Create != nil }),
-		Sigma:  v.at("sigma").boolean(),
-		Options: formats.WriteOptions{
-			Angles:    v.at("angles").choice(angleStyles...),
-			Delimiter: separator(v.at("delimiter"), delimiters),
-			Decimal:   separator(v.at("decimal"), decimalMarks),
-			Encoding:  v.at("encoding").text(),
-		},
-	}
-	if decimals := v.at("decimals"); decimals.present() {
-		w.Options.Decimals = new(decimals.integer(0, maxDecimals, 0))
-	}
-	checkOptions(v.at("encoding"), formats.ReadOptions{}, formats.WriteOptions{Encoding: w.Options.Encoding})
-	checkOptions(v, formats.ReadOptions{}, w.Options)
-	return w
 }
 
 func (c *Config) formatName(v value, able func(formats.Format) bool) string {

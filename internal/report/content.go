@@ -3,9 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -116,6 +114,9 @@ func summaryFacts(r *pipeline.Report) []fact {
 	if r.Columns != nil {
 		facts = append(facts, fact{"Columns", columns(r.Columns)})
 	}
+	if len(r.Lost) > 0 {
+		facts = append(facts, fact{"Lost", counts(r.Lost)})
+	}
 	return facts
 }
 
@@ -141,12 +142,9 @@ func fileFacts(r *pipeline.Report) []fact {
 		}
 	}
 	facts = append(facts, fact{"Formats", r.ReadFormat + " to " + r.WriteFormat})
+	facts = append(append(facts, layerFacts(r)...), outputFacts(r)...)
 	if len(r.Ignored) > 0 {
-		var kinds []string
-		for _, kind := range slices.Sorted(maps.Keys(r.Ignored)) {
-			kinds = append(kinds, kind+": "+strconv.FormatInt(r.Ignored[kind], 10))
-		}
-		facts = append(facts, fact{"Not features", strings.Join(kinds, ", ")})
+		facts = append(facts, fact{"Not features", counts(r.Ignored)})
 	}
 	if len(r.Unconverted) > 0 {
 		facts = append(facts, fact{"Only copied", strings.Join(r.Unconverted, ", ") + ": these columns keep their old coordinates"})

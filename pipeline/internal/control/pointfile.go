@@ -110,7 +110,7 @@ func namesHeaders(c formats.Columns) bool {
 // collect adds the points of a batch: all of them, or those named in a register.
 func (p *pointFile) collect(schema formats.Schema, b *formats.Batch, needsNames bool, register *pointFile) error {
 	nameField := schema.FieldWith(formats.RoleName)
-	if schema.Geometry != formats.Point {
+	if schema.Geometry != formats.Point && schema.Geometry != formats.Mixed {
 		return fmt.Errorf("%s holds other shapes than points, so it cannot give control points", p.name)
 	}
 	if nameField < 0 && needsNames {
@@ -119,6 +119,9 @@ func (p *pointFile) collect(schema formats.Schema, b *formats.Batch, needsNames 
 	weightField, sigmaField := schema.FieldWith(formats.RoleWeight), schema.FieldWith(formats.RoleSigma)
 	for i := range b.Features {
 		f := &b.Features[i]
+		if schema.GeometryOf(f) != formats.Point {
+			continue
+		}
 		cell := func(field int) string {
 			if field < 0 {
 				return ""

@@ -46,6 +46,8 @@ type Worker struct {
 	// givenX and givenY are the coordinates as they were read.
 	givenX, givenY []float64
 	tally          tally
+	// point spares At an allocation.
+	point [3]float64
 }
 
 // NewWorker returns a worker for one goroutine.
@@ -53,6 +55,23 @@ func (m *Mover) NewWorker() *Worker { return &Worker{mover: m} }
 
 // Count adds the worker's latest batch to the mover's totals. Workers take turns at it.
 func (w *Worker) Count() { w.mover.total.add(w.tally) }
+
+// Include adds the totals of another layer with the same route, to word them together.
+func (m *Mover) Include(other *Mover) {
+	m.total.add(other.total)
+	m.Schema.HasZ = m.Schema.HasZ || other.Schema.HasZ
+}
+
+// At implements that method of formats.Mover.
+func (w *Worker) At(x, y, z float64) (n formats.Neighbourhood, ok bool) {
+	t := w.mover.Transformer
+	d, ok := t.Jacobian(x, y, z)
+	w.point = [3]float64{x, y, z}
+	t.Transform(w.point[0:1], w.point[1:2], w.point[2:3])
+	n.X, n.Y, n.Z = w.point[0], w.point[1], w.point[2]
+	n.Jacobian, n.ScaleZ = [2][2]float64{{d[0][0], d[0][1]}, {d[1][0], d[1][1]}}, d[2][2]
+	return n, ok
+}
 
 // Features returns how many features were moved, and how many skipped.
 func (m *Mover) Features() (written, skipped int64) { return m.total.written, m.total.skipped }

@@ -12,6 +12,9 @@ import (
 // CheckAxes follows the main pass. Points outside the area of use are only
 // warned of, unless swapping x and y puts every point inside.
 func (m *Mover) CheckAxes(passErr error) error {
+	if err := m.checkDefaultSystem(); err != nil {
+		return err
+	}
 	if a := m.total.areas; a.Undefined+a.OutsideSource+a.OutsideTarget > 0 {
 		passErr = m.UnlessSwapped(passErr)
 	}

@@ -50,9 +50,6 @@ func (m *Mover) HeightWarnings() (warnings []string) {
 func (m *Mover) RowWarnings() []string {
 	t := m.total
 	rows := t.written + t.skipped
-	if rows == 0 {
-		return []string{m.Name + " holds no features"}
-	}
 	return append(share(t.skipped, rows, "rows could not be converted and were skipped; the .rejected.csv file lists them"),
 		share(t.blank, rows, "rows have no coordinates and were passed through without any")...)
 }

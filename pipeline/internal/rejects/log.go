@@ -23,24 +23,36 @@ func (e *Error) Error() string {
 
 // Log writes NAME.rejected.csv, which exists only if a row was skipped.
 type Log struct {
-	Sink  formats.Sink
-	table *csv.Writer
+	Sink    formats.Sink
+	table   *csv.Writer
+	columns int
 }
 
-// Add lists rows. Place is as in formats.Schema.
-func (l *Log) Add(place string, rows []formats.RowError) error {
-	if len(rows) > 0 && l.table == nil {
+// Origin says where rows were met.
+type Origin struct {
+	// Place is as in formats.Schema.
+	Place string
+	// Layer is empty in a file without layers, and Output in a job with one.
+	Layer, Output string
+}
+
+// Add lists rows. The first decide whether the table has the columns layer and output.
+func (l *Log) Add(from Origin, rows []formats.RowError) error {
+	if l.table == nil {
 		file, err := l.Sink.Create(".rejected.csv")
 		if err != nil {
 			return err
 		}
-		l.table = csv.NewWriter(file)
-		if err := l.table.Write([]string{place, "reason", "text"}); err != nil {
+		if l.table, l.columns = csv.NewWriter(file), 3; from.Layer != "" || from.Output != "" {
+			l.columns = 5
+		}
+		if err := l.table.Write([]string{from.Place, "reason", "text", "layer", "output"}[:l.columns]); err != nil {
 			return err
 		}
 	}
 	for _, row := range rows {
-		if err := l.table.Write([]string{strconv.FormatInt(row.Place, 10), inert.Text(row.Reason), inert.Text(row.Row)}); err != nil {
+		cells := []string{strconv.FormatInt(row.Place, 10), inert.Text(row.Reason), inert.Text(row.Row), inert.Text(from.Layer), from.Output}
+		if err := l.table.Write(cells[:l.columns]); err != nil {
 			return err
 		}
 	}

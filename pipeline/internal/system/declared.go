@@ -16,8 +16,8 @@ import (
 // Resolver reads what files declare. It remembers the latest system, so that one
 // delivery after another gets the same *engine.CRS.
 type Resolver struct {
-	// declared is keyed by the text of a .prj; compound by a stated and a declared system.
-	declared memo.Last[string, *engine.CRS]
+	// declared is keyed by a code and a definition; compound by a stated and a declared system.
+	declared memo.Last[[2]string, *engine.CRS]
 	compound memo.Last[[2]*engine.CRS, *engine.CRS]
 }
 
@@ -26,8 +26,8 @@ type Resolver struct {
 func (r *Resolver) Of(stated *engine.CRS, declared formats.Declared, fileName string) (*engine.CRS, error) {
 	// A survey job always has a system, and its grid is as good as any other
 	// plain numbers.
-	plainGrid := stated != nil && stated.Kind() == engine.Local && declared.WKT == "" && !declared.Geographic
-	if plainGrid {
+	plainGrid := stated != nil && stated.Kind() == engine.Local && declared.WKT == "" && declared.Code == "" && !declared.Geographic
+	if plainGrid || stated != nil && declared.ByDefault {
 		return stated, nil
 	}
 	own, err := r.Declared(declared)
@@ -89,8 +89,37 @@ func (r *Resolver) Declared(d formats.Declared) (*engine.CRS, error) {
 		return nil, errors.New(d.Unusable)
 	case d.Site != nil:
 		return engine.SiteCRS(engine.Site(*d.Site))
-	case strings.Trim(d.WKT, "\uFEFF\x00 \t\r\n") == "":
+	}
+	if strings.Trim(d.WKT, "\uFEFF\x00 \t\r\n") == "" {
+		d.WKT = ""
+	}
+	if d.WKT == "" && d.Code == "" {
 		return nil, nil
 	}
-	return r.declared.Get(d.WKT, func() (*engine.CRS, error) { return engine.ParseWKT(d.WKT) })
+	return r.declared.Get([2]string{d.Code, d.WKT}, func() (*engine.CRS, error) { return parse(d.Code, d.WKT) })
+}
+
+// parse reads a code, a definition or both. Either serves where the other is not
+// understood, and two that are must agree.
+func parse(code, wkt string) (*engine.CRS, error) {
+	if code == "" {
+		return engine.ParseWKT(wkt)
+	}
+	coded, codeErr := engine.LookupCRS(code)
+	if wkt == "" {
+		return coded, codeErr
+	}
+	defined, err := engine.ParseWKT(wkt)
+	switch {
+	case codeErr != nil:
+		return defined, err
+	case err != nil:
+		return coded, nil //nolint:nilerr // The code tells all.
+	case !coded.Admits(defined):
+		return nil, fmt.Errorf("it names %s, but the definition beside that code is %s; assign the right system to it in a GIS", coded, defined)
+	}
+	if _, compound := defined.HeightSystem(); compound {
+		return coded.WithHeightsOf(defined), nil
+	}
+	return coded, nil
 }
