@@ -89,8 +89,9 @@ type Layer struct {
 	// Source is empty for a table without shapes.
 	Source string `json:"source,omitempty"`
 	// Shapes is "points", "multipoints", "lines", "polygons", "surfaces", "mixed" or "none".
-	Shapes       string   `json:"shapes"`
-	Features     Features `json:"features"`
+	Shapes   string   `json:"shapes"`
+	Features Features `json:"features"`
+	// The rest is left to the Report where there is but one layer.
 	Columns      *Columns `json:"columns,omitempty"`
 	SourceExtent *Box     `json:"source_extent,omitempty"`
 	TargetExtent *Box     `json:"target_extent,omitempty"`

@@ -66,14 +66,12 @@ func (r *Report) describeLayers(o *output) {
 		if target.Add(after); l.route == lead.route {
 			source.Add(before)
 		}
-		entry := Layer{
-			Name: cmp.Or(l.name, o.in.task.Input[0].Stem()), Shapes: reshape.Plural(l.Schema.Geometry),
-			Features: countFeatures([]*layer{l}), SourceExtent: boxOf(before), TargetExtent: boxOf(after),
-		}
+		entry := Layer{Name: cmp.Or(l.name, o.in.task.Input[0].Stem()), Shapes: reshape.Plural(l.Schema.Geometry), Features: countFeatures([]*layer{l})}
 		if !l.isTable {
-			entry.Source, entry.Columns = l.Source.String(), columnsOf(&l.Mover)
+			entry.Source = l.Source.String()
 		}
-		if !l.isTable && l.route != lead.route {
+		if !l.isTable && len(o.layers) > 1 {
+			entry.Columns, entry.SourceExtent, entry.TargetExtent = columnsOf(&l.Mover), boxOf(before), boxOf(after)
 			entry.Route = r.otherRoute(described(l.route))
 		}
 		r.Layers = append(r.Layers, entry)

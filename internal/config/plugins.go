@@ -22,6 +22,10 @@ const (
 	configFolder = "{config}"
 )
 
+// coreFormats are what plugins and control files rely on. A plugin may take the
+// name, and the place, of any other built-in format.
+var coreFormats = []string{"csv", "shp", "tgo", "xlsx"}
+
 // readPlugins adds the formats of the plugins section to the registry.
 func (c *Config) readPlugins(v value) {
 	if v.present() && !v.isList() {
@@ -36,7 +40,11 @@ func (c *Config) readPlugins(v value) {
 		return
 	}
 	for i, f := range plugin.Formats(plugins) {
-		registry, err := c.Formats.With(f)
+		add := c.Formats.Replacing
+		if slices.Contains(coreFormats, f.Name) || slices.ContainsFunc(plugins[:i], func(p plugin.Plugin) bool { return p.Name == f.Name }) {
+			add = c.Formats.With
+		}
+		registry, err := add(f)
 		if items[i].at("name").check(err); err != nil {
 			return
 		}

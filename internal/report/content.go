@@ -115,7 +115,7 @@ func summaryFacts(r *pipeline.Report) []fact {
 		facts = append(facts, fact{"Columns", columns(r.Columns)})
 	}
 	if len(r.Lost) > 0 {
-		facts = append(facts, fact{"Lost", counts(r.Lost)})
+		facts = append(facts, fact{"Lost", Counts(r.Lost)})
 	}
 	return facts
 }
@@ -144,7 +144,7 @@ func fileFacts(r *pipeline.Report) []fact {
 	facts = append(facts, fact{"Formats", r.ReadFormat + " to " + r.WriteFormat})
 	facts = append(append(facts, layerFacts(r)...), outputFacts(r)...)
 	if len(r.Ignored) > 0 {
-		facts = append(facts, fact{"Not features", counts(r.Ignored)})
+		facts = append(facts, fact{"Not features", Counts(r.Ignored)})
 	}
 	if len(r.Unconverted) > 0 {
 		facts = append(facts, fact{"Only copied", strings.Join(r.Unconverted, ", ") + ": these columns keep their old coordinates"})

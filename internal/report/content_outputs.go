@@ -12,7 +12,8 @@ import (
 // maxListed keeps the report of a database with thousands of layers readable. The JSON has them all.
 const maxListed = 200
 
-func counts(byKind map[string]int64) string {
+// Counts words numbers of things by kind.
+func Counts(byKind map[string]int64) string {
 	var kinds []string
 	for _, kind := range slices.Sorted(maps.Keys(byKind)) {
 		kinds = append(kinds, kind+": "+strconv.FormatInt(byKind[kind], 10))
@@ -44,7 +45,7 @@ func outputFacts(r *pipeline.Report) []fact {
 			text += ", in " + o.Target
 		}
 		if len(r.Outputs) > 1 && len(o.Lost) > 0 {
-			text += "; lost: " + counts(o.Lost)
+			text += "; lost: " + Counts(o.Lost)
 		}
 		return text, o.Route
 	})

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"geowatchd/formats"
+	"geowatchd/internal/delivery"
 	"geowatchd/internal/inert"
 )
 
@@ -39,7 +40,7 @@ type Origin struct {
 // Add lists rows. The first decide whether the table has the columns layer and output.
 func (l *Log) Add(from Origin, rows []formats.RowError) error {
 	if l.table == nil {
-		file, err := l.Sink.Create(".rejected.csv")
+		file, err := l.Sink.Create(delivery.Rejected)
 		if err != nil {
 			return err
 		}
