@@ -56,11 +56,14 @@ func (a *Adjustment) applied() *fit.Adjustment {
 }
 
 // Save returns the adjustment as JSON, from which LoadFit restores it exactly.
+// Warnings and Notes that the caller has added are saved with it.
 func (a *Adjustment) Save() ([]byte, error) {
 	if err := a.Validate(); err != nil {
 		return nil, err
 	}
-	return a.applied().Save()
+	saved := *a.applied()
+	saved.Warnings, saved.Notes = a.Warnings, a.Notes
+	return saved.Save()
 }
 
 // Fitted returns the model, in the direction in which it is applied. Where Validate

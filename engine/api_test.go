@@ -42,6 +42,14 @@ func TestAnAdjustmentFromAReportGivesErrorsAndNoPanic(t *testing.T) {
 	}
 }
 
+func TestWarningsAddedBeforeSavingAreKept(t *testing.T) {
+	a := must(fitLocal(sixMarks(), engine.FitOptions{Model: "conformal"}))
+	a.Warnings = append(a.Warnings, "BM9 is in one file only")
+	if loaded := must(engine.LoadFit(must(a.Save()))); !mentions(loaded.Warnings, "BM9") {
+		t.Errorf("the saved fit warns %q", loaded.Warnings)
+	}
+}
+
 // These two types are copied field by field, so the compiler does not see one that is forgotten.
 func TestWrappersHaveEveryField(t *testing.T) {
 	exported := func(of reflect.Type) (fields []string) {
