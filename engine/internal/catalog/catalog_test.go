@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"strings"
@@ -12,7 +13,7 @@ import (
 var tables = map[string]table{
 	"units": units, "meridians": meridians, "ellipsoids": ellipsoids, "areas": areas, "datums": datums,
 	"methods": methods, "conversions": conversions, "systems": systems, "operations": operations, "version": version,
-	"vertical_datums": verticalDatums,
+	"vertical_datums": verticalDatums, "frames": frames, "grids": grids, "aliases": aliases,
 }
 
 func TestBisectionFindsEveryRowAndNoOther(t *testing.T) {
@@ -76,13 +77,13 @@ func TestStepsOfEveryOperationJoinUp(t *testing.T) {
 }
 
 func TestTablesAreWhatTheGeneratorWrites(t *testing.T) {
-	const database = "/usr/share/proj/proj.db"
+	database := cmp.Or(os.Getenv("PROJ_DB"), "/usr/share/proj/proj.db")
 	if _, err := os.Stat(database); err != nil {
 		testenv.Missing(t, database)
 	}
 	edition := strings.TrimSpace(testenv.Run(t, "", "sqlite3", "-readonly", database, "SELECT value FROM metadata WHERE key = 'EPSG.VERSION'"))
 	if testing.Short() || !strings.HasPrefix(Version(), edition+" ") {
-		t.Skipf("short, or the installed EPSG %s is not the embedded %s", edition, Version())
+		t.Skipf("short, or the installed EPSG %s is not the embedded %s; PROJ_DB names another database", edition, Version())
 	}
 	folder := t.TempDir()
 	testenv.Run(t, "", "go", "run", "./gen", database, folder)

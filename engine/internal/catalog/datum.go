@@ -46,6 +46,16 @@ func Geographic(datum int) Entry {
 	return Entry{systems.find(datums.find(datum).code(datumGeographic))}
 }
 
+// Geographic3DOn returns the system of latitude, longitude and ellipsoidal height on a datum, if it has one.
+func Geographic3DOn(datum int) (Entry, bool) {
+	for e := range On(datum) {
+		if _, deprecated := e.Deprecated(); e.Kind() == Geographic3D && !deprecated {
+			return e, true
+		}
+	}
+	return Entry{}, false
+}
+
 // ESRIDatum returns ESRI's name for a datum, or "". ESRI keeps the prime meridian apart.
 func ESRIDatum(code int) string {
 	return cmp.Or(datums.find(code).text(datumESRI), datums.find(Frame(code)).text(datumESRI))

@@ -2,45 +2,107 @@ package catalog
 
 import (
 	"iter"
-	"math"
 	"slices"
 	"strings"
 
 	"geowatchd/engine/internal/geodesy"
 )
 
-// The columns of the operations table. The successor is 0 for a deprecated
-// operation, and a code for a superseded one. The values are tx ty tz rx ry rz
-// ppm px py pz, or a longitude offset, or the codes of the steps.
+// The columns of the operations table. Those without a code come first. The values
+// depend on the kind, and are described where parameters.go reads them.
 const (
 	operationCode = iota
 	operationFrom
 	operationTo
+	operationFromVertical
+	operationToVertical
+	operationSource
+	operationTarget
 	operationKind
-	operationSuccessor
+	operationMethod
+	operationDeprecated
+	operationSuccessors
 	operationAccuracy
 	operationArea
+	operationInterpolation
+	operationPROJID
 	operationName
 	operationValues
 )
 
-// Operation is a registered way from one datum to another, in one step or several.
+// OperationKind says which formulas an operation needs, and so which of its methods has its parameters.
+type OperationKind string
+
+// The kinds of operation.
+const (
+	// Member is the null shift from a member of an ensemble, geodetic or vertical, to the ensemble.
+	Member OperationKind = "member"
+	// Helmert has 3, 7 or 10 parameters. It and LongitudeRotation have a Shift.
+	Helmert           OperationKind = "helmert"
+	LongitudeRotation OperationKind = "lon"
+	// TimeDependent has a Shift and its Rates. So has TimeSpecific, whose rates are
+	// zero, and which holds at their epoch alone.
+	TimeDependent OperationKind = "rates"
+	TimeSpecific  OperationKind = "epoch"
+	// GeographicOffset and VerticalOffset have an Offset.
+	GeographicOffset OperationKind = "offset"
+	VerticalOffset   OperationKind = "voffset"
+	// Plane has an Affine between two projected systems.
+	Plane OperationKind = "plane"
+	// Chain has Parts.
+	Chain OperationKind = "chain"
+
+	// The rest have a Grid. HorizontalGrid is NTv1, NTv2 or NADCON.
+	HorizontalGrid OperationKind = "hgrid"
+	NADCON5        OperationKind = "nadcon5"
+	GeocentricGrid OperationKind = "xyzgrid"
+	// Geoid holds the height above the ellipsoid of the target's vertical datum, be that one of heights or of depths.
+	Geoid OperationKind = "geoid"
+	// VerticalGrid is added to the source's heights, and GeoidDifference is subtracted from them.
+	VerticalGrid    OperationKind = "vgrid"
+	GeoidDifference OperationKind = "geoiddiff"
+	// Triangulation works in the coordinates of its two systems or, between vertical
+	// ones, in those of its Interpolation system.
+	Triangulation    OperationKind = "tin"
+	VelocityModel    OperationKind = "velocity"
+	DeformationModel OperationKind = "deformation"
+)
+
+// HasGrid reports whether operations of the kind interpolate in a file.
+func (k OperationKind) HasGrid() bool {
+	return slices.Contains([]OperationKind{
+		HorizontalGrid, NADCON5, GeocentricGrid, Geoid, VerticalGrid, GeoidDifference, Triangulation, VelocityModel, DeformationModel,
+	}, k)
+}
+
+// Operation is a registered way from one system to another, in one step or several.
+// Its parameters are decoded when asked for, and are always those published for the
+// registry's own direction.
 type Operation struct {
-	// Code is 0 for the null shift between an ensemble and one of its members.
+	// Code is 0 for a Member, and for an operation that only PROJ registers.
 	Code int
 	Name string
-	// From and To are datum codes.
+	Kind OperationKind
+	// Source and Target are the codes of the two systems.
+	Source, Target int
+	// From and To are the codes of their geodetic datums, and 0 for a vertical system.
 	From, To int
+	// FromVertical and ToVertical are those of their vertical datums, where they have one.
+	FromVertical, ToVertical int
+	// Reversed is true where the ends have been swapped, so that the parameters run from Target to Source.
+	Reversed bool
 	// AccuracyM is negative where it is unknown.
 	AccuracyM  float64
 	Area       *geodesy.Area
 	Deprecated bool
-	// SupersededBy is the code of the operation that EPSG now prefers, or 0.
+	// SupersededBy is the first of the Successors that can run in this one's place, or 0.
 	SupersededBy int
 	// Steps run from From to To. There are none where Needs is set.
 	Steps []geodesy.Operation
 	// Needs says what it would take to run the operation.
 	Needs string
+
+	row row
 }
 
 // NeedsGrid is the Needs of an operation that interpolates in a file.
@@ -55,6 +117,19 @@ func FindOperation(code int) (Operation, bool) {
 	return operation(r), true
 }
 
+// FindPROJOperation returns the operation with this PROJID, in any letter case.
+func FindPROJOperation(id string) (Operation, bool) {
+	for r := range operations.rows() {
+		if r.code(operationCode) != 0 {
+			break
+		}
+		if id != "" && strings.EqualFold(r.text(operationPROJID), id) {
+			return operation(r), true
+		}
+	}
+	return Operation{}, false
+}
+
 // Operations yields every operation, by code.
 func Operations() iter.Seq[Operation] {
 	return func(yield func(Operation) bool) {
@@ -66,28 +141,66 @@ func Operations() iter.Seq[Operation] {
 	}
 }
 
-// Between returns the operations that join two datums, whatever their prime
-// meridians, turned to run from the first to the second. A second of 0 is any other.
+// Joining returns the operations of every kind that lead from one datum to another,
+// turned to run that way. Either may be geodetic, whatever its prime meridian, or
+// vertical; so a geoid joins one of each. A second of 0 is any other.
+func Joining(from, to int) []Operation { return joining(from, to, func(row) bool { return true }) }
+
+// Between is Joining for the shifts that EPSG has between geodetic systems.
 func Between(from, to int) []Operation {
+	return joining(from, to, func(r row) bool { return r.text(operationPROJID) == "" && isGeodetic(r) })
+}
+
+func joining(from, to int, wanted func(row) bool) (found []Operation) {
+	if from == 0 {
+		return nil
+	}
 	sources, targets := Twins(Frame(from)), []int(nil)
 	if to != 0 {
 		targets = Twins(Frame(to))
 	}
-	joins := func(a, b int) bool {
-		return slices.Contains(sources, a) && !slices.Contains(sources, b) && (to == 0 || slices.Contains(targets, b))
+	// An end is a geodetic datum and a vertical one.
+	has := func(end [2]int, datums []int) bool {
+		return slices.Contains(datums, end[0]) || slices.Contains(datums, end[1])
 	}
-	var found []Operation
+	joins := func(a, b [2]int) bool {
+		leaves := !has(b, sources) || a[1] != b[1]
+		return has(a, sources) && (to == 0 && leaves || has(b, targets) && !has(a, targets))
+	}
 	for _, source := range sources {
-		for r := range operations.mentioning(source, operationFrom, operationTo) {
-			switch a, b := r.code(operationFrom), r.code(operationTo); {
-			case joins(a, b):
+		for r := range operations.mentioning(source, operationFrom, operationTo, operationFromVertical, operationToVertical) {
+			a := [2]int{r.code(operationFrom), r.code(operationFromVertical)}
+			b := [2]int{r.code(operationTo), r.code(operationToVertical)}
+			switch {
+			case joins(a, b) && wanted(r):
 				found = append(found, operation(r))
-			case joins(b, a):
+			case joins(b, a) && wanted(r):
 				found = append(found, operation(r).Reverse())
 			}
 		}
 	}
 	return found
+}
+
+// BetweenSystems returns the operations registered for two systems themselves, turned
+// to run from the first to the second. A second of 0 is any other.
+func BetweenSystems(source, target int) (found []Operation) {
+	for r := range operations.mentioning(source, operationSource, operationTarget) {
+		switch a, b := r.code(operationSource), r.code(operationTarget); {
+		case a == source && (b == target || target == 0):
+			found = append(found, operation(r))
+		case b == source && (a == target || target == 0):
+			found = append(found, operation(r).Reverse())
+		}
+	}
+	return found
+}
+
+// isGeodetic reports whether both systems of an operation are geographic or geocentric.
+func isGeodetic(r row) bool {
+	kind := OperationKind(r.text(operationKind))
+	return r.code(operationFromVertical) == 0 && r.code(operationToVertical) == 0 && kind != Plane &&
+		(kind != Triangulation || Kind(systems.find(r.code(operationSource)).text(systemKind)) != Projected)
 }
 
 // Reverse returns the operation that undoes o.
@@ -96,67 +209,82 @@ func (o Operation) Reverse() Operation {
 	for i, step := range o.Steps {
 		steps[len(steps)-1-i] = step.Reverse()
 	}
-	o.From, o.To, o.Steps = o.To, o.From, steps
+	o.Source, o.Target, o.From, o.To = o.Target, o.Source, o.To, o.From
+	o.FromVertical, o.ToVertical, o.Reversed, o.Steps = o.ToVertical, o.FromVertical, !o.Reversed, steps
 	return o
 }
 
+// PROJID returns the name under which PROJ registers an operation that EPSG lacks, or "".
+func (o Operation) PROJID() string { return o.row.text(operationPROJID) }
+
+// Method returns the code and name of EPSG's method; 0 and "" for a Member, a Chain or a Triangulation.
+func (o Operation) Method() (code int, name string) {
+	code = o.row.code(operationMethod)
+	return code, methods.find(code).text(1)
+}
+
+// Interpolation returns the code of the system in whose coordinates a grid or slope
+// is laid out. It is 0 where the registry names none, as it is then the source's.
+func (o Operation) Interpolation() int { return o.row.code(operationInterpolation) }
+
+// Successors returns the operations between the same two systems that EPSG prefers to this one.
+func (o Operation) Successors() []int { return o.row.codes(operationSuccessors) }
+
 func operation(r row) Operation {
 	o := Operation{
-		Code: r.code(operationCode), Name: r.text(operationName), From: r.code(operationFrom), To: r.code(operationTo),
-		AccuracyM: -1, Area: area(r.code(operationArea)),
-		Deprecated: r.text(operationSuccessor) == "0", SupersededBy: r.code(operationSuccessor),
+		Code: r.code(operationCode), Name: r.text(operationName), Kind: OperationKind(r.text(operationKind)),
+		Source: r.code(operationSource), Target: r.code(operationTarget), From: r.code(operationFrom), To: r.code(operationTo),
+		FromVertical: r.code(operationFromVertical), ToVertical: r.code(operationToVertical),
+		AccuracyM: -1, Area: area(r.code(operationArea)), Deprecated: r.code(operationDeprecated) != 0, Needs: needs(r), row: r,
 	}
 	if r.text(operationAccuracy) != "" {
 		o.AccuracyM = r.number(operationAccuracy)
 	}
-	switch r.text(operationKind) {
-	case "grid":
-		o.Needs = NeedsGrid
-	case "epoch":
-		o.Needs = "the date of each coordinate"
-	case "offset":
-		o.Needs = "offsets in latitude and longitude"
-	case "steps":
-		o.Steps = concatenate(o.From, r.text(operationValues))
+	for _, code := range o.Successors() {
+		if o.SupersededBy == 0 && !o.Deprecated && (o.Needs != "" || needs(operations.find(code)) == "") {
+			o.SupersededBy = code
+		}
+	}
+	switch {
+	case o.Needs != "":
+	case o.Kind == Chain:
+		for _, part := range o.Parts() {
+			o.Steps = append(o.Steps, part.Steps...)
+		}
 	default:
-		step := geodesy.Operation{Code: o.Code, Name: o.Name, AccuracyM: o.AccuracyM, Area: o.Area}
+		step := geodesy.Operation{Code: o.Code, Name: o.Name, Shift: o.Shift(), AccuracyM: o.AccuracyM, Area: o.Area}
 		step.From, _ = Datum(o.From)
 		step.To, _ = Datum(o.To)
-		step.Shift = shift(r, step.From, step.To)
 		o.Steps = []geodesy.Operation{step}
 	}
 	return o
 }
 
-// concatenate turns each step to start where the last one ended, since the
-// registry does not say which of them run backwards.
-func concatenate(datum int, codes string) (steps []geodesy.Operation) {
-	for code := range strings.FieldsSeq(codes) {
-		o := operation(operations.find(atoi(code)))
-		if Frame(o.From) != Frame(datum) {
-			o = o.Reverse()
+// needs says what keeps an operation from being a list of plain shifts, or is "".
+func needs(r row) string {
+	const date, offsets = "the date of each coordinate", "offsets in latitude and longitude"
+	switch kind := OperationKind(r.text(operationKind)); {
+	case kind.HasGrid():
+		return NeedsGrid
+	case kind == TimeDependent || kind == TimeSpecific:
+		return date
+	case kind == GeographicOffset:
+		return offsets
+	case kind == Plane:
+		return "a step between two projected systems"
+	case !isGeodetic(r):
+		return "a change of the system of heights"
+	case kind == Chain:
+		var all []string
+		for _, code := range r.codes(operationValues) {
+			all = append(all, needs(operations.find(code)))
 		}
-		steps, datum = append(steps, o.Steps...), o.To
-	}
-	return steps
-}
-
-func shift(r row, from, to geodesy.Datum) geodesy.Shift {
-	if r.text(operationKind) == "lon" {
-		// The datums' own meridians are applied in any case. What is left of the
-		// offset is a turn about the polar axis.
-		arcsec := math.Round((r.number(operationValues)-from.MeridianDeg+to.MeridianDeg)*3600e8) / 1e8
-		if arcsec == 0 {
-			return geodesy.Shift{}
+		for _, what := range []string{date, NeedsGrid} {
+			if slices.Contains(all, what) {
+				return what
+			}
 		}
-		return geodesy.Shift{Method: geodesy.Similarity, RotationArcsec: [3]float64{2: -arcsec}}
+		return slices.Max(all)
 	}
-	s := geodesy.Shift{PositionVector: r.text(operationKind) == "pv", ScalePPM: r.number(operationValues + 6)}
-	for i := range 3 {
-		s.TranslationM[i] = r.number(operationValues + i)
-		s.RotationArcsec[i] = r.number(operationValues + 3 + i)
-		s.PivotM[i] = r.number(operationValues + 7 + i)
-	}
-	s.TransposedInverse = s.RotationArcsec != [3]float64{}
-	return s
+	return ""
 }

@@ -23,6 +23,7 @@ const (
 	systemSuccessor
 	systemName
 	systemESRI
+	systemMoved
 )
 
 // Kind is what the registry calls a system's type.
@@ -77,11 +78,15 @@ func (e Entry) Name() string { return e.row.text(systemName) }
 // ESRI returns ESRI's name, or "".
 func (e Entry) ESRI() string { return e.row.text(systemESRI) }
 
-// Aliases returns EPSG's short and former names, with "|" between them.
+// Aliases returns the short and former names of EPSG and ESRI, with "|" between them.
 func (e Entry) Aliases() string { return aliases.find(e.Code()).text(1) }
 
 // Datum returns the code of the datum; 0 for a compound or vertical system.
 func (e Entry) Datum() int { return e.row.code(systemDatum) }
+
+// MovedTo returns the datum to which EPSG has moved a projected system since v10.076, or 0.
+// The catalogue leaves such a system where it was, so that jobs which name it keep their meaning.
+func (e Entry) MovedTo() int { return e.row.code(systemMoved) }
 
 // Area returns the area of use, or nil.
 func (e Entry) Area() *geodesy.Area { return area(e.row.code(systemArea)) }
@@ -105,23 +110,14 @@ func (e Entry) Unit() unit.Length {
 	return unit.OfSize(cmp.Or(units.find(e.row.code(systemUnit)).number(1), 1))
 }
 
-// Vertical returns the definition of a vertical system.
-func (e Entry) Vertical() geodesy.Vertical {
-	datum := verticalDatums.find(e.row.code(systemPart))
-	return geodesy.Vertical{
-		Code: e.Code(), Name: e.Name(), Unit: e.Unit(), Depth: e.row.text(systemFlips) == "D",
-		Datum: geodesy.VerticalDatum{Code: datum.code(0), Name: strings.TrimSuffix(datum.text(1), " ensemble")},
-	}
-}
-
 // conversion returns a projected system's projection, from the columns code,
-// method, lat0, lon0, k0, false easting and northing, lat1, lat2, azimuth, skew.
+// method, lat0, lon0, k0, false easting and northing, lat1, lat2, azimuth, skew, h0.
 func (e Entry) conversion() geodesy.Conversion {
 	r := conversions.find(e.row.code(systemPart))
 	return geodesy.Conversion{
 		Method: geodesy.Method(r.code(1)), Lat0Deg: r.number(2), Lon0Deg: r.number(3), K0: cmp.Or(r.number(4), 1),
 		FalseEastingM: r.number(5), FalseNorthingM: r.number(6),
-		Lat1Deg: r.number(7), Lat2Deg: r.number(8), AzimuthDeg: r.number(9), SkewDeg: r.number(10),
+		Lat1Deg: r.number(7), Lat2Deg: r.number(8), AzimuthDeg: r.number(9), SkewDeg: r.number(10), H0M: r.number(11),
 	}
 }
 

@@ -14,7 +14,7 @@ import (
 	"strings"
 )
 
-//go:generate go run ./gen /usr/share/proj/proj.db data
+//go:generate go run ./gen $PROJ_DB data
 
 var (
 	//go:embed data/version.tsv
@@ -31,6 +31,10 @@ var (
 	datums table
 	//go:embed data/vertical_datums.tsv
 	verticalDatums table
+	//go:embed data/frames.tsv
+	frames table
+	//go:embed data/grids.tsv
+	grids table
 	//go:embed data/methods.tsv
 	methods table
 	//go:embed data/conversions.tsv
@@ -43,7 +47,7 @@ var (
 	operations table
 )
 
-// Version returns the edition of the dataset, such as "v10.076 (2022-08-31)".
+// Version returns the edition of the dataset, such as "v11.022 (2024-11-05)".
 func Version() string {
 	r := row(strings.TrimSpace(string(version)))
 	return r.text(0) + " (" + r.text(1) + ")"
@@ -78,19 +82,28 @@ func (t table) rows() iter.Seq[row] {
 	}
 }
 
-// mentioning yields the rows that have a code in one of these columns, none the last.
-// Searching the text is much quicker than splitting each row.
-func (t table) mentioning(code int, columns ...int) iter.Seq[row] {
-	cell := strconv.Itoa(code) + "\t"
+// containing yields the rows that hold a text. Searching the table is much quicker than splitting each row.
+func (t table) containing(text string) iter.Seq[row] {
 	return func(yield func(row) bool) {
 		for rest := string(t); ; {
-			at := strings.Index(rest, cell)
+			at := strings.Index(rest, text)
 			if at < 0 {
 				return
 			}
 			var line string
 			line, rest, _ = strings.Cut(rest[strings.LastIndexByte(rest[:at], '\n')+1:], "\n")
-			if slices.ContainsFunc(columns, func(c int) bool { return row(line).code(c) == code }) && !yield(row(line)) {
+			if !yield(row(line)) {
+				return
+			}
+		}
+	}
+}
+
+// mentioning yields the rows that have a code in one of these columns, none the last.
+func (t table) mentioning(code int, columns ...int) iter.Seq[row] {
+	return func(yield func(row) bool) {
+		for r := range t.containing(strconv.Itoa(code) + "\t") {
+			if slices.ContainsFunc(columns, func(c int) bool { return r.code(c) == code }) && !yield(r) {
 				return
 			}
 		}
@@ -109,6 +122,14 @@ func (r row) text(column int) string {
 }
 
 func (r row) code(column int) int { return atoi(r.text(column)) }
+
+// codes reads a cell of codes with spaces between them.
+func (r row) codes(column int) (codes []int) {
+	for digits := range strings.FieldsSeq(r.text(column)) {
+		codes = append(codes, atoi(digits))
+	}
+	return codes
+}
 
 // number is 0 for an empty cell. The generator writes no other that fails to parse.
 func (r row) number(column int) float64 {

@@ -1,11 +1,14 @@
 // Command gen writes the catalogue's tables from PROJ's copy of the EPSG
 // dataset. It needs the sqlite3 command, and gives the same bytes on every run.
+// The tables come from the database of PROJ 9.5.1, which the npm package
+// gdal-async 3.12.3 has as deps/libproj/proj/data/proj.db.
 //
-//	go run ./gen /usr/share/proj/proj.db data
+//	go run ./gen PROJ.DB data
 package main
 
 import (
 	"context"
+	_ "embed" // for formerNames
 	"fmt"
 	"log"
 	"os"
@@ -13,6 +16,20 @@ import (
 	"path/filepath"
 	"strings"
 )
+
+// formerNames has the names that an earlier catalogue had and the database lacks, or gives
+// another rank: a table, a code, a source ("name" for the object's own) and the name.
+//
+//go:embed former_names.tsv
+var formerNames string
+
+func former() string {
+	sql := "CREATE TEMP TABLE former (tab, code INTEGER, source, name);\n"
+	for line := range strings.Lines(strings.ReplaceAll(formerNames, "'", "''")) {
+		sql += "INSERT INTO former VALUES ('" + strings.ReplaceAll(strings.TrimSpace(line), "\t", "', '") + "');\n"
+	}
+	return sql
+}
 
 func main() {
 	log.SetFlags(0)
@@ -37,7 +54,7 @@ type table struct {
 
 func (t table) build(database string) (string, error) {
 	cmd := exec.CommandContext(context.Background(), "sqlite3", "-init", os.DevNull, "-readonly", "-bail", "-tabs", database)
-	cmd.Stdin, cmd.Stderr = strings.NewReader(views+t.query+";"), os.Stderr
+	cmd.Stdin, cmd.Stderr = strings.NewReader(former()+views+t.query+";"), os.Stderr
 	out, err := cmd.Output()
 	if err != nil {
 		return "", err

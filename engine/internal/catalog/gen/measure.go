@@ -16,11 +16,17 @@ const sexagesimal = 9110
 // radians to 15 digits, which would leave 33 degrees at 32.99999999999998.
 var degreesPer = map[int]float64{
 	9101: 180 / math.Pi, 9102: 1, 9122: 1, 9105: 0.9, 9104: 1.0 / 3600,
-	1031: 1e-3 / 3600, 9109: 180e-6 / math.Pi, 9113: 0.9e-4,
+	1031: 1e-3 / 3600, 1032: 1e-3 / 3600, 1043: 1.0 / 3600, 9109: 180e-6 / math.Pi, 9113: 0.9e-4,
 }
 
+// perYear holds the other units of rates, in metres or as a ratio. The database has them per second.
+var perYear = map[int]float64{1027: 1e-3, 1034: 1e-2, 1042: 1, 1030: 1e-9, 1041: 1e-6}
+
+// dmsHemisphere is given, by mistake, to the arc-seconds of one deprecated offset.
+const dmsHemisphere = 9108
+
 // convert turns "KIND VALUE UNIT-CODE UNIT-SIZE" into a number. KIND is "base"
-// for degrees, metres or a ratio, "arcsec" or "ppm".
+// for degrees, metres or a ratio, "arcsec" or "ppm". A rate comes out per year.
 func convert(measure string) (string, error) {
 	var (
 		kind        string
@@ -35,12 +41,19 @@ func convert(measure string) (string, error) {
 		value = unpack(value)
 	case angle:
 		value *= degrees
+	case perYear[code] != 0:
+		value *= perYear[code]
+	case code == dmsHemisphere && kind == "arcsec":
+		value /= 3600
 	case size == 0:
 		return "", fmt.Errorf("unit EPSG:%d has no size", code)
 	default:
 		value *= unit.OfSize(size).Metres
 	}
 	digits := -1
+	if perYear[code] != 0 {
+		digits = 14
+	}
 	switch kind {
 	case "arcsec":
 		value, digits = value*3600, 14
