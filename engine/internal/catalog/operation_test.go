@@ -81,7 +81,7 @@ func TestParametersAreInPlainUnits(t *testing.T) {
 	if got := mustFind(t, 1891).Offset(); got != (geodesy.Offset{LatArcsec: -5.86, LonArcsec: 0.28}) {
 		t.Errorf("Greek to GGRS87 adds %+v", got)
 	}
-	slope := mustFind(t, 5424)
+	slope := mustFind(t, 5431)
 	if got := slope.Offset(); slope.Kind != VerticalOffset || slope.Interpolation() != 4258 || got.UpM != -0.245 ||
 		got.SlopeNorthArcsec != -0.21 || got.SlopeEastArcsec != -0.032 || math.Abs(got.OriginLatDeg-(46+55./60)) > 1e-12 {
 		t.Errorf("%s adds %+v", slope.Name, got)

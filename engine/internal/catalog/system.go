@@ -39,7 +39,11 @@ const (
 	Vertical     Kind = "V"
 )
 
-const grad = 9105
+const (
+	grad = 9105
+	// transverseMercator3D only adds that the height is passed on.
+	transverseMercator3D = 1111
+)
 
 // Entry is a registered coordinate system, decoded as far as it is asked.
 type Entry struct{ row row }
@@ -114,8 +118,12 @@ func (e Entry) Unit() unit.Length {
 // method, lat0, lon0, k0, false easting and northing, lat1, lat2, azimuth, skew, h0.
 func (e Entry) conversion() geodesy.Conversion {
 	r := conversions.find(e.row.code(systemPart))
+	method := geodesy.Method(r.code(1))
+	if method == transverseMercator3D {
+		method = geodesy.TransverseMercator
+	}
 	return geodesy.Conversion{
-		Method: geodesy.Method(r.code(1)), Lat0Deg: r.number(2), Lon0Deg: r.number(3), K0: cmp.Or(r.number(4), 1),
+		Method: method, Lat0Deg: r.number(2), Lon0Deg: r.number(3), K0: cmp.Or(r.number(4), 1),
 		FalseEastingM: r.number(5), FalseNorthingM: r.number(6),
 		Lat1Deg: r.number(7), Lat2Deg: r.number(8), AzimuthDeg: r.number(9), SkewDeg: r.number(10), H0M: r.number(11),
 	}
@@ -143,7 +151,8 @@ func (e Entry) System() (geodesy.System, error) {
 			return s, fmt.Errorf("EPSG:%d (%s) uses the projection %q, which is not supported",
 				s.Code, s.Name, methods.find(int(method)).text(1))
 		}
-		if flips := e.row.text(systemFlips); method != geodesy.TransverseMercatorSouth {
+		if west, _ := method.Reversed(); !west {
+			flips := e.row.text(systemFlips)
 			s.West, s.South = strings.Contains(flips, "W"), strings.Contains(flips, "S")
 		}
 	default:

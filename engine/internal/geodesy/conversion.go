@@ -21,6 +21,31 @@ const (
 	Albers                  Method = 9822
 	PolarStereographicB     Method = 9829
 	PseudoMercator          Method = 1024
+
+	LambertConic1SPB           Method = 1102
+	LambertConicBelgium        Method = 9803
+	LambertConicWest           Method = 9826
+	LambertNearConformal       Method = 9817
+	PolarStereographicC        Method = 9830
+	Krovak                     Method = 9819
+	KrovakNorth                Method = 1041
+	KrovakModified             Method = 1042
+	KrovakModifiedNorth        Method = 1043
+	NewZealandMapGrid          Method = 9811
+	Polyconic                  Method = 9818
+	ColombiaUrban              Method = 1052
+	Laborde                    Method = 9813
+	Bonne                      Method = 9827
+	BonneSouth                 Method = 9828
+	HyperbolicCassini          Method = 9833
+	Guam                       Method = 9831
+	AzimuthalEquidistant       Method = 1125
+	ModifiedEquidistant        Method = 9832
+	LocalOrthographic          Method = 1130
+	LambertAzimuthalSphere     Method = 1027
+	CylindricalEqualArea       Method = 9835
+	CylindricalEqualAreaSphere Method = 9834
+	EqualEarth                 Method = 1078
 )
 
 // Methods lists each projection with its config key and its EPSG name.
@@ -44,6 +69,30 @@ var Methods = []struct {
 	{HotineA, "hotine-a", "Hotine Oblique Mercator (variant A)"},
 	{HotineB, "hotine-b", "Hotine Oblique Mercator (variant B)"},
 	{LambertAzimuthal, "lambert-azimuthal", "Lambert Azimuthal Equal Area"},
+	{LambertConic1SPB, "lambert-1sp-b", "Lambert Conic Conformal (1SP variant B)"},
+	{LambertConicBelgium, "lambert-belgium", "Lambert Conic Conformal (2SP Belgium)"},
+	{LambertConicWest, "lambert-west", "Lambert Conic Conformal (West Orientated)"},
+	{LambertNearConformal, "lambert-near-conformal", "Lambert Conic Near-Conformal"},
+	{PolarStereographicC, "polar-stereographic-c", "Polar Stereographic (variant C)"},
+	{Krovak, "krovak", "Krovak"},
+	{KrovakNorth, "krovak-north", "Krovak (North Orientated)"},
+	{KrovakModified, "krovak-modified", "Krovak Modified"},
+	{KrovakModifiedNorth, "krovak-modified-north", "Krovak Modified (North Orientated)"},
+	{NewZealandMapGrid, "nzmg", "New Zealand Map Grid"},
+	{Polyconic, "polyconic", "American Polyconic"},
+	{ColombiaUrban, "colombia-urban", "Colombia Urban"},
+	{Laborde, "laborde", "Laborde Oblique Mercator"},
+	{Bonne, "bonne", "Bonne"},
+	{BonneSouth, "bonne-south", "Bonne (South Orientated)"},
+	{HyperbolicCassini, "cassini-hyperbolic", "Hyperbolic Cassini-Soldner"},
+	{Guam, "guam", "Guam Projection"},
+	{AzimuthalEquidistant, "azimuthal-equidistant", "Azimuthal Equidistant"},
+	{ModifiedEquidistant, "azimuthal-equidistant-modified", "Modified Azimuthal Equidistant"},
+	{LocalOrthographic, "local-orthographic", "Local Orthographic"},
+	{LambertAzimuthalSphere, "lambert-azimuthal-spherical", "Lambert Azimuthal Equal Area (Spherical)"},
+	{CylindricalEqualArea, "cylindrical-equal-area", "Lambert Cylindrical Equal Area"},
+	{CylindricalEqualAreaSphere, "cylindrical-equal-area-spherical", "Lambert Cylindrical Equal Area (Spherical)"},
+	{EqualEarth, "equal-earth", "Equal Earth"},
 }
 
 // String returns the method's EPSG name.
@@ -68,9 +117,10 @@ type Conversion struct {
 	K0               float64
 	// FalseEastingM and FalseNorthingM are in metres whatever the system's unit.
 	FalseEastingM, FalseNorthingM float64
-	// AzimuthDeg is Hotine's initial line; SkewDeg runs from the rectified to the skew grid.
+	// AzimuthDeg is an oblique projection's initial line, or the co-latitude of Krovak's
+	// axis. SkewDeg runs from the rectified to the skew grid.
 	AzimuthDeg, SkewDeg float64
-	// H0M is the ellipsoidal height of a topocentric origin.
+	// H0M is the ellipsoidal height of a topocentric origin, or of Colombia Urban's plane.
 	H0M float64
 }
 
@@ -91,17 +141,26 @@ func (m Method) Key() string {
 // central meridian, false easting and false northing, which all methods have.
 func (m Method) Parameters() []string {
 	switch m {
-	case Cassini, LambertAzimuthal:
+	case Cassini, HyperbolicCassini, LambertAzimuthal, LambertAzimuthalSphere, NewZealandMapGrid, Polyconic,
+		Bonne, BonneSouth, Guam, AzimuthalEquidistant, ModifiedEquidistant:
 		return []string{"lat0"}
-	case LambertConic2SP, Albers:
+	case LambertConic2SP, LambertConicBelgium, Albers:
 		return []string{"lat0", "lat1", "lat2"}
 	case LambertConicMichigan:
 		return []string{"lat0", "lat1", "lat2", "k0"}
 	case MercatorA:
 		return []string{"k0"}
-	case MercatorB, PolarStereographicB:
+	case MercatorB, PolarStereographicB, PolarStereographicC, CylindricalEqualArea, CylindricalEqualAreaSphere:
 		return []string{"lat1"}
-	case PseudoMercator:
+	case LambertConic1SPB:
+		return []string{"lat0", "lat1", "k0"}
+	case Krovak, KrovakNorth, KrovakModified, KrovakModifiedNorth:
+		return []string{"lat0", "lat1", "k0", "azimuth"}
+	case Laborde, LocalOrthographic:
+		return []string{"lat0", "k0", "azimuth"}
+	case ColombiaUrban:
+		return []string{"lat0", "h0"}
+	case PseudoMercator, EqualEarth:
 		return nil
 	case HotineA, HotineB:
 		return []string{"lat0", "k0", "azimuth", "skew"}
@@ -115,14 +174,32 @@ func (m Method) Family() Method {
 	switch m {
 	case TransverseMercatorSouth:
 		return TransverseMercator
-	case LambertConic2SP, LambertConicMichigan:
+	case LambertConic2SP, LambertConicMichigan, LambertConic1SPB, LambertConicBelgium, LambertConicWest:
 		return LambertConic1SP
 	case MercatorB:
 		return MercatorA
-	case PolarStereographicB:
+	case Krovak:
+		return KrovakNorth
+	case KrovakModified:
+		return KrovakModifiedNorth
+	case BonneSouth:
+		return Bonne
+	case ModifiedEquidistant:
+		return AzimuthalEquidistant
+	case LambertAzimuthalSphere:
+		return LambertAzimuthal
+	case CylindricalEqualAreaSphere:
+		return CylindricalEqualArea
+	case PolarStereographicB, PolarStereographicC:
 		return PolarStereographicA
 	case HotineB:
 		return HotineA
 	}
 	return m
+}
+
+// Reversed reports whether the method's own x is a westing, and whether its y is a southing.
+func (m Method) Reversed() (west, south bool) {
+	south = m == TransverseMercatorSouth || m == BonneSouth || m == Krovak || m == KrovakModified
+	return south || m == LambertConicWest, south
 }

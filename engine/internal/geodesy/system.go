@@ -78,8 +78,8 @@ type System struct {
 	Unit unit.Length
 	// DegreesPerUnit is the unit of angles in a Geographic or Spherical system.
 	DegreesPerUnit float64
-	// West and South flip an axis after the projection. The method
-	// TransverseMercatorSouth needs neither: its own formulas point that way.
+	// West and South flip an axis after the projection. A method that is Reversed
+	// needs neither: its own formulas point that way.
 	West, South bool
 	// Area is the area of use; nil where none is known.
 	Area *Area

@@ -11,8 +11,10 @@ import (
 )
 
 var (
-	clarke = geodesy.Ellipsoid{Name: "ellipsoid", AM: 6378300.789, F: 1 - 6356566.435/6378300.789}
-	sphere = geodesy.Ellipsoid{Name: "sphere", AM: 6371000}
+	clarke        = geodesy.Ellipsoid{Name: "ellipsoid", AM: 6378300.789, F: 1 - 6356566.435/6378300.789}
+	sphere        = geodesy.Ellipsoid{Name: "sphere", AM: 6371000}
+	bessel        = geodesy.Ellipsoid{Name: "Bessel", AM: 6377397.155, F: 1 / 299.1528128}
+	international = geodesy.Ellipsoid{Name: "International", AM: 6378388, F: 1. / 297}
 )
 
 type conversion = geodesy.Conversion
@@ -70,6 +72,51 @@ var grids = []grid{
 	{"lambert-azimuthal", conversion{Method: geodesy.LambertAzimuthal, Lat0Deg: 52, Lon0Deg: 10, K0: 1, FalseEastingM: 4321e3}, -120, -40, 140, 90},
 	{"lambert-azimuthal-equatorial", conversion{Method: geodesy.LambertAzimuthal, Lon0Deg: 20, K0: 1}, -100, -90, 140, 90},
 	{"lambert-azimuthal-polar", conversion{Method: geodesy.LambertAzimuthal, Lat0Deg: -90, K0: 1}, -180, -90, 180, 30},
+	{"lambert-azimuthal-spherical", conversion{Method: geodesy.LambertAzimuthalSphere, Lat0Deg: 45, Lon0Deg: -100, K0: 1}, -170, 0, -30, 85},
+	{"lambert-1sp-b", conversion{Method: geodesy.LambertConic1SPB, Lat0Deg: 45.2, Lat1Deg: 44.4, Lon0Deg: 6.8, K0: 0.9999, FalseEastingM: 15e4}, -20, 20, 30, 70},
+	{"lambert-belgium", conversion{Method: geodesy.LambertConicBelgium, Lat0Deg: 90, Lat1Deg: 49.83, Lat2Deg: 51.17, Lon0Deg: 4.36, K0: 1}, 0, 45, 10, 55},
+	{"lambert-west", conversion{Method: geodesy.LambertConicWest, Lat0Deg: 65, Lon0Deg: -18, K0: 1, FalseEastingM: 5e5, FalseNorthingM: 4e5}, -30, 60, -10, 70},
+	{"lambert-near-conformal", conversion{Method: geodesy.LambertNearConformal, Lat0Deg: 34.65, Lon0Deg: 37.35, K0: 0.9996256, FalseEastingM: 3e5}, 2.35, 14.65, 72.35, 54.65},
+	{"polar-c", conversion{Method: geodesy.PolarStereographicC, Lat1Deg: -67, Lon0Deg: 140, K0: 1, FalseEastingM: 3e5, FalseNorthingM: 2e5}, -180, -90, 180, -40},
+	{"krovak", krovakOf(geodesy.Krovak, 0), 12, 47, 23, 52},
+	{"krovak-north", krovakOf(geodesy.KrovakNorth, 0), 12, 47, 23, 52},
+	{"krovak-modified", krovakOf(geodesy.KrovakModified, 5e6), 12, 48.5, 19, 51.5},
+	{"krovak-modified-north", krovakOf(geodesy.KrovakModifiedNorth, 5e6), 12, 48.5, 19, 51.5},
+	{"nzmg", conversion{Method: geodesy.NewZealandMapGrid, Lat0Deg: -41, Lon0Deg: 173, K0: 1, FalseEastingM: 2510000, FalseNorthingM: 6023150}, 163, -51, 183, -31},
+	{"polyconic", conversion{Method: geodesy.Polyconic, Lon0Deg: -54, K0: 1, FalseEastingM: 5e6, FalseNorthingM: 1e7}, -89, -80, -19, 80},
+	{"colombia-urban", conversion{Method: geodesy.ColombiaUrban, Lat0Deg: 4.68, Lon0Deg: -74.15, H0M: 2550, K0: 1, FalseEastingM: 92334}, -79, 0, -70, 9},
+	{"laborde", conversion{Method: geodesy.Laborde, Lat0Deg: -18.9, Lon0Deg: 46.44, AzimuthDeg: 18.9, K0: 0.9995, FalseEastingM: 4e5}, 43.2, -25.6, 50.5, -11.9},
+	{"bonne", conversion{Method: geodesy.Bonne, Lat0Deg: 45, Lon0Deg: 2, K0: 1, FalseEastingM: 1000}, -33, 10, 37, 80},
+	{"bonne-south", conversion{Method: geodesy.BonneSouth, Lat0Deg: 39.67, Lon0Deg: -8.13, K0: 1, FalseNorthingM: 1000}, -12, 35, -4, 44},
+	{"cassini-hyperbolic", conversion{Method: geodesy.HyperbolicCassini, Lat0Deg: -16.25, Lon0Deg: 179.33, K0: 1, FalseEastingM: 25e4}, 175, -21, 184, -12},
+	{"guam", conversion{Method: geodesy.Guam, Lat0Deg: 13.47, Lon0Deg: 144.75, K0: 1, FalseEastingM: 5e4}, 140, 9, 149, 18},
+	{"azimuthal-equidistant", conversion{Method: geodesy.AzimuthalEquidistant, Lat0Deg: 8.5, Lon0Deg: 21.5, K0: 1, FalseEastingM: 56e5}, -120, -90, 160, 90},
+	{"azimuthal-equidistant-polar", conversion{Method: geodesy.AzimuthalEquidistant, Lat0Deg: -90, K0: 1}, -180, -90, 180, 55},
+	{"azimuthal-equidistant-modified", conversion{Method: geodesy.ModifiedEquidistant, Lat0Deg: 9.55, Lon0Deg: 138.17, K0: 1}, 137, 9, 139, 10},
+	{"local-orthographic", conversion{Method: geodesy.LocalOrthographic, Lat0Deg: 37.6, Lon0Deg: -122.4, AzimuthDeg: 27.8, K0: 0.9999968}, -127, 33, -118, 42},
+	{"cylindrical-equal-area", conversion{Method: geodesy.CylindricalEqualArea, Lat1Deg: 30, K0: 1}, -180, -89, 180, 89},
+	{"cylindrical-equal-area-spherical", conversion{Method: geodesy.CylindricalEqualAreaSphere, Lat1Deg: 30, Lon0Deg: 10, K0: 1}, -160, -89, 180, 89},
+	{"equal-earth", conversion{Method: geodesy.EqualEarth, Lon0Deg: -90, K0: 1}, -269, -89, 89, 89},
+}
+
+func krovakOf(method geodesy.Method, falseOriginM float64) conversion {
+	return conversion{
+		Method: method, Lat0Deg: 49.5, Lon0Deg: 24 + 5./6, Lat1Deg: 78.5, AzimuthDeg: krovakAxisDeg, K0: 0.9999,
+		FalseEastingM: falseOriginM, FalseNorthingM: falseOriginM,
+	}
+}
+
+// ellipsoids returns those to try a grid on.
+func (g grid) ellipsoids() []geodesy.Ellipsoid {
+	switch {
+	case isKrovak(g.conversion.Method):
+		return []geodesy.Ellipsoid{bessel}
+	case g.conversion.Method == geodesy.NewZealandMapGrid:
+		return []geodesy.Ellipsoid{international}
+	case g.conversion.Method == geodesy.Guam || g.conversion.Method == geodesy.HyperbolicCassini:
+		return []geodesy.Ellipsoid{clarke}
+	}
+	return []geodesy.Ellipsoid{clarke, sphere}
 }
 
 // points returns the same n points of the box on every run.
@@ -85,7 +132,7 @@ func (g grid) points(n int) (lon, lat []float64) {
 // eachGrid runs a test for each grid, on the ellipsoid and on the sphere.
 func eachGrid(t *testing.T, test func(*testing.T, grid, geodesy.Ellipsoid, Projection)) {
 	for _, g := range grids {
-		for _, e := range []geodesy.Ellipsoid{clarke, sphere} {
+		for _, e := range g.ellipsoids() {
 			t.Run(g.name+"/"+e.Name, func(t *testing.T) { test(t, g, e, mustNew(t, e, g.conversion)) })
 		}
 	}

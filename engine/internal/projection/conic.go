@@ -63,16 +63,22 @@ type lambert struct {
 	r1, ψ1 float64
 }
 
+// lambertCone returns the n that gives two parallels the same scale.
+func lambertCone(f *figure, lat1Deg, lat2Deg float64) float64 {
+	φ1, φ2 := trig.Degrees(lat1Deg), trig.Degrees(lat2Deg)
+	if math.Abs(lat1Deg-lat2Deg) <= sameParallelDeg {
+		return (φ1.Sin + φ2.Sin) / 2
+	}
+	return math.Log(f.parallel(φ1)/f.parallel(φ2)) / (isometric(f.conformal(φ2)) - isometric(f.conformal(φ1)))
+}
+
 func newLambert(f *figure, c geodesy.Conversion) (kernel, error) {
 	key := "lat1"
 	if c.Method == geodesy.LambertConic1SP {
 		key, c.Lat1Deg, c.Lat2Deg = "lat0", c.Lat0Deg, c.Lat0Deg
 	}
-	φ1, φ2 := trig.Degrees(c.Lat1Deg), trig.Degrees(c.Lat2Deg)
-	p := &lambert{cone: cone{n: (φ1.Sin + φ2.Sin) / 2}, ψ1: isometric(f.conformal(φ1))}
-	if math.Abs(c.Lat1Deg-c.Lat2Deg) > sameParallelDeg {
-		p.n = math.Log(f.parallel(φ1)/f.parallel(φ2)) / (isometric(f.conformal(φ2)) - p.ψ1)
-	}
+	φ1 := trig.Degrees(c.Lat1Deg)
+	p := &lambert{cone: cone{n: lambertCone(f, c.Lat1Deg, c.Lat2Deg)}, ψ1: isometric(f.conformal(φ1))}
 	if err := cmp.Or(offPole(key, c.Lat1Deg), offPole("lat2", c.Lat2Deg), p.check(key)); err != nil {
 		return nil, err
 	}
@@ -147,8 +153,7 @@ func (p *albers) forward(lon, lat []trig.Angle, x, y []float64) {
 func (p *albers) inverse(x, y []float64, lon, lat []trig.Angle) {
 	p.rollUp(x, y, lon)
 	for i, r := range x {
-		sinβ := within((p.equator-r*r)/p.perSin, 1)
-		lat[i] = trig.Angle{Sin: sinβ, Cos: math.Sqrt((1 - sinβ) * (1 + sinβ))}
+		lat[i] = fromSine(within((p.equator-r*r)/p.perSin, 1))
 	}
 	p.fromAuthalic.apply(lat)
 }

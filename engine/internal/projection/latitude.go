@@ -151,6 +151,5 @@ func (f *figure) q(sinφ float64) float64 {
 // authalic returns the latitude β on the sphere of equal area. It loses digits
 // close to a pole, where a latitudeMap made from it does not.
 func (f *figure) authalic(φ trig.Angle) trig.Angle {
-	sin := f.q(φ.Sin) / f.q(1)
-	return trig.Angle{Sin: sin, Cos: math.Sqrt((1 - sin) * (1 + sin))}
+	return fromSine(f.q(φ.Sin) / f.q(1))
 }

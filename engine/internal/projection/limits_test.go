@@ -15,7 +15,7 @@ func TestEveryMethodIsTried(t *testing.T) {
 			t.Errorf("no grid uses %s", m.Name)
 		}
 	}
-	if _, err := New(clarke, conversion{Method: 9819, K0: 1}); err == nil {
+	if _, err := New(clarke, conversion{Method: 9824, K0: 1}); err == nil {
 		t.Error("an unknown method was accepted")
 	}
 }
@@ -28,6 +28,7 @@ func TestPointsOffTheMapAreUndefined(t *testing.T) {
 		{"cassini", 50.3, 31}, {"cassini", -145, 31}, {"tm", 94, 0}, {"tm", -147, 79}, {"tm", 123, 0},
 		{"mercator-a", 0, 90}, {"pseudo-mercator", 0, -90}, {"lambert-1sp", 0, -90}, {"lambert-2sp-south", 0, 90},
 		{"polar-a", 10, -90}, {"polar-b", 10, 90}, {"oblique-stereographic", 5.388 - 180, -52.156},
+		{"polyconic", -10, 0}, {"guam", 150, 13}, {"azimuthal-equidistant", -160, -8}, {"bonne", 60, 40},
 		{"lambert-azimuthal", -170, -52}, {"lambert-azimuthal-polar", 0, 90}, {"hotine-b", -65, 0},
 	} {
 		if x, y := project(mustNew(t, clarke, named(c.grid).conversion), c.lon, c.lat); !math.IsNaN(x + y) {
@@ -88,6 +89,11 @@ func TestBadParametersAreNamed(t *testing.T) {
 		{"lat0", clarke, conversion{Method: geodesy.PolarStereographicA, K0: 1, Lat0Deg: 71}},
 		{"lat1", clarke, conversion{Method: geodesy.PolarStereographicB, K0: 1}},
 		{"lat0", clarke, conversion{Method: geodesy.HotineA, K0: 1, Lat0Deg: 90}},
+		{"ellipsoid", clarke, krovakOf(geodesy.Krovak, 0)},
+		{"azimuth", bessel, conversion{Method: geodesy.Krovak, K0: 1, Lat0Deg: 49.5, Lat1Deg: 78.5, AzimuthDeg: 31}},
+		{"lat0", international, conversion{Method: geodesy.NewZealandMapGrid, K0: 1, Lat0Deg: -40, Lon0Deg: 173}},
+		{"lat0", clarke, conversion{Method: geodesy.Bonne, K0: 1}},
+		{"lat0", clarke, conversion{Method: geodesy.Polyconic, K0: 1, Lat0Deg: 85}},
 		{"azimuth", clarke, conversion{Method: geodesy.HotineB, K0: 1, Lat0Deg: 40, AzimuthDeg: 143}},
 	} {
 		_, err := New(c.e, c.c)

@@ -11,10 +11,13 @@ import (
 	"geowatchd/engine/internal/geodesy"
 )
 
-// methodOf returns a projection's formulas and PROJ's name for it, or nil.
-func methodOf(m geodesy.Method) (build func(*figure, geodesy.Conversion) (kernel, error), proj string) {
+type builder func(*figure, geodesy.Conversion) (kernel, error)
+
+// methodOf returns the formulas of a Plain projection, and its name in PROJ. That is ""
+// where PROJ 9.1 lacks the method, or has other formulas for it.
+func methodOf(m geodesy.Method) (build builder, proj string) {
 	switch m {
-	case geodesy.TransverseMercator, geodesy.TransverseMercatorSouth:
+	case geodesy.TransverseMercator:
 		return newTransverseMercator, "tmerc"
 	case geodesy.Cassini:
 		return newCassini, "cass"
@@ -34,6 +37,38 @@ func methodOf(m geodesy.Method) (build func(*figure, geodesy.Conversion) (kernel
 		return newHotine, "omerc"
 	case geodesy.LambertAzimuthal:
 		return newLambertAzimuthal, "laea"
+	case geodesy.LambertAzimuthalSphere:
+		return onAuthalicSphere(newLambertAzimuthal), "laea"
+	case geodesy.CylindricalEqualArea:
+		return newCylindricalEqualArea, "cea"
+	case geodesy.CylindricalEqualAreaSphere:
+		return onAuthalicSphere(newCylindricalEqualArea), "cea"
+	case geodesy.EqualEarth:
+		return newEqualEarth, "eqearth"
+	case geodesy.AzimuthalEquidistant:
+		return newAzimuthalEquidistant, "aeqd"
+	case geodesy.LambertNearConformal:
+		return newNearConformal, "lcca"
+	case geodesy.KrovakNorth:
+		return newKrovak, "krovak"
+	case geodesy.KrovakModifiedNorth:
+		return newKrovak, ""
+	case geodesy.NewZealandMapGrid:
+		return newNewZealand, "nzmg"
+	case geodesy.Polyconic:
+		return newPolyconic, "poly"
+	case geodesy.ColombiaUrban:
+		return newColombiaUrban, "col_urban"
+	case geodesy.Laborde:
+		return newLaborde, "labrd"
+	case geodesy.Bonne:
+		return newBonne, "bonne"
+	case geodesy.HyperbolicCassini:
+		return newHyperbolicCassini, "cass +hyperbolic"
+	case geodesy.Guam:
+		return newGuam, "aeqd +guam"
+	case geodesy.LocalOrthographic:
+		return newLocalOrthographic, ""
 	}
 	return nil, ""
 }
@@ -55,6 +90,7 @@ func parameters(c geodesy.Conversion) []parameter {
 		{"azimuth", "alpha", "azimuth %s°", c.AzimuthDeg, 360},
 		{"skew", "gamma", "skew %s°", c.SkewDeg, 360},
 		{"k0", "k_0", "scale factor %s", c.K0, math.MaxFloat64},
+		{"h0", "h_0", "height of the plane %s m", c.H0M, 1e4},
 		{"false_easting", "x_0", "false easting %s m", c.FalseEastingM, 1e10},
 		{"false_northing", "y_0", "false northing %s m", c.FalseNorthingM, 1e10},
 	}, func(p parameter) bool { return !slices.Contains(takes, p.key) })
@@ -69,21 +105,33 @@ func Describe(c geodesy.Conversion) string {
 	return fmt.Sprintf("%s (%s)", c.Method, strings.Join(parts, ", "))
 }
 
-// PROJ returns the projection as a step of a PROJ pipeline, less its ellipsoid.
-func PROJ(c geodesy.Conversion) string {
+// PROJ is Step for a projection whose plain form does not depend on the ellipsoid.
+func PROJ(c geodesy.Conversion) string { return Step(geodesy.WGS84, c) }
+
+// Step returns the projection as a step of a PROJ pipeline, less its ellipsoid, or "" where PROJ has none.
+func Step(e geodesy.Ellipsoid, c geodesy.Conversion) string {
+	c, west, south := Plain(e, c)
 	_, name := methodOf(c.Method)
+	if name == "" {
+		return ""
+	}
 	option := func(name string, value float64) string {
 		return " +" + name + "=" + strconv.FormatFloat(value, 'f', -1, 64)
 	}
 	var extra string
 	var renamed map[string]string
 	switch c.Method {
-	case geodesy.TransverseMercatorSouth:
-		// PROJ turns the axes after it has added the false origin.
-		extra, c.FalseEastingM, c.FalseNorthingM = " +axis=wsu", 0-c.FalseEastingM, 0-c.FalseNorthingM
+	case geodesy.LambertAzimuthalSphere:
+		extra = option("R", newFigure(e).authalicRadius())
+	case geodesy.CylindricalEqualAreaSphere:
+		extra, renamed = option("R", newFigure(e).authalicRadius()), map[string]string{"lat_1": "lat_ts"}
+	case geodesy.Bonne:
+		renamed = map[string]string{"lat_0": "lat_1"}
+	case geodesy.Laborde:
+		renamed = map[string]string{"alpha": "azi"}
 	case geodesy.LambertConic1SP:
 		extra = option("lat_1", c.Lat0Deg)
-	case geodesy.MercatorB:
+	case geodesy.MercatorB, geodesy.CylindricalEqualArea:
 		renamed = map[string]string{"lat_1": "lat_ts"}
 	case geodesy.PolarStereographicB:
 		extra, renamed = option("lat_0", math.Copysign(90, c.Lat1Deg)), map[string]string{"lat_1": "lat_ts"}
@@ -95,6 +143,10 @@ func PROJ(c geodesy.Conversion) string {
 			// Here omerc takes an arcsine of 1, where rounding can cost it centimetres.
 			name, renamed = "somerc", nil
 		}
+	}
+	if west {
+		// PROJ turns the axes after it has added the false origin.
+		extra += map[bool]string{false: " +axis=wnu", true: " +axis=wsu"}[south]
 	}
 	step := "+proj=" + name
 	for _, p := range parameters(c) {

@@ -32,6 +32,8 @@ type Projection struct {
 	kernel                        kernel
 	lon0                          trig.Angle
 	falseEastingM, falseNorthingM float64
+	// xSign and ySign are -1 where the method counts to the west or south.
+	xSign, ySign float64
 }
 
 // kernel is a projection without its central meridian and its false origin.
@@ -53,18 +55,30 @@ func (e *ParameterError) Error() string { return e.Key + " " + e.Problem }
 // New checks the parameters and returns the projection. A fault in one of them
 // is a *ParameterError.
 func New(ellipsoid geodesy.Ellipsoid, c geodesy.Conversion) (Projection, error) {
-	build, _ := methodOf(c.Method)
-	if build == nil {
+	if !c.Method.Supported() {
 		return Projection{}, fmt.Errorf("projection method %d is not supported", c.Method)
 	}
 	if err := cmp.Or(checkEllipsoid(ellipsoid), checkRanges(c)); err != nil {
 		return Projection{}, err
 	}
+	c, west, south := Plain(ellipsoid, c)
+	build, _ := methodOf(c.Method)
 	k, err := build(newFigure(ellipsoid), c)
 	if err != nil {
 		return Projection{}, err
 	}
-	return Projection{k, trig.Degrees(c.Lon0Deg), c.FalseEastingM, c.FalseNorthingM}, nil
+	if isKrovak(c.Method) {
+		// Its false origin is a westing and a southing, whichever way the axes point.
+		c.FalseEastingM, c.FalseNorthingM = 0-c.FalseEastingM, 0-c.FalseNorthingM
+	}
+	return Projection{k, trig.Degrees(c.Lon0Deg), c.FalseEastingM, c.FalseNorthingM, signOf(west), signOf(south)}, nil
+}
+
+func signOf(reversed bool) float64 {
+	if reversed {
+		return -1
+	}
+	return 1
 }
 
 func checkEllipsoid(e geodesy.Ellipsoid) error {
@@ -106,23 +120,22 @@ func (p Projection) Forward(lon, lat []trig.Angle, x, y []float64) {
 		lon[i] = λ.Sub(p.lon0)
 	}
 	p.kernel.forward(lon, lat, x, y)
-	shift(x, y, p.falseEastingM, p.falseNorthingM)
+	place(x, y, p.xSign, p.ySign, p.xSign*p.falseEastingM, p.ySign*p.falseNorthingM)
 }
 
 // Inverse undoes Forward. It overwrites x and y.
 func (p Projection) Inverse(x, y []float64, lon, lat []trig.Angle) {
-	shift(x, y, -p.falseEastingM, -p.falseNorthingM)
+	place(x, y, p.xSign, p.ySign, -p.falseEastingM, -p.falseNorthingM)
 	p.kernel.inverse(x, y, lon, lat)
 	for i, λ := range lon {
 		lon[i] = λ.Add(p.lon0)
 	}
 }
 
-func shift(x, y []float64, dx, dy float64) {
+func place(x, y []float64, xSign, ySign, dx, dy float64) {
 	y = y[:len(x)]
 	for i := range x {
-		x[i] += dx
-		y[i] += dy
+		x[i], y[i] = xSign*x[i]+dx, ySign*y[i]+dy
 	}
 }
 

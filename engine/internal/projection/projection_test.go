@@ -16,14 +16,21 @@ import (
 // The inverse is tested on PROJ's forward results, as PROJ's own inverses are the
 // weaker half: that of Cassini, for one, can fail on the line of the false northing.
 func TestAgainstPROJ(t *testing.T) {
-	const toleranceM = 1e-5
 	eachGrid(t, func(t *testing.T, g grid, e geodesy.Ellipsoid, p Projection) {
+		toleranceM := 1e-5
+		if g.conversion.Method == geodesy.Laborde {
+			toleranceM = 0.015 // PROJ's own series; EPSG's example holds our formulas.
+		}
+		step := Step(e, g.conversion)
+		if step == "" {
+			t.Skip("PROJ 9.1 lacks the method")
+		}
 		lon, lat := g.points(300)
 		var input strings.Builder
 		for i := range lon {
 			fmt.Fprintf(&input, "%.17g %.17g 0 0\n", lon[i], lat[i])
 		}
-		args := strings.Fields(fmt.Sprintf("-d 9 %s +a=%v +f=%v", PROJ(g.conversion), e.AM, e.F))
+		args := strings.Fields(fmt.Sprintf("-d 9 %s +a=%v +f=%v", step, e.AM, e.F))
 		output := strings.NewReader(testenv.Run(t, input.String(), "cct", args...))
 		var forwardM, inverseM float64
 		for i := range lon {
@@ -128,7 +135,7 @@ func toAngles(degrees []float64) (angles []trig.Angle) {
 
 func BenchmarkProjection(b *testing.B) {
 	for _, g := range grids {
-		p := mustNew(b, clarke, g.conversion)
+		p := mustNew(b, g.ellipsoids()[0], g.conversion)
 		lonDeg, latDeg := g.points(MaxPoints)
 		lon0, lat0 := toAngles(lonDeg), toAngles(latDeg)
 		lon, lat := slices.Clone(lon0), slices.Clone(lat0)

@@ -14,7 +14,7 @@ type transverseMercator struct {
 	toConformal, fromConformal latitudeMap
 	// α takes the conformal sphere's ζ' = ξ' + iη' to the ellipsoid's ζ, and β back.
 	α, minusβ polynomial
-	// radius is k0 times the rectifying radius, negative in a south-orientated grid.
+	// radius is k0 times the rectifying radius.
 	radius, ξ0 float64
 }
 
@@ -57,9 +57,6 @@ func newTransverseMercator(f *figure, c geodesy.Conversion) (kernel, error) {
 		p.minusβ[k] *= -1
 	}
 	p.toConformal, p.fromConformal = latitudeMaps(f.conformal)
-	if c.Method == geodesy.TransverseMercatorSouth {
-		p.radius = -p.radius
-	}
 	return p, nil
 }
 

@@ -44,24 +44,25 @@ func (r *reader) conversion(system *node, degreesPerUnit float64) {
 	}
 	r.webMercator(&d, system)
 	r.checkAxes(&d)
-	if fault := d.settle(r.System.Datum.Ellipsoid); fault != "" {
+	if fault := cmp.Or(d.turnKrovak(system), d.settle(r.System.Datum.Ellipsoid)); fault != "" {
 		r.failf("the projection %q is not supported with these parameters: %s", method.name(), fault)
 	}
-	if d.name == "polarstereographicvariantb" && geodesy.Fold(d.spelt[lat1]) == "standardparallel1" {
-		r.Doubt = fmt.Sprintf("%s is taken as the parallel of true scale, as GeoTools means it; GDAL disregards it", d.spelt[lat1])
-	}
+	r.Doubt = d.doubt(system, r.System.Datum.Ellipsoid)
 	if !d.given[lon0] {
 		r.failf("the projection %q lacks its central meridian", method.name())
 	}
 	v := d.value
 	r.System.Conversion = geodesy.Conversion{
 		Method: d.method, Lat0Deg: v[lat0], Lon0Deg: v[lon0], Lat1Deg: v[lat1], Lat2Deg: v[lat2], K0: v[k0],
-		AzimuthDeg: v[azimuth], SkewDeg: v[skew], FalseEastingM: v[falseEasting], FalseNorthingM: v[falseNorthing],
+		AzimuthDeg: v[azimuth], SkewDeg: v[skew], FalseEastingM: v[falseEasting], FalseNorthingM: v[falseNorthing], H0M: v[h0],
 	}
 }
 
 func (r *reader) parameter(d *draft, n *node, degreesPerUnit float64) {
 	value, p := r.last(n, 1), findParameter(geodesy.Fold(n.bareName()), n.epsg())
+	if d.method == geodesy.LambertConic1SPB && geodesy.Fold(n.bareName()) == "latitudeofnaturalorigin" {
+		p = lat1
+	}
 	own := n.child("UNIT", "ANGLEUNIT", "LENGTHUNIT", "SCALEUNIT")
 	switch {
 	case p == parameterCount:
@@ -86,6 +87,56 @@ func (r *reader) parameter(d *draft, n *node, degreesPerUnit float64) {
 		r.failf("the parameter %q is given twice, with different values", n.name())
 	}
 	d.value[p], d.given[p], d.spelt[p] = value, true, n.name()
+}
+
+// doubt says where GDAL reads the settled projection in another way, or is "".
+func (d *draft) doubt(system *node, e geodesy.Ellipsoid) string {
+	southingFirst := !strings.EqualFold(system.child("AXIS").text(1), "west")
+	switch {
+	case d.method == geodesy.LambertConicBelgium:
+		return `the grid is turned by 29.2985", as EPSG defines the Belgian method; GDAL leaves that out, and is 750 m away`
+	case (d.method == geodesy.Krovak || d.method == geodesy.KrovakModified) && southingFirst:
+		return "the southing comes first, but x is taken as the westing; check that the two are not swapped"
+	case (d.method == geodesy.LambertAzimuthalSphere || d.method == geodesy.CylindricalEqualAreaSphere) && e.F != 0:
+		return "the formulas are those of a sphere of equal area, as EPSG defines the method; GDAL with PROJ 9.1 takes the ellipsoid's"
+	case d.given[lat1] && geodesy.Fold(d.spelt[lat1]) == "standardparallel1" &&
+		listed("polarstereographicvariantb lambertcylindricalequalarea lambertcylindricalequalareaspherical", d.name):
+		return d.spelt[lat1] + " is taken as the parallel of true scale, as GeoTools means it; GDAL disregards it"
+	}
+	return ""
+}
+
+// turnKrovak settles which way the axes point. WKT1 has one name for both ways: OGC tells
+// them apart by the axes, and ESRI by three parameters, of which two sets are in use.
+func (d *draft) turnKrovak(system *node) (fault string) {
+	v := &d.value
+	turn := [3]float64{cmp.Or(v[xScale], 1), cmp.Or(v[yScale], 1), v[skew]}
+	north, south := geodesy.KrovakNorth, geodesy.Krovak
+	if d.method.Family() == geodesy.KrovakModifiedNorth {
+		north, south = geodesy.KrovakModifiedNorth, geodesy.KrovakModified
+	} else if d.method.Family() != north {
+		if turn[0] != 1 || turn[1] != 1 {
+			return "it has no use for " + cmp.Or(d.spelt[xScale], d.spelt[yScale])
+		}
+		return ""
+	}
+	west, southward := flips(system)
+	switch byESRI := d.given[xScale] || d.given[yScale] || d.given[skew]; {
+	case byESRI && turn != [3]float64{1, 1, 0} && turn != [3]float64{-1, 1, 90}:
+		return "X_Scale, Y_Scale and XY_Plane_Rotation must be 1, 1 and 0, or -1, 1 and 90"
+	case west != southward:
+		return "its axes must point west and south, or east and north"
+	case west || byESRI && turn[2] == 0:
+		d.method = south
+	case byESRI || system.child("AXIS") != nil:
+		d.method = north
+	case d.name == "krovak" && d.esri && !strings.Contains(system.name(), "_East_North"):
+		return "nothing says which way its axes point; add X_Scale, Y_Scale and XY_Plane_Rotation"
+	case d.name == "krovak":
+		d.method = north
+	}
+	v[skew] = 0
+	return ""
 }
 
 // checkAxes refuses axes among the parameters that are not the datum's. GeoTools
@@ -186,6 +237,14 @@ func (d *draft) settle(e geodesy.Ellipsoid) (fault string) {
 		if d.name == "stereographicnorthpole" && v[lat1] < 0 || d.name == "stereographicsouthpole" && v[lat1] > 0 {
 			return d.spelt[lat1] + " lies in the other hemisphere"
 		}
+	case geodesy.Bonne, geodesy.BonneSouth:
+		if !d.given[lat0] || d.name == "bonne" && v[lat0] == 0 {
+			v[lat0], v[lat1] = v[lat1], 0
+		}
+	case geodesy.CylindricalEqualArea:
+		if d.name == "behrmann" && !d.given[lat1] {
+			v[lat1], d.given[lat1] = 30, true
+		}
 	case geodesy.HotineA, geodesy.HotineB:
 		if d.name == "swissobliquecylindrical" && !d.given[azimuth] {
 			v[azimuth], d.given[azimuth] = 90, true
@@ -208,7 +267,7 @@ func (d *draft) settle(e geodesy.Ellipsoid) (fault string) {
 
 func (d *draft) complete() (fault string) {
 	uses := d.method.Parameters()
-	for p, key := range []string{lat0: "lat0", lat1: "lat1", lat2: "lat2", azimuth: "azimuth", skew: "skew", k0: "k0"} {
+	for p, key := range []string{lat0: "lat0", lat1: "lat1", lat2: "lat2", azimuth: "azimuth", skew: "skew", k0: "k0", h0: "h0"} {
 		neutral := d.value[p] == 0 || parameter(p) == k0 && d.value[p] == 1
 		needed := map[string]string{"lat1": "standard parallel", "lat2": "second standard parallel", "azimuth": "azimuth"}[key]
 		switch used := slices.Contains(uses, key); {

@@ -20,9 +20,13 @@ const (
 	k0
 	falseEasting
 	falseNorthing
+	h0
 	// GeoTools may repeat the ellipsoid's axes, in metres, among the parameters.
 	semiMajor
 	semiMinor
+	// ESRI turns the axes of Krovak by these and the skew.
+	xScale
+	yScale
 	parameterCount
 )
 
@@ -35,14 +39,18 @@ var parameterNames = [parameterCount]struct {
 		"centralparallel", []int{8801, 8811, 8821}},
 	lon0: {"centralmeridian longitudeofcenter longitudeoforigin longitudeofnaturalorigin longitudeoffalseorigin " +
 		"longitudeofprojectioncentre", []int{8802, 8812, 8822, 8833}},
-	lat1:    {"standardparallel1 latitudeof1ststandardparallel latitudeofstandardparallel pseudostandardparallel1", []int{8823, 8832}},
+	lat1: {"standardparallel1 latitudeof1ststandardparallel latitudeofstandardparallel pseudostandardparallel1 " +
+		"latitudeofpseudostandardparallel", []int{8818, 8823, 8832}},
 	lat2:    {"standardparallel2 latitudeof2ndstandardparallel", []int{8824}},
-	azimuth: {"azimuth azimuthofinitialline azimuthatprojectioncentre", []int{8813}},
+	azimuth: {"azimuth azimuthofinitialline azimuthatprojectioncentre colatitudeofconeaxis", []int{8813, 1036}},
 	skew:    {"xyplanerotation rectifiedgridangle anglefromrectifiedtoskewgrid", []int{8814}},
 	k0: {"scalefactor scalefactoratnaturalorigin scalefactoroninitialline scalefactoratprojectioncentre " +
-		"scalefactoronpseudostandardparallel ellipsoidscalingfactor", []int{8805, 8815, 1038}},
+		"scalefactoronpseudostandardparallel ellipsoidscalingfactor", []int{8805, 8815, 8819, 1038}},
 	falseEasting:  {"falseeasting eastingatfalseorigin eastingatprojectioncentre", []int{8806, 8816, 8826}},
 	falseNorthing: {"falsenorthing northingatfalseorigin northingatprojectioncentre", []int{8807, 8817, 8827}},
+	h0:            {"height projectionplaneoriginheight", []int{1039}},
+	xScale:        {names: "xscale"},
+	yScale:        {names: "yscale"},
 	semiMajor:     {names: "semimajor"},
 	semiMinor:     {names: "semiminor"},
 }
@@ -60,13 +68,19 @@ var methodNames = []struct {
 	{geodesy.LambertConic2SP, "lambertconformalconic lambertconformalconic2sp"},
 	{geodesy.Albers, "albers albersconicequalarea albersconicalequalarea"},
 	{geodesy.MercatorA, "mercator1sp"},
-	{geodesy.MercatorB, "mercator mercator2sp"},
+	{geodesy.MercatorB, "mercator mercator2sp mercatorvariantc"},
 	{geodesy.PseudoMercator, "mercatorauxiliarysphere"},
 	{geodesy.ObliqueStereographic, "doublestereographic stereographic"},
-	{geodesy.PolarStereographicA, "polarstereographic polarstereographicvarianta"},
+	{geodesy.PolarStereographicA, "polarstereographic"},
 	{geodesy.PolarStereographicB, "stereographicnorthpole stereographicsouthpole"},
 	{geodesy.HotineA, "hotineobliquemercator hotineobliquemercatorazimuthnaturalorigin rectifiedskeworthomorphicnaturalorigin"},
 	{geodesy.HotineB, "hotineobliquemercatorazimuthcenter rectifiedskeworthomorphiccenter obliquemercator swissobliquecylindrical"},
+	{geodesy.LambertConicBelgium, "lambertconformalconic2spbelgium"},
+	{geodesy.Krovak, "krovakobliqueconicconformal"},
+	{geodesy.Polyconic, "polyconic"},
+	{geodesy.ColombiaUrban, "igacplanocartesiano"},
+	{geodesy.LocalOrthographic, "local"},
+	{geodesy.CylindricalEqualArea, "cylindricalequalarea behrmann"},
 }
 
 func listed(names, name string) bool { return slices.Contains(strings.Fields(names), name) }

@@ -157,7 +157,7 @@ func (r *reader) projected(n *node) {
 	r.datum(base, degreesPerUnit)
 	s.Kind, s.Unit = geodesy.Projected, r.length(r.axisUnit(n, lengthKeys))
 	r.conversion(n, degreesPerUnit)
-	if s.Conversion.Method != geodesy.TransverseMercatorSouth {
+	if west, _ := s.Conversion.Method.Reversed(); !west {
 		s.West, s.South = flips(n)
 	}
 }

@@ -143,7 +143,7 @@ func TestRefusals(t *testing.T) {
 		`FITTED_CS["f"]`:                    "not supported",
 		strings.Repeat("A[", 100):           "nests deeper",
 		strings.Repeat(" ", maxBytes) + tm:  "longer than",
-		projcs("Krovak", ""):                `"Krovak" is not supported`,
+		projcs("Robinson", ""):              `"Robinson" is not supported`,
 		projcs("Cassini", ""):               "central meridian",
 		strings.Replace(tm, "35", "x", 1):   "where a number belongs",
 		strings.Replace(tm, "35", "NaN", 1): "where a number belongs",
@@ -161,7 +161,7 @@ func TestRefusals(t *testing.T) {
 
 		projcs("Cassini", "central_meridian=35 scale_factor=0.9999"):             "with these parameters",
 		projcs("Cassini", "central_meridian=35 central_meridian=36"):             "given twice",
-		projcs("Transverse_Mercator", "central_meridian=35 height=1200"):         `"height" = 1200`,
+		projcs("Transverse_Mercator", "central_meridian=35 height=1200"):         "no use for height = 1200",
 		projcs("Transverse_Mercator", "central_meridian=35 XY_Plane_Rotation=3"): "with these parameters",
 		projcs("Stereographic", "central_meridian=35 latitude_of_origin=45"):     "with these parameters",
 		projcs("Albers", "central_meridian=35 standard_parallel_1=45"):           "with these parameters",

@@ -29,6 +29,7 @@ func Write(s geodesy.System) string {
 	case s.Kind != geodesy.Projected:
 		return ""
 	}
+	s = plain(s)
 	base, degreesPerUnit := catalog.Geographic(s.Datum.Code), 1.0
 	if b, err := base.System(); err == nil && b.Kind == geodesy.Geographic {
 		degreesPerUnit = b.DegreesPerUnit
@@ -132,6 +133,7 @@ func axes(s geodesy.System) string {
 // order. It changes c where ESRI has only an equivalent form.
 func layout(c *geodesy.Conversion, e geodesy.Ellipsoid) (name, parameters string) {
 	const natural = "Central_Meridian Scale_Factor Latitude_Of_Origin"
+	const origin = "Central_Meridian Latitude_Of_Origin"
 	const conic = "Central_Meridian Standard_Parallel_1 Standard_Parallel_2 Latitude_Of_Origin"
 	const oblique = "Scale_Factor Azimuth Longitude_Of_Center Latitude_Of_Center"
 	switch c.Method {
@@ -170,17 +172,58 @@ func layout(c *geodesy.Conversion, e geodesy.Ellipsoid) (name, parameters string
 		}
 		return "Stereographic_North_Pole", "Central_Meridian Standard_Parallel_1"
 	case geodesy.HotineA, geodesy.HotineB:
-		origin := map[geodesy.Method]string{geodesy.HotineA: "Natural_Origin", geodesy.HotineB: "Center"}[c.Method]
+		variant := map[geodesy.Method]string{geodesy.HotineA: "Natural_Origin", geodesy.HotineB: "Center"}[c.Method]
 		c.AzimuthDeg, c.SkewDeg = math.Remainder(c.AzimuthDeg, 360), math.Remainder(c.SkewDeg, 360)
 		if c.AzimuthDeg == c.SkewDeg {
-			return "Hotine_Oblique_Mercator_Azimuth_" + origin, oblique
+			return "Hotine_Oblique_Mercator_Azimuth_" + variant, oblique
 		}
-		return "Rectified_Skew_Orthomorphic_" + origin, oblique + " XY_Plane_Rotation"
+		return "Rectified_Skew_Orthomorphic_" + variant, oblique + " XY_Plane_Rotation"
 	case geodesy.LambertAzimuthal:
-		return "Lambert_Azimuthal_Equal_Area", "Central_Meridian Latitude_Of_Origin"
-	default:
+		return "Lambert_Azimuthal_Equal_Area", origin
+	case geodesy.TransverseMercator:
 		return "Transverse_Mercator", natural
+	case geodesy.KrovakNorth:
+		c.SkewDeg = 90
+		return "Krovak", "Pseudo_Standard_Parallel_1 " + oblique + " X_Scale Y_Scale XY_Plane_Rotation"
+	case geodesy.NewZealandMapGrid:
+		return "New_Zealand_Map_Grid", "Longitude_Of_Origin Latitude_Of_Origin"
+	case geodesy.Polyconic:
+		return "Polyconic", origin
+	case geodesy.ColombiaUrban:
+		return "IGAC_Plano_Cartesiano", "Longitude_Of_Center Latitude_Of_Center Height"
+	case geodesy.Bonne:
+		c.Lat1Deg = c.Lat0Deg
+		return "Bonne", "Central_Meridian Standard_Parallel_1"
+	case geodesy.LocalOrthographic:
+		return "Local", oblique
+	case geodesy.CylindricalEqualArea:
+		return "Cylindrical_Equal_Area", "Central_Meridian Standard_Parallel_1"
 	}
+	// ESRI has EPSG's name for the rest, or none at all.
+	name = esriName(c.Method.String())
+	switch c.Method {
+	case geodesy.Laborde:
+		return name, oblique
+	case geodesy.KrovakModifiedNorth:
+		return name, "Pseudo_Standard_Parallel_1 " + oblique
+	case geodesy.LambertNearConformal:
+		return name, natural
+	case geodesy.CylindricalEqualAreaSphere:
+		return name, "Central_Meridian Latitude_Of_1st_Standard_Parallel"
+	case geodesy.EqualEarth:
+		return name, "Central_Meridian"
+	default:
+		return name, origin
+	}
+}
+
+// plain returns the system in the method that most programs know for it.
+func plain(s geodesy.System) geodesy.System {
+	if s.Conversion.Method != geodesy.TransverseMercatorSouth {
+		c, west, south := projection.Plain(s.Datum.Ellipsoid, s.Conversion)
+		s.Conversion, s.West, s.South = centred(c, s.Datum.Ellipsoid), s.West != west, s.South != south
+	}
+	return s
 }
 
 // centred turns a Hotine A with both angles at 90°, which would be read as variant B, into that variant.
@@ -197,7 +240,7 @@ func centred(c geodesy.Conversion, e geodesy.Ellipsoid) geodesy.Conversion {
 }
 
 func projectionText(s geodesy.System, degreesPerUnit float64) string {
-	c := centred(s.Conversion, s.Datum.Ellipsoid)
+	c := s.Conversion
 	name, parameters := layout(&c, s.Datum.Ellipsoid)
 	if name == "Transverse_Mercator" && s.Code != 0 && strings.Contains(s.Name, "Gauss-Kruger") {
 		name = "Gauss_Kruger"
@@ -207,7 +250,9 @@ func projectionText(s geodesy.System, degreesPerUnit float64) string {
 		"Central_Meridian": c.Lon0Deg / degreesPerUnit, "Longitude_Of_Center": c.Lon0Deg / degreesPerUnit,
 		"Latitude_Of_Origin": c.Lat0Deg / degreesPerUnit, "Latitude_Of_Center": c.Lat0Deg / degreesPerUnit,
 		"Standard_Parallel_1": c.Lat1Deg / degreesPerUnit, "Standard_Parallel_2": c.Lat2Deg / degreesPerUnit,
-		"Azimuth": c.AzimuthDeg / degreesPerUnit, "XY_Plane_Rotation": c.SkewDeg / degreesPerUnit,
+		"Azimuth": c.AzimuthDeg / degreesPerUnit, "XY_Plane_Rotation": c.SkewDeg / degreesPerUnit, "X_Scale": -1, "Y_Scale": 1,
+		"Longitude_Of_Origin": c.Lon0Deg / degreesPerUnit, "Height": c.H0M / s.Unit.Metres,
+		"Pseudo_Standard_Parallel_1": c.Lat1Deg / degreesPerUnit, "Latitude_Of_1st_Standard_Parallel": c.Lat1Deg / degreesPerUnit,
 	}
 	text := fmt.Sprintf(`PROJECTION["%s"]`, name)
 	for parameter := range strings.FieldsSeq("False_Easting False_Northing " + parameters) {
