@@ -60,18 +60,20 @@ func (c *CRS) String() string { return c.inner.String() }
 // and the shifts from its datum.
 func (c *CRS) Describe() string { return c.inner.Describe(route.Shifts(&c.inner)) }
 
-// WKT returns the text of a .prj file, in ESRI's spelling. It is "" for a system
-// that has none: one that is neither geographic nor projected, or a calibrated site.
+// WKT returns the text of a .prj file, in ESRI's spelling. It ends with the vertical
+// part of a compound system. It is "" for a system that has none: one that is
+// neither geographic nor projected, or a calibrated site.
 func (c *CRS) WKT() string { return c.inner.WKT() }
 
 // Equal reports whether two systems give a place the same coordinates, by their
 // datum, method, parameters and unit. Names, the rounding of printed parameters
 // and the choice between equivalent forms of one projection make no difference.
+// Systems of heights count where both have one.
 func (c *CRS) Equal(o *CRS) bool { return c.unwrap().Equal(o.unwrap()) }
 
 // Admits reports whether data that declares a system may be read as c. It is
 // Equal, except that a datum with no identity, such as that of a system defined by
-// its ellipsoid alone, contradicts no other on that ellipsoid.
+// its ellipsoid alone, contradicts no other on that ellipsoid, and that heights play no part.
 func (c *CRS) Admits(declared *CRS) bool { return c.unwrap().Admits(declared.unwrap()) }
 
 // HeightSystem says what z is in a compound system.
@@ -92,6 +94,10 @@ func (c *CRS) HeightSystem() (HeightSystem, bool) {
 	}
 	return HeightSystem{Name: v.Name, Unit: v.Unit, Depth: v.Depth, Ellipsoidal: v.Ellipsoidal}, true
 }
+
+// SameHeights reports whether two systems have the same vertical part, by its datum,
+// unit and direction, or both have none.
+func (c *CRS) SameHeights(o *CRS) bool { return crs.SameVertical(c.inner.Vertical, o.inner.Vertical) }
 
 // WithHeightsOf returns the system with the vertical part of another in place of its
 // own. The result has none where the other is nil or has none. A system of three

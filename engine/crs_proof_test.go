@@ -22,6 +22,7 @@ var exhaustive = flag.Bool("exhaustive", false,
 var alwaysIdentified = []int{
 	28191, 28192, 28193, 2039, 4281, 4141, 4326, 4210, 21037, 32636, 32737, 27700,
 	2048, 27572, 2263, 5070, 3002, 3388, 3857, 28992, 5041, 3031, 3375, 2056, 3035,
+	5514, 5513, 27200, 5880, 6247, 22700, 3053, 6933, 8857,
 	7088, 8044, 8045, 9000,
 }
 
@@ -67,7 +68,15 @@ func TestEverySystemAgainstPROJ(t *testing.T) {
 			t.Errorf("%s: PROJ says %s", c, answer.Error)
 			continue
 		}
-		proveCoordinates(t, ledger, c, answer)
+		if why := unlikePROJ(c, answer); why == "" {
+			proveCoordinates(t, ledger, c, answer)
+		} else {
+			// EPSG's examples hold these methods. The texts must still come to the same grid.
+			ledger.note("not compared: "+why+c.inner.Conversion.Method.String(), c.inner.Code, 0)
+			answer.Grid = placed(t, c, answer.Points)
+			ledger.check("there and back", c.inner.Code,
+				gapM(onDatumOf(c, geodesy.Geographic), answer.Grid.through(t, c, onDatumOf(c, geodesy.Geographic), Options{}), answer.Points), unexplained)
+		}
 		for dialect, text := range answer.Texts {
 			if text != "" {
 				proveReading(t, ledger, c, answer, "PROJ's "+dialect, text)
@@ -83,6 +92,24 @@ func TestEverySystemAgainstPROJ(t *testing.T) {
 			ledger.note("our .prj is GDAL's own to the letter", c.inner.Code, 0)
 		}
 	}
+}
+
+// unlikePROJ says why PROJ 9.1 is no judge of a system, or is "".
+func unlikePROJ(c *CRS, answer oracleAnswer) string {
+	switch method := c.inner.Conversion.Method; {
+	case answer.Grid == nil && slices.Contains([]geodesy.Method{
+		geodesy.LambertConic1SPB, geodesy.LambertConicWest, geodesy.LambertNearConformal, geodesy.PolarStereographicC, geodesy.BonneSouth,
+		geodesy.KrovakModified, geodesy.KrovakModifiedNorth, geodesy.AzimuthalEquidistant, geodesy.LocalOrthographic,
+	}, method):
+		return "PROJ lacks "
+	case method == geodesy.LambertConicBelgium:
+		return "PROJ leaves out the turn of "
+	case (method == geodesy.LambertAzimuthalSphere || method == geodesy.CylindricalEqualAreaSphere) && c.inner.Datum.Ellipsoid.F != 0:
+		return "PROJ takes the ellipsoid's formulas for "
+	case method == geodesy.Laborde:
+		return "PROJ has a series, up to 13 mm off, for "
+	}
+	return ""
 }
 
 func proveCoordinates(t *testing.T, ledger *proofLedger, c *CRS, answer oracleAnswer) {

@@ -50,6 +50,10 @@ func newCRSCommand() *cobra.Command {
 				if len(hits) > 1 {
 					return listSystems(cmd.OutOrStdout(), hits, all)
 				}
+				if page, err := engine.DescribeCRS(hits[0].Name); err == nil && !prj {
+					_, err = fmt.Fprintln(cmd.OutOrStdout(), strings.TrimRight(page, "\n"))
+					return err
+				}
 				if crs, err = engine.LookupCRS(hits[0].Name); err != nil {
 					return err
 				}

@@ -5,11 +5,15 @@ Reads one JSON question a line and writes one JSON answer a line. Points are
 Run it with the Python that has GDAL's bindings: epsg_oracle.py systems|operations
 """
 
+import contextlib
+import gzip
 import json
 import math
 import os
+import shutil
 import sqlite3
 import sys
+import tempfile
 
 from osgeo import gdal, osr
 
@@ -64,7 +68,12 @@ def run(transformation, points):
 
 
 def project(srs, points):
+    """Gives None where PROJ lacks the method."""
     base = east_first(srs.CloneGeogCS())
+    try:
+        srs.ExportToProj4()
+    except RuntimeError:
+        return None
     return run(osr.CoordinateTransformation(base, srs), own_angles(base, points))
 
 
@@ -91,7 +100,8 @@ def read_prj(text, points):
         # Without its names, the system is not looked up in the database a second time.
         # That form would lose flipped axes.
         if "AXIS" not in text:
-            srs.ImportFromProj4(srs.ExportToProj4())
+            with contextlib.suppress(RuntimeError):
+                srs.ImportFromProj4(srs.ExportToProj4())
         answer["grid"] = project(east_first(srs), points)
     return answer
 
@@ -115,7 +125,7 @@ def system(question):
     answer["texts"] = {dialect: export(srs, dialect) for dialect in ("WKT1_ESRI", "WKT1_GDAL", "WKT2_2019")}
     if srs.IsProjected():
         answer["grid"] = project(srs, points)
-        back = run(osr.CoordinateTransformation(srs, east_first(srs.CloneGeogCS())), answer["grid"])
+        back = run(osr.CoordinateTransformation(srs, east_first(srs.CloneGeogCS())), answer["grid"]) if answer["grid"] else []
         degrees, meridian = math.degrees(srs.GetAngularUnits()), float(srs.GetAttrValue("PRIMEM", 1))
         answer["back"] = [p and (p[0] * degrees + meridian, p[1] * degrees, 0) for p in back]
     else:
@@ -171,12 +181,28 @@ def empty_shapefile():
     gdal.GetDriverByName("ESRI Shapefile").Create("/vsimem/oracle.shp", 0, 0, 0, gdal.GDT_Unknown).CreateLayer("oracle")
 
 
-def open_database():
-    paths = (os.path.join(folder, "proj.db") for folder in osr.GetPROJSearchPaths())
-    return sqlite3.connect(f"file:{next(filter(os.path.exists, paths))}?mode=ro", uri=True)
+def open_database(scratch):
+    """Has PROJ work on a copy of its database, with the definitions that EPSG has added since."""
+    folders = osr.GetPROJSearchPaths()
+    installed = next(filter(os.path.exists, (os.path.join(folder, "proj.db") for folder in folders)))
+    copy = sqlite3.connect(shutil.copyfile(installed, os.path.join(scratch, "proj.db")))
+    with gzip.open(os.path.join(os.path.dirname(__file__), "epsg_newer.json.gz")) as file:
+        newer = json.load(file)
+    if copy.execute("SELECT value FROM metadata WHERE key = 'EPSG.VERSION'").fetchone()[0] == newer["for"]:
+        # These checks refuse the methods that this PROJ does not know.
+        for (trigger,) in copy.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'").fetchall():
+            copy.execute(f"DROP TRIGGER {trigger}")
+        copy.execute("PRAGMA ignore_check_constraints = ON")
+        for table, rows in newer["rows"].items():
+            if rows:
+                copy.executemany(f"INSERT OR REPLACE INTO {table} VALUES ({', '.join('?' * len(rows[0]))})", rows)
+        copy.commit()
+    osr.SetPROJSearchPaths([scratch, *folders])
+    return copy
 
 
-database = open_database()
+scratch = tempfile.TemporaryDirectory()
+database = open_database(scratch.name)
 empty_shapefile()
 for line in sys.stdin:
     try:

@@ -138,7 +138,7 @@ func (e Entry) System() (geodesy.System, error) {
 	s.Datum, _ = Datum(e.Datum())
 	switch e.Kind() {
 	case Vertical:
-		return s, fmt.Errorf("EPSG:%d (%s) is a system of heights; name the system of the eastings and northings", s.Code, s.Name)
+		return s, fmt.Errorf("EPSG:%d (%s) is a system of heights; name the system of the eastings and northings before it, as in EPSG:n+%[1]d", s.Code, s.Name)
 	case Compound:
 		horizontal, _ := e.Parts()
 		return horizontal.System()

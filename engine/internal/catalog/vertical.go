@@ -80,6 +80,20 @@ func VerticalsOn(datum int) iter.Seq[Entry] {
 	}
 }
 
+// Registered returns the registered system with the datum, unit and direction of v, or else v.
+func Registered(v geodesy.Vertical) geodesy.Vertical {
+	if v.Code != 0 || v.Datum.Code == 0 || v.Shift != 0 {
+		return v
+	}
+	for e := range VerticalsOn(v.Datum.Code) {
+		known := e.Vertical()
+		if _, deprecated := e.Deprecated(); !deprecated && known.Unit.Metres == v.Unit.Metres && known.Depth == v.Depth {
+			return known
+		}
+	}
+	return v
+}
+
 // FindCompound returns the compound system of two parts; a current one, if there is one.
 func FindCompound(horizontal, vertical int) (found Entry, ok bool) {
 	parts := strconv.Itoa(horizontal) + " " + strconv.Itoa(vertical)

@@ -100,7 +100,9 @@ func (b *Builder) projection(s geodesy.System) (projection.Projection, string) {
 	if err != nil && b.err == nil {
 		b.err = fmt.Errorf("%s: %w", s.Name, err)
 	}
-	return p, projection.PROJ(c) + ellipsoidPROJ(s.Datum.Ellipsoid)
+	proj := projection.PROJ(s.Datum.Ellipsoid, c)
+	b.noPROJ = b.noPROJ || proj == ""
+	return p, proj + ellipsoidPROJ(s.Datum.Ellipsoid)
 }
 
 func topocentricOf(s geodesy.System) (affine, string) {

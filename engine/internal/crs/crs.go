@@ -34,14 +34,19 @@ func (c *CRS) String() string {
 
 // Reversed reports whether x is a westing, and whether y is a southing.
 func (c *CRS) Reversed() (west, south bool) {
-	turned := c.Conversion.Method == geodesy.TransverseMercatorSouth
-	return c.West != turned, c.South != turned
+	west, south = c.Conversion.Method.Reversed()
+	return c.West != west, c.South != south
 }
 
 // Notes returns the reasons to doubt that the system is the one meant.
 func (c *CRS) Notes() (notes []string) {
 	if note := c.Deprecation(); note != "" {
 		notes = append(notes, note)
+	}
+	if v := c.Vertical; v != nil {
+		if note := deprecation(v.Code, verticalTitle(*v)); note != "" {
+			notes = append(notes, note)
+		}
 	}
 	if c.Unlike != "" {
 		notes = append(notes, fmt.Sprintf("the .prj of %s bears the name or code of a registered system, but has %s; "+
@@ -54,13 +59,15 @@ func (c *CRS) Notes() (notes []string) {
 }
 
 // Deprecation says that EPSG has withdrawn the system's code, or is "".
-func (c *CRS) Deprecation() string {
-	entry, _ := catalog.Find(c.Code)
+func (c *CRS) Deprecation() string { return deprecation(c.Code, c.String()) }
+
+func deprecation(own int, title string) string {
+	entry, _ := catalog.Find(own)
 	code, deprecated := entry.Deprecated()
 	if !deprecated {
 		return ""
 	}
-	note := fmt.Sprintf("%s is deprecated, which often means that its definition had a mistake", c)
+	note := fmt.Sprintf("%s is deprecated, which often means that its definition had a mistake", title)
 	if successor, ok := catalog.Find(code); ok {
 		note += fmt.Sprintf("; EPSG replaced it with EPSG:%d (%s)", code, successor.Name())
 	}

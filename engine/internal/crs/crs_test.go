@@ -75,7 +75,7 @@ func TestLookupCRSRefusalsShowAWayOut(t *testing.T) {
 		"EPSG:1074": "is a datum shift", "EPSG:6326": "are EPSG:4326", "EPSG:102100": "EPSG:3857",
 		"EPSG:99999": "no coordinate system EPSG:99999", "EPSG:0": "no coordinate system",
 		"EPSG:3752": "replaced it with EPSG:3994", "EPSG:3785": "replaced it with EPSG:3857",
-		"EPSG:5701": "system of heights", "EPSG:5514": `"Krovak (North Orientated)"`, "EPSG:27200": `"New Zealand Map Grid"`,
+		"EPSG:5701": "system of heights", "EPSG:22300": `"Tunisia Mining Grid"`, "EPSG:4087": `"Equidistant Cylindrical"`,
 	} {
 		_, err := Lookup(name)
 		wantRefusal(t, err, want)
@@ -149,7 +149,7 @@ func TestDefinitionErrorsNameTheKey(t *testing.T) {
 		key, want string
 	}{
 		{Definition{Base: wgs84}, "projection", "missing"},
-		{Definition{Projection: "krovak", Base: wgs84}, "projection", "cassini"},
+		{Definition{Projection: "robinson", Base: wgs84}, "projection", "cassini"},
 		{Definition{Projection: "geographic"}, "ellipsoid", "missing"},
 		{Definition{Projection: "geographic", Ellipsoid: "clarke-1880"}, "ellipsoid", "clarke-1880-benoit"},
 		{Definition{Projection: "geographic", Ellipsoid: "Clarke_1880"}, "ellipsoid", "clarke-1880-rgs"},

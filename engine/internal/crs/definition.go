@@ -56,7 +56,7 @@ func formOf(name string) (form, error) {
 		for _, key := range f.takes {
 			// These two count northings from the equator unless told otherwise.
 			fromEquator := m.Method.Family() == geodesy.TransverseMercator || m.Method == geodesy.Cassini
-			if key == "lon0" || key == "lat1" || key == "lat2" || key == "azimuth" || key == "lat0" && !fromEquator {
+			if key == "lon0" || key == "lat1" || key == "lat2" || key == "azimuth" || key == "h0" || key == "lat0" && !fromEquator {
 				f.needs = append(f.needs, key)
 			}
 		}
@@ -159,8 +159,11 @@ func (d Definition) place(s *geodesy.System, method geodesy.Method) error {
 	c := geodesy.Conversion{
 		Method: method, Lat0Deg: valueOr(d.Lat0Deg, 0), Lon0Deg: valueOr(d.Lon0Deg, 0),
 		Lat1Deg: valueOr(d.Lat1Deg, 0), Lat2Deg: valueOr(d.Lat2Deg, 0), K0: valueOr(d.K0, 1), H0M: valueOr(d.H0M, 0),
-		AzimuthDeg: valueOr(d.AzimuthDeg, 0), SkewDeg: valueOr(d.SkewDeg, valueOr(d.AzimuthDeg, 0)),
+		AzimuthDeg:    valueOr(d.AzimuthDeg, 0),
 		FalseEastingM: valueOr(d.FalseEasting, 0) * s.Unit.Metres, FalseNorthingM: valueOr(d.FalseNorthing, 0) * s.Unit.Metres,
+	}
+	if method.Family() == geodesy.HotineA {
+		c.SkewDeg = valueOr(d.SkewDeg, c.AzimuthDeg)
 	}
 	s.Conversion = c
 	switch {

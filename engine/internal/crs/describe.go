@@ -12,48 +12,63 @@ import (
 // Describe returns a page of text with the system's definition, its area of use
 // and the given list of the shifts from its datum.
 func (c *CRS) Describe(shifts string) string {
-	var page strings.Builder
-	line := func(label, format string, args ...any) {
-		fmt.Fprintf(&page, "  %-16s%s\n", label, fmt.Sprintf(format, args...))
-	}
+	var p page
 	s := c.System
-	fmt.Fprintln(&page, c)
+	fmt.Fprintln(&p, c.Title())
 	if name := builtInName(s.Code); name != "" {
-		line("also named", "%s", name)
+		p.line("also named", "%s", name)
 	}
 	for _, note := range c.Notes() {
-		line("warning", "%s", note)
+		p.line("warning", "%s", note)
 	}
-	line("coordinates", "%s", c.axes())
-	if s.Kind == geodesy.Local {
-		return page.String()
+	if s.Vertical != nil {
+		p.line("horizontal", "%s", c)
 	}
+	p.line("coordinates", "%s", c.axes())
 	if v := s.Vertical; v != nil {
-		line("heights", "%s, in %s; never converted to another system of heights", v.Name, v.Unit.Name)
+		p.line("heights", "%s: z %s", verticalTitle(*v), verticalWords(*v))
 	}
-	line("datum", "%s", s.Datum.Name)
+	if s.Kind == geodesy.Local {
+		return p.String()
+	}
+	p.line("datum", "%s", s.Datum.Name)
 	if e := s.Datum.Ellipsoid; e.F == 0 {
-		line("ellipsoid", "%s: a sphere of radius %.12g m", e.Name, e.AM)
+		p.line("ellipsoid", "%s: a sphere of radius %.12g m", e.Name, e.AM)
 	} else {
-		line("ellipsoid", "%s: a = %.12g m, 1/f = %.12g", e.Name, e.AM, 1/e.F)
+		p.line("ellipsoid", "%s: a = %.12g m, 1/f = %.12g", e.Name, e.AM, 1/e.F)
 	}
 	if name, deg, _ := catalog.Meridian(s.Datum.MeridianDeg); deg != 0 {
-		line("prime meridian", "%s", strings.TrimSpace(fmt.Sprintf("%s %.12g° east of Greenwich", name, deg)))
+		p.line("prime meridian", "%s", strings.TrimSpace(fmt.Sprintf("%s %.12g° east of Greenwich", name, deg)))
 	}
 	if s.Kind == geodesy.Projected {
-		line("projection", "%s (%s)", s.Conversion.Method, s.Conversion.Method.Key())
+		p.line("projection", "%s (%s)", s.Conversion.Method, s.Conversion.Method.Key())
 	}
-	for _, p := range parametersOf(s) {
-		line(p.key, "%s", p)
+	for _, value := range parametersOf(s) {
+		p.line(value.key, "%s", value)
 	}
-	if a := s.Area; a != nil {
-		line("area of use", "%s: longitude %.6g to %.6g, latitude %.6g to %.6g", a.Name, a.WestDeg, a.EastDeg, a.SouthDeg, a.NorthDeg)
-	}
-	page.WriteString(shifts)
+	p.area(s.Area)
+	p.WriteString(shifts)
 	if s.Datum.Code != 0 {
-		fmt.Fprintf(&page, "\nFrom the EPSG Geodetic Parameter Dataset %s, owned by IOGP.\n", catalog.Version())
+		p.credit()
 	}
-	return page.String()
+	return p.String()
+}
+
+// page is a description, as lines of a label and a text.
+type page struct{ strings.Builder }
+
+func (p *page) line(label, format string, args ...any) {
+	fmt.Fprintf(p, "  %-16s%s\n", label, fmt.Sprintf(format, args...))
+}
+
+func (p *page) area(a *geodesy.Area) {
+	if a != nil {
+		p.line("area of use", "%s: longitude %.6g to %.6g, latitude %.6g to %.6g", a.Name, a.WestDeg, a.EastDeg, a.SouthDeg, a.NorthDeg)
+	}
+}
+
+func (p *page) credit() {
+	fmt.Fprintf(p, "\nFrom the EPSG Geodetic Parameter Dataset %s, owned by IOGP.\n", catalog.Version())
 }
 
 // parameter is one number of a system's definition, under its key in the config.
@@ -96,11 +111,12 @@ func (c *CRS) axes() string {
 	case geodesy.Spherical:
 		return "x longitude, y geocentric latitude, in degrees; z distance from the centre, in " + s.Unit.Name
 	case geodesy.Projected:
-		x, y, turned := "easting", "northing", s.Conversion.Method == geodesy.TransverseMercatorSouth
-		if s.West || turned {
+		x, y := "easting", "northing"
+		west, south := c.Reversed()
+		if west {
 			x = "westing"
 		}
-		if s.South || turned {
+		if south {
 			y = "southing"
 		}
 		return fmt.Sprintf("x %s, y %s, in %s", x, y, s.Unit.Name)

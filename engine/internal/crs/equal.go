@@ -47,22 +47,25 @@ func SameShift(a, b geodesy.Shift) bool {
 // Equal reports whether two systems give a place the same coordinates, by their
 // datum, method, parameters and unit. Names, the rounding of printed parameters
 // and the choice between equivalent forms of one projection make no difference.
+// Systems of heights count where both have one.
 func (c *CRS) Equal(o *CRS) bool {
 	if c == nil || o == nil {
 		return c == o
 	}
-	return SameDatum(c.Datum, o.Datum) && c.SameCoordinates(o)
+	sameHeights := c.Vertical == nil || o.Vertical == nil || SameVertical(c.Vertical, o.Vertical)
+	return sameHeights && SameDatum(c.Datum, o.Datum) && c.SameCoordinates(o)
 }
 
 // Admits reports whether data that declares a system may be read as c. It is
 // Equal, except that a datum with no identity, such as that of a system defined by
-// its ellipsoid alone, contradicts no other on that ellipsoid.
+// its ellipsoid alone, contradicts no other on that ellipsoid, and that heights play no part.
 func (c *CRS) Admits(declared *CRS) bool {
-	if c.Equal(declared) {
-		return true
-	}
 	if c == nil || declared == nil {
-		return false
+		return c == declared
+	}
+	entry, _ := catalog.Find(c.Code)
+	if moved := entry.MovedTo(); SameDatum(c.Datum, declared.Datum) || moved != 0 && moved == declared.Datum.Code {
+		return c.SameCoordinates(declared)
 	}
 	anonymous := func(s geodesy.System) bool { return s.Datum.Unnamed() || s.Datum.Code == 0 && s.Site != nil }
 	return (anonymous(c.System) || anonymous(declared.System)) &&
@@ -111,6 +114,7 @@ func roundedFrom(printed, exact geodesy.System) bool {
 	}
 	return p.Method == e.Method && printed.West == exact.West && printed.South == exact.South &&
 		printed.Datum.MeridianDeg == exact.Datum.MeridianDeg &&
+		geodesy.Rounds(p.H0M/metres, e.H0M/metres, 2) &&
 		geodesy.Rounds(p.FalseEastingM/metres, e.FalseEastingM/metres, 2) &&
 		geodesy.Rounds(p.FalseNorthingM/metres, e.FalseNorthingM/metres, 2)
 }
@@ -122,12 +126,8 @@ func ApartM(a, b geodesy.System) float64 {
 	b.Datum.Ellipsoid, a.Site, b.Site = a.Datum.Ellipsoid, nil, nil
 	var lon, lat []float64
 	for _, s := range []geodesy.System{a, b} {
-		c := s.Conversion
-		centreLon, centreLat := c.Lon0Deg+s.Datum.MeridianDeg, c.Lat0Deg
-		if c.Lat1Deg != 0 {
-			centreLat = c.Lat1Deg
-		}
-		centreLat = max(-85, min(85, centreLat))
+		centreLon, centreLat := s.Conversion.Centre()
+		centreLon, centreLat = centreLon+s.Datum.MeridianDeg, max(-85, min(85, centreLat))
 		lon = append(lon, centreLon-reachDeg, centreLon+reachDeg, centreLon+reachDeg)
 		lat = append(lat, centreLat-reachDeg, centreLat-reachDeg, centreLat+reachDeg)
 		if area := s.Area; area != nil && area.SizeDeg2() < largestAreaDeg2 {

@@ -30,11 +30,14 @@ const (
 
 // Lookup returns the system with an EPSG code ("EPSG:2039", or "2039"), a
 // built-in name such as "wgs84" or "utm-36n", or the name "local". Letter case
-// does not matter. A compound code gives its horizontal part.
+// does not matter. A compound system is its own code, or "A+B" with the code of its heights.
 func Lookup(name string) (*CRS, error) {
 	key := strings.ToLower(strings.TrimSpace(name))
 	if key == "local" {
 		return &CRS{System: geodesy.System{Name: "local"}}, nil
+	}
+	if horizontal, vertical, ok := splitCompound(key); ok {
+		return lookupCompound(horizontal, vertical)
 	}
 	code, ok := codeOfName(key)
 	if !ok {
@@ -63,8 +66,7 @@ func OfEntry(entry catalog.Entry) (*CRS, error) {
 		return nil, err
 	}
 	if entry.Kind() == catalog.Compound {
-		_, vertical := entry.Parts()
-		c.Vertical = new(vertical.Vertical())
+		c.Vertical = new(entry.Vertical())
 	}
 	return c, nil
 }
@@ -111,10 +113,12 @@ func builtInName(code int) string {
 }
 
 func unknownCode(code int) error {
-	if o, ok := catalog.FindOperation(code); ok {
+	// Operations and datums are numbered apart, so a code may be both.
+	d, isDatum := catalog.Datum(code)
+	if o, ok := catalog.FindOperation(code); ok && (!isDatum || o.To != 0 && o.ToVertical == 0) {
 		return fmt.Errorf("EPSG:%d (%s) is a datum shift, not a coordinate system; it belongs under datum", code, o.Name)
 	}
-	if d, ok := catalog.Datum(code); ok {
+	if isDatum {
 		return fmt.Errorf("EPSG:%d (%s) is a datum, not a coordinate system; its latitudes and longitudes are EPSG:%d",
 			code, d.Name, catalog.Geographic(code).Code())
 	}

@@ -22,8 +22,8 @@ type Hit struct {
 }
 
 // Search finds systems by code or built-in name, or else by words that all
-// occur in its names or its area of use. The best matches come first. Deprecated
-// and compound systems are listed only where no other matches.
+// occur in its names or its area of use. The best matches come first. Deprecated,
+// vertical and compound systems are listed only where no other matches.
 func Search(query string) []Hit {
 	key := strings.ToLower(strings.TrimSpace(query))
 	if code, ok := codeOfName(key); ok {
@@ -47,8 +47,8 @@ func Search(query string) []Hit {
 		rank, ok := rankMatch(entry, wanted)
 		_, deprecated := entry.Deprecated()
 		switch {
-		case !ok || entry.Kind() == catalog.Vertical:
-		case deprecated || entry.Kind() == catalog.Compound:
+		case !ok:
+		case deprecated || entry.Kind() == catalog.Compound || entry.Kind() == catalog.Vertical:
 			others = append(others, match{entry, rank})
 		default:
 			current = append(current, match{entry, rank})
@@ -120,7 +120,8 @@ func rankMatch(entry catalog.Entry, wanted []string) (rank int, ok bool) {
 		}
 		rank += elsewhere
 		// Areas are full of numbers and compass letters that are no zones.
-		if !has(entry.ESRI()) && !has(entry.Aliases()) && (len(word) <= 2 && word != "uk" || !has(entry.AreaName())) {
+		if !has(entry.ESRI()) && !has(entry.Aliases()) &&
+			(entry.Kind() != catalog.Vertical || !has(entry.Vertical().Datum.Name)) && (len(word) <= 2 && word != "uk" || !has(entry.AreaName())) {
 			return 0, false
 		}
 	}
@@ -144,11 +145,13 @@ func hitOf(entry catalog.Entry) Hit {
 		h.Title += " (3D)"
 	case catalog.Geocentric:
 		h.Title += " (geocentric)"
+	case catalog.Vertical:
+		h.Title += " (vertical)"
 	}
 	if _, deprecated := entry.Deprecated(); deprecated {
 		h.Title += " (deprecated)"
 	}
-	if _, err := OfEntry(entry); err != nil {
+	if _, err := OfEntry(entry); err != nil && entry.Kind() != catalog.Vertical {
 		h.Title += " (not supported)"
 	}
 	return h

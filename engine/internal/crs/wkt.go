@@ -38,13 +38,13 @@ func ParseWKT(text string) (*CRS, error) {
 			return nil, fmt.Errorf("the projection of %q: %w", s.Name, err)
 		}
 	}
-	c := &CRS{System: identifySystem(d.System, d.Code)}
-	if c.Code == 0 {
-		c.doubt = d.Doubt
-	}
+	c := &CRS{System: identifySystem(d.System, d.Code), doubt: d.Doubt}
 	if c.Unlike = c.unlikeNamesake(d); c.Unlike == "" {
 		c.Unlike = cmp.Or(unlikeDatumClaims(d), unlikeZone(d))
 	}
+	var unlikeHeights string
+	c.Vertical, unlikeHeights = identifyVertical(d)
+	c.Unlike = cmp.Or(c.Unlike, unlikeHeights)
 	return c, nil
 }
 
@@ -153,7 +153,7 @@ func identifySystem(s geodesy.System, claimedCode int) geodesy.System {
 		case score <= bestScore:
 		case exact:
 			best, bestScore = known, score
-			best.Datum.ToWGS84, best.Vertical = s.Datum.ToWGS84, s.Vertical
+			best.Datum.ToWGS84 = s.Datum.ToWGS84
 		default:
 			best.Area, bestScore = known.Area, score
 		}

@@ -203,3 +203,15 @@ func (m Method) Reversed() (west, south bool) {
 	south = m == TransverseMercatorSouth || m == BonneSouth || m == Krovak || m == KrovakModified
 	return south || m == LambertConicWest, south
 }
+
+// Centre returns a place amid the region that the projection is made for.
+func (c Conversion) Centre() (lonDeg, latDeg float64) {
+	switch family := c.Method.Family(); {
+	case family == KrovakNorth || family == KrovakModifiedNorth:
+		// The origin lies beyond the eastern end of Czechoslovakia.
+		return c.Lon0Deg - 7.5, c.Lat0Deg
+	case c.Lat1Deg != 0:
+		return c.Lon0Deg, c.Lat1Deg
+	}
+	return c.Lon0Deg, c.Lat0Deg
+}

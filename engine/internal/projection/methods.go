@@ -105,11 +105,8 @@ func Describe(c geodesy.Conversion) string {
 	return fmt.Sprintf("%s (%s)", c.Method, strings.Join(parts, ", "))
 }
 
-// PROJ is Step for a projection whose plain form does not depend on the ellipsoid.
-func PROJ(c geodesy.Conversion) string { return Step(geodesy.WGS84, c) }
-
-// Step returns the projection as a step of a PROJ pipeline, less its ellipsoid, or "" where PROJ has none.
-func Step(e geodesy.Ellipsoid, c geodesy.Conversion) string {
+// PROJ returns the projection as a step of a PROJ pipeline, less its ellipsoid, or "" where PROJ has none.
+func PROJ(e geodesy.Ellipsoid, c geodesy.Conversion) string {
 	c, west, south := Plain(e, c)
 	_, name := methodOf(c.Method)
 	if name == "" {

@@ -21,7 +21,7 @@ func TestAgainstPROJ(t *testing.T) {
 		if g.conversion.Method == geodesy.Laborde {
 			toleranceM = 0.015 // PROJ's own series; EPSG's example holds our formulas.
 		}
-		step := Step(e, g.conversion)
+		step := PROJ(e, g.conversion)
 		if step == "" {
 			t.Skip("PROJ 9.1 lacks the method")
 		}

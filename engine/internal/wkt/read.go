@@ -18,8 +18,17 @@ type Definition struct {
 	Code, GeographicCode, DatumCode int
 	// These are the names without any code within them.
 	Name, GeographicName, DatumName string
+	// Heights is what the vertical part claims, and CompoundCode what the whole does.
+	Heights      Claims
+	CompoundCode int
 	// Doubt says where other programs read the text differently, or is "".
 	Doubt string
+}
+
+// Claims are the names and codes that a system and its datum bear.
+type Claims struct {
+	Name, DatumName string
+	Code, DatumCode int
 }
 
 var (
@@ -89,6 +98,7 @@ func (r *reader) system(n *node) {
 	switch {
 	case r.err != nil:
 	case slices.Contains(compoundKeys, n.key):
+		r.CompoundCode = n.epsg()
 		for _, part := range n.all(systemKeys...) {
 			r.system(part)
 		}

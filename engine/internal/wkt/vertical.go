@@ -45,15 +45,16 @@ func (r *reader) vertical(n *node) {
 		r.failf("the definition holds two systems of heights, %q and %q", r.System.Vertical.Name, v.Name)
 	}
 	r.System.Vertical = &v
+	r.Heights = Claims{Name: n.bareName(), DatumName: datum.bareName(), Code: n.epsg(), DatumCode: datum.epsg()}
 }
 
 // vertcs returns what follows the horizontal system in ESRI's spelling, or "".
 func vertcs(s geodesy.System) string {
-	v := s.Vertical
-	if v == nil {
+	if s.Vertical == nil {
 		return ""
 	}
-	datum := fmt.Sprintf(`VDATUM["%s"]`, esriVerticalName(v.Datum.Name))
+	v := catalog.Registered(*s.Vertical)
+	datum := fmt.Sprintf(`VDATUM["%s"]`, cmp.Or(catalog.ESRIVerticalDatum(v.Datum.Code), esriVerticalName(v.Datum.Name)))
 	if v.Ellipsoidal {
 		datum = fmt.Sprintf(`DATUM["%s",%s]`, datumName(s.Datum), spheroid(s.Datum.Ellipsoid))
 	}
