@@ -81,7 +81,8 @@ func identifyVertical(d wkt.Definition) (v *geodesy.Vertical, unlike string) {
 	}
 	if len(datums) == 1 {
 		found.Datum, _ = catalog.VerticalDatum(datums[0])
-		found = catalog.Registered(found)
+		// Messages call it what the file does.
+		found.Code = catalog.Registered(found).Code
 	}
 	for _, namesake := range borne {
 		// ESRI gives the name of a system in metres to the same in feet.

@@ -83,7 +83,7 @@ func resultVertical(t op.Transformation, sameZ bool) *geodesy.Vertical {
 func heightSystemWarnings(source, target *crs.CRS, heights op.Heights) (warnings []string) {
 	from, to := source.Vertical, target.Vertical
 	carried := heights == op.HeightsEllipsoidal
-	if to != nil && (from == nil || geodesy.Fold(from.Name) != geodesy.Fold(to.Name)) && (!carried || !to.Ellipsoidal) {
+	if to != nil && !crs.SameVertical(from, to) && (!carried || !to.Ellipsoidal) {
 		warnings = append(warnings, fmt.Sprintf("heights are not converted to %s; only the horizontal part of the target is used", to.Name))
 	}
 	switch {
