@@ -98,7 +98,7 @@ func TestElevationsThatNeedAGeoidAreKeptOrRefused(t *testing.T) {
 
 func TestBadSitesAreRefused(t *testing.T) {
 	for phrase, spoil := range map[string]func(*engine.Site){
-		`"robinson"`:   func(s *engine.Site) { s.Projection = "robinson" },
+		`"robinson"`: func(s *engine.Site) { s.Projection = "robinson" },
 		`"hotine-b"`: func(s *engine.Site) { s.Projection = "hotine-b" },
 		"k0":         func(s *engine.Site) { s.Projection = "cassini" },
 		"lat0":       func(s *engine.Site) { s.Lat0Deg = 143 },
