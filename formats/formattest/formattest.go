@@ -16,10 +16,10 @@ import (
 // Run tests a format's reader and writer, whichever it has.
 //
 // The writer must take points; it may refuse other shapes, heights and null
-// shapes with an error. What it takes must read back to 0.1 mm and in order. The
-// reader is tried on the writer's output and on the samples, which are whole
-// deliveries of grid coordinates with at least one feature. A format that only
-// reads needs a sample.
+// shapes with an error, or leave null shapes out and count them with Notes.Lose.
+// What it takes must read back to 0.1 mm and in order. The reader is tried on the
+// writer's output and on the samples, which are whole deliveries of grid
+// coordinates with at least one feature. A format that only reads needs a sample.
 func Run(t *testing.T, f formats.Format, samples ...formats.Delivery) {
 	t.Helper()
 	if _, err := new(formats.Registry).With(f); err != nil {
@@ -60,7 +60,13 @@ func roundTrips(t *testing.T, f formats.Format) {
 	for _, l := range layers() {
 		t.Run(l.title, func(t *testing.T) {
 			out := new(memorySink)
-			if err := write(t, f, out, l); err != nil && l.optional {
+			var notes *formats.Notes
+			watched := f
+			watched.Create = func(sink formats.Sink, s formats.Schema, o formats.WriteOptions) (formats.Writer, error) {
+				notes = o.Notes
+				return f.Create(sink, s, o)
+			}
+			if err := write(t, watched, out, l); err != nil && l.optional {
 				t.Skipf("refused: %v", err)
 			} else if err != nil {
 				t.Fatal(err)
@@ -78,7 +84,7 @@ func roundTrips(t *testing.T, f formats.Format) {
 			if len(l.features) > 0 && got.geometry != l.geometry {
 				t.Errorf("the geometry is %d, want %d", got.geometry, l.geometry)
 			}
-			if difference := compare(got.features, l.features); difference != "" {
+			if difference := compare(got.features, l.kept(notes)); difference != "" {
 				t.Error(difference)
 			}
 		})

@@ -68,6 +68,17 @@ func withNulls(l layer) layer {
 	return l
 }
 
+// kept returns the features, less the null shapes if a writer has counted them as lost.
+func (l layer) kept(notes *formats.Notes) []feature {
+	shapes := slices.DeleteFunc(slices.Clone(l.features), func(f feature) bool { return f.parts == nil })
+	for _, count := range notes.Lost {
+		if count == int64(len(l.features)-len(shapes)) {
+			return shapes
+		}
+	}
+	return l.features
+}
+
 func layers() []layer {
 	outer := [][2]float64{{0, 0}, {0, 10}, {10, 10}, {10, 0}, {0, 0}}
 	hole := [][2]float64{{2, 2}, {4, 2}, {4, 4}, {2, 2}}
