@@ -10,6 +10,7 @@ import (
 
 	// Each format joins the registry when it is linked in.
 	_ "geowatchd/formats/csv"
+	_ "geowatchd/formats/dxf"
 	_ "geowatchd/formats/shp"
 	_ "geowatchd/formats/tgo"
 	_ "geowatchd/formats/xlsx"
