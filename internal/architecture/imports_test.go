@@ -17,7 +17,7 @@ import (
 
 // leaves import nothing of ours, and anyone may import them.
 var leaves = []string{
-	"internal/buildinfo", "internal/decimal", "internal/delivery", "internal/fault", "internal/inert",
+	"internal/buildinfo", "internal/decimal", "internal/delivery", "internal/ecef", "internal/fault", "internal/inert",
 	"internal/printable", "internal/spelling", "internal/testenv",
 }
 
