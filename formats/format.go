@@ -39,6 +39,9 @@ type Format struct {
 	CheckOptions func(ReadOptions, WriteOptions) error
 	// Open starts reading. It may be called several times for one delivery.
 	Open func(Delivery, ReadOptions) (Reader, error)
+	// Vectors reads a delivery's GNSS vectors, for an adjustment. Where it is nil,
+	// or returns nil, they are read through Open, as a table.
+	Vectors func(Delivery, ReadOptions) (*Survey, error)
 	// Create starts writing features of the given schema.
 	Create func(Sink, Schema, WriteOptions) (Writer, error)
 	// Holds says what Create takes beyond straight shapes of one kind.

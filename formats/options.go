@@ -41,6 +41,8 @@ type Env struct {
 	ScratchDir string
 	// Notes takes what the report should say. It may be nil.
 	Notes *Notes
+	// Geodesy may be nil. A survey job's GNSS points then have no grid position.
+	Geodesy Geodesy
 }
 
 // ReadOptions are a job's read settings.
@@ -129,6 +131,8 @@ type Notes struct {
 	Lost map[string]int64
 	// Unconverted names the attributes that seem to hold a position too.
 	Unconverted []string
+	// CalibrationPairs are those that a survey job lists.
+	CalibrationPairs []CalibrationPair
 }
 
 // Warnf adds a warning, unless it is there already.

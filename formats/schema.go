@@ -190,6 +190,8 @@ type Site struct {
 	Projection                         string
 	Lat0Deg, Lon0Deg, Lat1Deg, Lat2Deg float64
 	K0, FalseEastingM, FalseNorthingM  float64
+	// AzimuthDeg and SkewDeg serve Hotine's projection.
+	AzimuthDeg, SkewDeg float64
 
 	// The horizontal adjustment scales and turns about its origin, then shifts.
 	// Its rotation is added to bearings. A PlaneScale of 0 means no adjustment.

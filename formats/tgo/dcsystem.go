@@ -54,7 +54,7 @@ func (d *dcSystem) numbers(s *system, kind string, first, count int) []float64 {
 // dcProjections maps the type in record 64 to the engine's name. Trimble's own
 // "oblique stereographic" (:) is listed beside the double one, so it is not EPSG's.
 var dcProjections = map[byte]string{
-	'3': "tm", '6': "lambert-2sp", ';': "oblique-stereographic",
+	'3': "tm", '6': "lambert-2sp", ';': "oblique-stereographic", ',': "oblique-stereographic", '@': swiss,
 	'4': "mercator-a", '5': "lambert-1sp", '9': "cassini", 'B': "albers", 'G': "oblique-stereographic",
 }
 
@@ -89,8 +89,10 @@ func (d *dcSystem) build(unitM float64) (*system, string) {
 	if name := d.text("D8", 5, 36); name != "" {
 		s.refusef(shiftGrid, name)
 	}
-	if d.turned() {
-		s.refusef(turnedAxes)
+	if axes := d.text("78", 5, 6); axes == "22" {
+		s.setSouthWest()
+	} else if d.turned() {
+		s.refusef("its record 78 turns the axes or azimuths in a way (%q) that is not known", axes)
 	}
 	return s, ""
 }

@@ -1,6 +1,7 @@
 package tgo
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -20,9 +21,16 @@ func fuzz(f *testing.F, ext string) {
 		f.Add(sample(f, ext), uint8(i))
 	}
 	f.Add(sample(f, ext, "BM1", "حدد"), uint8(0))
+	for _, text := range map[string][]string{".dc": {fault(f, "rtk.dc"), fault(f, "total-station.dc")}, ".asc": {tdefNetwork(f)}, ".jxl": {fieldBookJob(f)}}[ext] {
+		f.Add(text, uint8(1))
+		f.Add(text, uint8(3))
+	}
 	f.Fuzz(func(t *testing.T, text string, axes uint8) {
 		// With this extension nothing is passed on as a point list.
-		got := read(".dc", text, allAxes[int(axes)%len(allAxes)])
+		got := readWith(".dc", text, formats.ReadOptions{Axes: allAxes[int(axes)%len(allAxes)], Env: formats.Env{Geodesy: flatEarth{}}})
+		if survey, _, err := vectorsOf(".dc", text); err == nil && !utf8.ValidString(fmt.Sprint(survey.Vectors, survey.Codes)) {
+			t.Errorf("the vectors %v are not UTF-8", survey)
+		}
 		if !utf8.ValidString(got.String()) {
 			t.Errorf("the cells %q are not UTF-8", got)
 		}

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -31,14 +30,14 @@ const (
 // sample returns a sample's text, with the first of each old text replaced by the new one after it.
 func sample(tb testing.TB, ext string, edits ...string) string {
 	tb.Helper()
-	data, err := os.ReadFile(filepath.Join("testdata", "sample"+ext))
-	if err != nil {
-		tb.Fatal(err)
-	}
-	text := string(data)
+	return edited(tb, readFile(tb, filepath.Join("testdata", "sample"+ext)), edits)
+}
+
+func edited(tb testing.TB, text string, edits []string) string {
+	tb.Helper()
 	for i := 0; i < len(edits); i += 2 {
 		if !strings.Contains(text, edits[i]) {
-			tb.Fatalf("sample%s has no %q", ext, edits[i])
+			tb.Fatalf("the file has no %q", edits[i])
 		}
 		text = strings.Replace(text, edits[i], edits[i+1], 1)
 	}
@@ -73,9 +72,9 @@ type outcome struct {
 
 func (o outcome) String() string { return strings.Join(o.rows, "|") }
 
-// says reports whether the error, a warning or the reason for an unusable system has the words.
+// says reports whether the error, a remark or the reason for an unusable system has the words.
 func (o outcome) says(words string) bool {
-	return strings.Contains(fmt.Sprint(o.err, o.Warnings, o.Declared.Unusable), words)
+	return strings.Contains(fmt.Sprint(o.err, o.Warnings, o.Notices, o.Declared.Unusable), words)
 }
 
 func read(ext, text string, axes formats.Axes) outcome {

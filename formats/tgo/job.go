@@ -2,6 +2,7 @@ package tgo
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"math"
 
@@ -28,21 +29,37 @@ const (
 	textCount
 )
 
-// point is one record with a position. Its texts are not decoded.
+// positions holds easting, northing and elevation, and longitude, latitude and
+// height, in the file's units. A missing value is NaN.
+type positions [2][3]float64
+
+var nowhere = positions{{math.NaN(), math.NaN(), math.NaN()}, {math.NaN(), math.NaN(), math.NaN()}}
+
+// has reports whether there is a position of this kind, or a part of one.
+func (at *positions) has(k kind) bool { return !math.IsNaN(at[k][0]) || !math.IsNaN(at[k][1]) }
+
+// point is one record with a position, or with an observation that gives one.
+// Its texts are not decoded.
 type point struct {
-	line  int64
-	texts [textCount][]byte
-	// at holds easting, northing and elevation, and longitude, latitude and
-	// height, in the file's units. A missing value is NaN.
-	at [2][3]float64
+	line       int64
+	texts      [textCount][]byte
+	attributes []attribute
+	at         positions
+	vector     *vector
+	sight      *sight
+
+	standing standing
+	// history marks a record of JobXML's field book, and base the position of an RTK base.
+	history, base, control, staked, float bool
+
 	// fault says why the record cannot be read, and row is then its text.
-	fault string
-	row   []byte
+	fault       string
+	row         []byte
+	mayBeVector bool
 }
 
 func (p *point) reset(line int64, row []byte) {
-	nan := math.NaN()
-	p.line, p.row, p.fault, p.at = line, row, "", [2][3]float64{{nan, nan, nan}, {nan, nan, nan}}
+	*p = point{line: line, texts: p.texts, attributes: p.attributes[:0], at: nowhere, standing: keyedIn, row: row}
 	for i := range p.texts {
 		p.texts[i] = p.texts[i][:0]
 	}
@@ -69,8 +86,7 @@ func (p *point) set(k kind, axis int, text []byte) {
 	}
 }
 
-// has reports whether the point has a position of this kind, or claims to.
-func (p *point) has(k kind) bool { return !math.IsNaN(p.at[k][0]) || !math.IsNaN(p.at[k][1]) }
+func (p *point) has(k kind) bool { return p.at.has(k) }
 
 // check finds what is wrong with a position that the point has.
 func (p *point) check(k kind) {
@@ -114,6 +130,17 @@ type job struct {
 	refusals [2]string
 	cautions [2]formats.Notes
 	notes    formats.Notes
+	// vectorDoubt says how thin the evidence for the layout of the vectors is.
+	vectorDoubt string
+
+	// pairs have their names undecoded, and no residuals.
+	pairs  []formats.CalibrationPair
+	angles angleEvidence
+	// notUTF8 is the first line with a name that is no point's and not UTF-8, or 0.
+	notUTF8 int64
+
+	// baseline is set by a caller who wants a TDEF file's vectors.
+	baseline func(baseline) error
 }
 
 // leaveOut counts records that hold surveyed points, whose loss is worth a warning.
@@ -121,4 +148,15 @@ func (j *job) leaveOut(what string) {
 	if j.notes.Ignore(what, 1); j.notes.Ignored[what] == 1 {
 		j.notes.Warnf("the file's %s are not converted; for their points, export the job as JobXML", what)
 	}
+}
+
+// maxPairs is far more than a controller takes.
+const maxPairs = 1000
+
+func (j *job) addPair(gnssName, gridName, use string) {
+	if len(j.pairs) == maxPairs {
+		j.notes.Ignore("calibration pairs", 1)
+		return
+	}
+	j.pairs = append(j.pairs, formats.CalibrationPair{GNSSName: gnssName, GridName: gridName, Use: cmp.Or(use, formats.UseNone)})
 }

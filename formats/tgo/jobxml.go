@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"geowatchd/formats"
 	"geowatchd/formats/internal/charset"
 )
 
@@ -48,13 +49,13 @@ func endsJobXML(tail []byte) string {
 // errLongText stops the decoder, which has no limit of its own.
 var errLongText = errors.New("long text")
 
-// rationed counts the bytes that are read for one token.
-type rationed struct {
+// tokenLimit fails once more than maxTextBytes are read for one token.
+type tokenLimit struct {
 	in    io.Reader
 	spent int
 }
 
-func (r *rationed) Read(p []byte) (int, error) {
+func (r *tokenLimit) Read(p []byte) (int, error) {
 	if r.spent > maxTextBytes {
 		return 0, errLongText
 	}
@@ -74,14 +75,21 @@ type xmlParser struct {
 	text []byte
 
 	point       point
+	vector      vector
+	record      xmlRecord
+	book        fieldBook
 	environment environment
-	// reduced is true once there is a Reductions element.
-	reduced bool
+	// feature names the open Feature. parts holds the children of the open
+	// Attribute or CalibrationPointPair, and attributeBytes sums a point's.
+	feature        string
+	parts          [3]string
+	attributeBytes int
 }
 
 func parseJobXML(s source, j *job, emit func(*point) error) error {
-	in := &rationed{in: s.open()}
+	in := &tokenLimit{in: s.open()}
 	p := &xmlParser{source: s, job: j, emit: emit, decoder: xml.NewDecoder(in), environment: environment{}}
+	p.book = fieldBook{antennaM: map[string]float64{}, bases: map[string]base{}}
 	p.decoder.CharsetReader = func(name string, text io.Reader) (io.Reader, error) {
 		// A mark outranks the declaration, and UTF-16 is decoded already.
 		if s.mark.text != "" || strings.HasPrefix(strings.ToUpper(name), "UTF") {
@@ -147,49 +155,87 @@ func (p *xmlParser) start(t xml.StartElement, line int64) error {
 		for _, a := range t.Attr {
 			p.environment.set("@"+a.Name.Local, a.Value)
 		}
-	case depth == 2 && p.in("Reductions"):
-		p.reduced = true
-	case depth == 3 && p.in("Reductions", "Point"):
-		p.point.reset(line, nil)
-	case depth == 3 && p.in("FieldBook", "PointRecord"):
-		p.job.notes.Ignore(fieldPoints, 1)
 	case depth == 3 && !p.in("Environment"):
-		p.job.notes.Ignore("other records", 1)
+		p.point.reset(line, nil)
+		p.record, p.attributeBytes = newXMLRecord(xmlAttribute(t, "ID")), 0
+		if p.in("FieldBook", "PointRecord") {
+			p.job.notes.Ignore(fieldPoints, 1)
+		} else if !p.in("Reductions", "Point") {
+			p.job.notes.Ignore("other records", 1)
+		}
+	case t.Name.Local == "Feature":
+		p.feature = xmlAttribute(t, "Name")
+	case t.Name.Local == "Attribute" || t.Name.Local == "CalibrationPointPair":
+		p.parts = [3]string{}
 	}
 	return nil
+}
+
+func xmlAttribute(t xml.StartElement, name string) string {
+	for _, a := range t.Attr {
+		if a.Name.Local == name {
+			return a.Value
+		}
+	}
+	return ""
 }
 
 const fieldPoints = "field book point records"
 
 var (
 	xmlTexts = []string{nameText: "Name", codeText: "Code", descriptionText: "Description1", description2Text: "Description2"}
-	xmlKinds = []string{grid: "Grid", global: "WGS84"}
+	xmlKinds = map[string]kind{"Grid": grid, "ComputedGrid": grid, "WGS84": global}
 	xmlAxes  = [][]string{grid: {"East", "North", "Elevation"}, global: {"Longitude", "Latitude", "Height"}}
+	xmlUses  = map[string]string{"3D": formats.UseBoth, "2D": formats.UseHorizontal, "1D": formats.UseVertical}
 )
 
 func (p *xmlParser) end() error {
 	depth, name := len(p.path), p.path[len(p.path)-1]
 	switch {
+	case p.in("Environment", "CoordinateSystem", "CalibrationPointPairs"):
+		if p.setPart(name, "WGS84PointName", "GridPointName", "Dimension"); name == "CalibrationPointPair" {
+			p.job.addPair(fmt.Sprintf("%.*s", maxSettingBytes, p.parts[0]), fmt.Sprintf("%.*s", maxSettingBytes, p.parts[1]), xmlUses[p.parts[2]])
+		}
 	case p.in("Environment", "CoordinateSystem"), p.in("Environment", "DisplaySettings"):
 		if depth == 4 || depth == 5 {
 			p.environment.set(strings.Join(p.path[3:], "/"), string(p.text))
 		}
-	case !p.in("Reductions", "Point"):
+	case depth < 3 || !p.in("Reductions", "Point") && !p.in("FieldBook"):
+	case depth == 3 && p.in("FieldBook"):
+		return p.endRecord(name)
 	case depth == 3:
+		p.rankReduction()
 		return p.emit(&p.point)
 	case depth == 4:
 		if which := slices.Index(xmlTexts, name); which >= 0 {
 			p.point.setText(which, p.text)
 		}
-	case name == "Attribute":
-		if p.job.notes.Ignore("feature attributes", 1); p.job.notes.Ignored["feature attributes"] == 1 {
-			p.job.notes.Warnf("the points' feature attributes are not converted; only names, codes and descriptions are")
-		}
+		p.setChild(name)
+	case p.path[3] == "Features":
+		return p.endInFeatures(name)
 	case depth == 5:
-		if k := slices.Index(xmlKinds, p.path[3]); k >= 0 && slices.Contains(xmlAxes[k], name) {
-			p.point.set(kind(k), slices.Index(xmlAxes[k], name), p.text)
+		if k, isPosition := xmlKinds[p.path[3]]; isPosition && slices.Contains(xmlAxes[k], name) {
+			p.point.set(k, slices.Index(xmlAxes[k], name), p.text)
 		}
+		p.setGrandchild(p.path[3], name)
 	}
+	return nil
+}
+
+func (p *xmlParser) setPart(name string, partNames ...string) {
+	if i := slices.Index(partNames, name); i >= 0 {
+		p.parts[i] = strings.TrimSpace(string(p.text))
+	}
+}
+
+func (p *xmlParser) endInFeatures(name string) error {
+	if p.setPart(name, "Name", "Value", "Type"); name != "Attribute" {
+		return nil
+	}
+	if p.attributeBytes += len(p.parts[1]); p.attributeBytes > maxTextBytes || len(p.point.attributes) == maxAttributes {
+		return p.faultf(p.point.line, "the point has more than %d attributes or %d MiB of them, which is the limit; export the job without them", maxAttributes, maxTextBytes>>20)
+	}
+	p.point.addAttribute(p.feature, p.parts[0], p.parts[1], p.parts[2])
 	return nil
 }
 
@@ -206,10 +252,6 @@ func (p *xmlParser) finish() error {
 		} else if err != nil {
 			return p.explain(err)
 		}
-	}
-	if !p.reduced && p.job.notes.Ignored[fieldPoints] > 0 {
-		const reason = "it has a field book, but no Reductions element with the points' final coordinates; export the job again from the controller"
-		p.job.refusals = [2]string{reason, reason}
 	}
 	p.environment.describe(p.job)
 	return nil

@@ -60,7 +60,7 @@ func (e environment) numbers(s *system, parent string, names ...string) []float6
 var xmlProjections = map[string]string{
 	"TransverseMercator": "tm", "UniversalTransverseMercator": "tm", "Mercator": "mercator-a", "CassiniSoldner": "cassini",
 	"Lambert1Parallel": "lambert-1sp", "Lambert2Parallel": "lambert-2sp", "AlbersEqualAreaConic": "albers",
-	"RDStereographic": "oblique-stereographic", "StereographicDouble": "oblique-stereographic",
+	"RDStereographic": "oblique-stereographic", "StereographicDouble": "oblique-stereographic", "ObliqueConformalCylindrical": swiss,
 }
 
 // build returns the system, or else what the file has instead of one.
@@ -74,13 +74,17 @@ func (e environment) build() (*system, string) {
 	key := xmlProjections[kind]
 	if key == "" {
 		s.refusef("its projection %q is not supported", kind)
-	} else if key != "tm" {
+	} else if key != "tm" && key != swiss {
 		s.doubt(kind + " projection")
 	}
 	v := e.numbers(s, "Projection", "CentralLatitude", "CentralLongitude", "Parallel1", "Parallel2", "Scale", "FalseEasting", "FalseNorthing", "Rotation")
-	s.setProjection(projection{key, v[0], v[1], v[2], v[3], v[4], v[5], v[6]})
-	if !allNull(v[7]) || e["Projection/SouthAzimuth"] == "true" || cmp.Or(e["Projection/GridOrientation"], "IncreasingNorthEast") != "IncreasingNorthEast" {
-		s.refusef(turnedAxes)
+	if kind == "RDStereographic" && allNull(v...) {
+		s.setProjection(dutchRD)
+	} else {
+		s.setProjection(projection{key, v[0], v[1], v[2], v[3], v[4], v[5], v[6]})
+	}
+	if !allNull(v[7]) {
+		s.refusef("its projection has a rotation, which is not supported")
 	}
 	if name := e["Projection/ShiftGridFileName"]; name != "" {
 		s.refusef(shiftGrid, name)
@@ -94,6 +98,14 @@ func (e environment) build() (*system, string) {
 	s.setEllipsoid(v[0], v[1])
 	e.setDatum(s)
 	e.setAdjustments(s)
+	// SouthAzimuth only says how directions are shown.
+	switch axes := e["Projection/GridOrientation"]; axes {
+	case "", "IncreasingNorthEast":
+	case "IncreasingSouthWest":
+		s.setSouthWest()
+	default:
+		s.refusef("its axes are mirrored (%s), which is not supported", axes)
+	}
 	return s, ""
 }
 

@@ -47,13 +47,12 @@ func TestWhatIsNotConvertedIsCounted(t *testing.T) {
 		ext, text string
 		want      map[string]int64
 	}{
-		{".dc", withRecords(t, "67SI", "67SI", "68KI", "79F1", "B1TM", "59NM"), map[string]int64{
-			"GNSS vectors": 2, "local latitudes and longitudes": 1, "total station observations": 1, "calibration pairs": 1,
+		{".dc", withRecords(t, "68KI", "79F1", "B1TM", "59NM"), map[string]int64{
+			"local latitudes and longitudes": 1, "total station observations": 1, "calibration pairs": 1,
 			"notes": 1, "other records": 1, "points without a GNSS position": 3,
 		}},
 		{".asc", sample(t, ".asc"), map[string]int64{"keyed-in coordinates": 1, "points without a GNSS position": 1}},
-		{".jxl", sample(t, ".jxl", "</Code>", "</Code><Features><Feature><Attribute><Name>x</Name></Attribute></Feature></Features>"),
-			map[string]int64{fieldPoints: 1, "feature attributes": 1, "points without a GNSS position": 1}},
+		{".jxl", sample(t, ".jxl"), map[string]int64{fieldPoints: 1, "points without a GNSS position": 1}},
 	} {
 		if got := read(c.ext, c.text, onWGS84); got.String() != globalRows || !maps.Equal(got.Ignored, c.want) || !got.says("are not converted") {
 			t.Errorf("%s: got %s, %v, %q; want %v", c.ext, got, got.Ignored, got.Warnings, c.want)
@@ -130,9 +129,9 @@ func TestTextsAndRemarks(t *testing.T) {
 		{".dc", []string{"CORNER     11\n", "CORNER     11\nB6NMSOMETHING ELSE\n"}, local, gridRows, ""},
 		{".dc", []string{"SC V10-70       ", "SC       V10-70 ", "710801.790400000792.500000000000", "710801.7904               792.50"}, local, gridRows, ""},
 		{".dc", []string{" 007", " BM1"}, local, "|BM1,", `1 of 3 points repeat an earlier point's name (such as "BM1")`},
-		{".dc", []string{"IP              11", "IP              17"}, local, gridRows, "may have been deleted"},
+		{".dc", []string{"IP              11", "IP              17"}, local, gridRows, "they are converted like the rest"},
 		{".dc", []string{"69KI ", "08KI ", "IP              11", "IP"}, local, gridRows, "type 08"},
-		{".dc", []string{"57KI0", "57KI2", "66KI", "66TP"}, onWGS84, globalRows, "1 GNSS positions were measured with an antenna height"},
+		{".dc", []string{"57KI0", "57KI2", "66KI", "66TM"}, onWGS84, globalRows, "1 GNSS positions of an unknown kind were stored with an antenna height"},
 		{".dc", []string{"V10-70", "V10-00"}, local, gridRows, "V10-00"},
 		{".dc", []string{"78NM11", "78NM22"}, local, gridRows, "taken as they are stored"},
 		{".dc", []string{"66KI", "50KI" + columns(0, 0, 1, 0, 0, 1) + "\n66KI"}, local, gridRows, "changed after some of its points"},
@@ -193,7 +192,8 @@ func TestWhatCouldBeMisreadIsRefused(t *testing.T) {
 		{".asc", []string{"[Azimuths]", "[General]"}, local, "a second [General]"},
 		{".jxl", []string{"<East>710801.7904</East>", "<East/>"}, local, "line 7: point \"BM1\": the easting is missing"},
 		{".jxl", []string{"</Name>", "</Nome>"}, local, "line 4: the XML is damaged"},
-		{".jxl", []string{"<Reductions>", "<Other>", "</Reductions>", "</Other>"}, local, "no Reductions"},
+		{".dc", []string{"69KI", "67TP\n69KI"}, local, "4 columns where 118 belong"},
+		{".dc", []string{"00NM", binaryJob}, local, "export JobXML"},
 		{".jxl", []string{"</JOBFile>", "</JOBFile><JOBFile></JOBFile>"}, local, "a second job"},
 		{".jxl", []string{"<FieldBook>", strings.Repeat("<a>", maxDepth)}, local, "more than 64 deep"},
 		{".jxl", []string{"GONE", strings.Repeat("x", 2*maxTextBytes)}, local, "longer than 1 MiB"},

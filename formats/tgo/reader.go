@@ -4,92 +4,60 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"hash/maphash"
 	"io"
 	"iter"
 	"math"
 	"strconv"
-	"strings"
-
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
 
 	"geowatchd/engine/unit"
 	"geowatchd/formats"
-	"geowatchd/formats/internal/charset"
 )
 
 type reader struct {
-	source source
-	layout *layout
+	*survey
 	notes  *formats.Notes
 	schema formats.Schema
 
 	kind kind
 	// planeScale and heightScale take stored numbers to the units of the batch.
 	planeScale, heightScale float64
-	// texts lists those that follow the coordinates.
-	texts []int
-	// decoder is nil for UTF-8.
-	decoder *encoding.Decoder
+	// texts lists those that follow the coordinates, and columns the attributes after them.
+	texts   []int
+	columns *attributeColumns
 	// refusal is kept for Read, as a file's system is of use without its points.
 	refusal error
 
-	// The second pass fills batch, and pauses whenever that is full.
+	// The last pass fills batch, and pauses whenever that is full.
 	batch *formats.Batch
 	next  func() (error, bool)
 	stop  func()
 }
 
-func newReader(s source, l *layout, o formats.ReadOptions) (formats.Reader, error) {
-	j, c := new(job), &census{seed: maphash.MakeSeed()}
-	if err := l.parse(s, j, c.add); err != nil {
-		return nil, err
-	}
-	r := &reader{source: s, layout: l, notes: o.Notes}
-	if o.Axes.Kind == formats.Geographic || o.Axes.Kind == formats.AnyAxes && c.kinds[grid].count == 0 && c.kinds[global].count > 0 {
-		r.kind = global
-	}
-	if err := r.chooseEncoding(o.Encoding, c.notUTF8); err != nil {
-		return nil, err
-	}
-	metresPerUnit, err := r.chooseUnits(j, o.Axes)
+func newReader(in source, l *layout, o formats.ReadOptions) (formats.Reader, error) {
+	s, err := newSurvey(in, l, o)
 	if err != nil {
 		return nil, err
 	}
-	r.layOut(c)
-	r.declare(j, c, o.Axes, metresPerUnit)
-	r.account(j, c)
-	r.next, r.stop = iter.Pull(r.secondPass)
-	return r, nil
-}
-
-// chooseEncoding takes text that is valid as UTF-8 for that, as a code page's almost never is.
-func (r *reader) chooseEncoding(setting string, notUTF8 int64) (err error) {
-	codePage, name := encoding.Encoding(charmap.Windows1252), ""
-	if setting != "" {
-		if codePage, name, err = charset.Lookup(setting); err != nil {
-			return fmt.Errorf("read.encoding: %w", err)
+	r := &reader{survey: s, notes: o.Notes}
+	if o.Axes.Kind == formats.Geographic || o.Axes.Kind == formats.AnyAxes && !s.index.has[grid] && s.index.has[global] {
+		r.kind = global
+	}
+	metresPerUnit, err := r.chooseUnits(s.job, o.Axes)
+	if err != nil {
+		return nil, err
+	}
+	c, reduced := s.stored, s.newReducer(r.kind)
+	if len(s.job.pairs) > 0 || !s.index.leavesAllAsStored(s.job.notes.Ignored[fieldPoints] > 0) {
+		c = newCensus()
+		if err := reduced.run(func(p *point) error { c.add(p); return nil }); err != nil {
+			return nil, err
 		}
 	}
-	switch {
-	case notUTF8 == 0:
-		return nil
-	case strings.HasPrefix(name, "UTF"), r.source.mark.text != "":
-		return r.source.faultf(notUTF8, "the text is not %s; name the file's code page with read.encoding, or save it again", cmp.Or(name, "UTF-8"))
-	case name == "":
-		r.notes.Warnf("%s is not UTF-8 (line %d) and names no encoding, so it was read as Windows-1252; if names or codes come out wrong, set read.encoding",
-			r.source.file.Name, notUTF8)
-	}
-	r.decoder = codePage.NewDecoder()
-	return nil
-}
-
-func (r *reader) decode(text []byte) []byte {
-	if r.decoder != nil {
-		text, _ = r.decoder.Bytes(text) // It replaces what it cannot decode.
-	}
-	return text
+	r.layOut(c)
+	r.declare(c, o.Axes, metresPerUnit, reduced.projected > 0)
+	r.account(c, reduced)
+	r.next, r.stop = iter.Pull(r.lastPass)
+	return r, nil
 }
 
 func unitName(metres float64) string { return "the unit " + unit.OfSize(metres).Name }
@@ -140,37 +108,29 @@ func (r *reader) layOut(c *census) {
 			r.texts, fields = append(r.texts, which), append(fields, formats.Field{Name: textColumns[which], Type: formats.Text})
 		}
 	}
+	r.columns, fields = &c.columns, append(fields, c.columns.fields...)
 	r.schema = formats.Schema{Geometry: formats.Point, HasZ: c.kinds[r.kind].heights, Fields: fields, Place: "line"}
 }
 
-func (r *reader) declare(j *job, c *census, axes formats.Axes, metresPerUnit float64) {
+func (r *reader) declare(c *census, axes formats.Axes, metresPerUnit float64, projected bool) {
 	d, byFile := &r.schema.Declared, axes.Kind == formats.AnyAxes
-	switch s := j.system; {
-	case r.kind == global:
-		d.Geographic = j.onWGS84 || byFile
-	case s == nil && byFile:
-		d.Unusable = j.noSystem
-	case s == nil:
-		if d.Witness = c.witness; d.Witness != nil {
-			d.Witness.X, d.Witness.Y = d.Witness.X*r.planeScale, d.Witness.Y*r.planeScale
-		}
-	case s.unusable != "":
-		d.Unusable = s.unusable
-	default:
-		s.MetresPerUnit, d.Site = metresPerUnit, &s.Site
-		if len(s.doubts) > 0 {
-			d.Doubt = fmt.Sprintf("no real file has confirmed how this part of the system in %s is read: its %s; check a known point", r.source.file.Name, strings.Join(s.doubts, "; its "))
-		}
-		// A stated source is only compared with the site, and owes nothing to it.
-		if d.Doubt != "" && byFile {
-			r.notes.Warnf("%s", d.Doubt)
-		}
+	if r.kind == global {
+		d.Geographic = r.job.onWGS84 || byFile
+		return
+	}
+	*d = r.declareGrid(metresPerUnit, byFile)
+	if w := c.witness; w != nil && r.job.system == nil && !byFile {
+		d.Witness = &formats.Witness{X: w.X * r.planeScale, Y: w.Y * r.planeScale, LonDeg: w.LonDeg, LatDeg: w.LatDeg}
+	}
+	// A stated source is only compared with the site, and its stored points owe nothing to it.
+	if d.Doubt != "" && (byFile || projected) {
+		r.notes.Warnf("%s", d.Doubt)
 	}
 }
 
 // account tells what is not converted, and what to beware of.
-func (r *reader) account(j *job, c *census) {
-	name, found, other := r.source.file.Name, &c.kinds[r.kind], 1-r.kind
+func (r *reader) account(c *census, reduced *reducer) {
+	j, name, found, other := r.job, r.file.Name, &c.kinds[r.kind], 1-r.kind
 	remedy := [...]string{grid: "set source to file, local or the survey's grid", global: "set source to wgs84"}[other]
 	switch lacking := c.points - found.count; {
 	case j.refusals[r.kind] != "":
@@ -178,20 +138,27 @@ func (r *reader) account(j *job, c *census) {
 	case found.count == 0 && c.kinds[other].count > 0:
 		r.refusal = fmt.Errorf("%s has no %s positions, which the job's source asks for; for its %d %s positions, %s",
 			name, kindNames[r.kind], c.kinds[other].count, kindNames[other], remedy)
+	case found.count == 0 && reduced.unreducedCount() > 0:
+		r.refusal = fmt.Errorf("no point of %s has a position: %s", name, reduced.obstacles(r.decode)[0])
+	case found.count == 0 && c.points > 0:
+		r.refusal = fmt.Errorf("none of the %d points of %s has a grid or a GNSS position; compute the job, and export it again", c.points, name)
 	case lacking > 0:
 		r.notes.Ignore("points without a "+kindNames[r.kind]+" position", lacking)
 		r.notes.Warnf("%d of %d point records have no %s position and are not converted", lacking, c.points, kindNames[r.kind])
 	}
-	for what, count := range j.notes.Ignored {
-		r.notes.Ignore(what, count)
+	j.notes.Ignore(fieldPoints, -reduced.fromFieldBook)
+	pass(j.notes, r.notes)
+	pass(j.cautions[r.kind], r.notes)
+	reduced.tell(r.notes)
+	reduced.tellOfCalibration(r.notes)
+	if e := found.repeats; e.count > 0 {
+		r.notes.Warnf("%d of %d points repeat an earlier point's name (%s); the file does not say which is the final position, so all are converted", e.count, found.count, e.suchAs(r.decode))
 	}
-	repeats := found.repeatWarning(func(text []byte) string { return string(r.decode(text)) })
-	for _, list := range [][]string{j.notes.Warnings, j.cautions[r.kind].Warnings, {repeats}} {
-		for _, warning := range list {
-			if warning != "" {
-				r.notes.Warnf("%s", warning)
-			}
-		}
+	if c.columns.beyond > 0 {
+		r.notes.Warnf("%d feature attributes are not converted, as the points have more than %d kinds, which is the limit", c.columns.beyond, maxAttributes)
+	}
+	if c.floats.count > 0 {
+		r.notes.Noticef("the controller lists %d points (%s) with a float solution", c.floats.count, c.floats.suchAs(r.decode))
 	}
 }
 
@@ -213,9 +180,9 @@ var errClosed = errors.New("the reader is closed")
 // maxBatchRecords bounds a batch of records that take little room in Batch.Raw.
 const maxBatchRecords = formats.BatchBytes / 64
 
-// secondPass yields nil for each full batch, or an error.
-func (r *reader) secondPass(yield func(error) bool) {
-	err := r.layout.parse(r.source, new(job), func(p *point) error {
+// lastPass yields nil for each full batch, or an error.
+func (r *reader) lastPass(yield func(error) bool) {
+	err := r.newReducer(r.kind).run(func(p *point) error {
 		b := r.batch
 		r.add(b, p)
 		if full := len(b.Raw) >= formats.BatchBytes || len(b.Features)+len(b.Rejects) >= maxBatchRecords; full && !yield(nil) {
@@ -238,7 +205,7 @@ func (r *reader) add(b *formats.Batch, p *point) {
 		if name := p.texts[nameText]; len(name) > 0 {
 			p.fault = fmt.Sprintf("point %.40q: %s", r.decode(name), p.fault)
 		}
-		row := strings.ToValidUTF8(string(r.decode(p.row)), "\uFFFD")
+		row := r.text(p.row)
 		b.Rejects = append(b.Rejects, formats.RowError{Place: p.line, Reason: p.fault, Row: row})
 		b.Raw = append(b.Raw, row...) // It counts towards a full batch.
 		return
@@ -256,6 +223,7 @@ func (r *reader) add(b *formats.Batch, p *point) {
 	for _, which := range r.texts {
 		addCell(b, append(b.Raw, r.decode(p.texts[which])...))
 	}
+	r.columns.addCells(b, p.attributes)
 }
 
 // addCell makes a cell of what raw has beyond the batch's bytes.

@@ -66,7 +66,16 @@ type projection struct {
 	k0, falseEastingM, falseNorthingM  float64
 }
 
+// swiss is Hotine's projection along the parallel of its centre, which Trimble calls oblique conformal cylindrical.
+const swiss = "hotine-b"
+
+// dutchRD is the grid that JobXML names without its parameters: EPSG's conversion 19914.
+var dutchRD = projection{key: "oblique-stereographic", lat0Deg: 52 + 9./60 + 22.178/3600, lon0Deg: 5 + 23./60 + 15.5/3600, k0: 0.9999079, falseEastingM: 155000, falseNorthingM: 463000}
+
 func (s *system) setProjection(p projection) {
+	if p.key == swiss {
+		s.AzimuthDeg, s.SkewDeg = 90, 90
+	}
 	s.Projection, s.K0 = p.key, 1
 	s.Lat0Deg, s.Lon0Deg = s.need("origin latitude", p.lat0Deg), s.need("central meridian", p.lon0Deg)
 	s.FalseEastingM, s.FalseNorthingM = s.need("false easting", p.falseEastingM), s.need("false northing", p.falseNorthingM)
@@ -85,6 +94,19 @@ func (s *system) setProjection(p projection) {
 	}
 	if p.key == "mercator-a" && s.Lat0Deg != 0 {
 		s.refusef("its Mercator projection has an origin off the equator, which is not supported")
+	}
+}
+
+// setSouthWest follows the projection and the adjustments. The false origin is then a
+// westing and a southing, as a real South African file has it, and as in EPSG's method 9808.
+func (s *system) setSouthWest() {
+	if s.Projection != "tm" {
+		s.refusef("its axes count to the south and west, which is supported for the transverse Mercator only")
+	}
+	s.Projection = "tm-south"
+	s.doubt("south-west axes")
+	if s.PlaneScale != 0 {
+		s.doubt(fmt.Sprintf("horizontal adjustment on those axes, which turns them by %.4f°", math.Remainder(s.PlaneRotationDeg, 360)))
 	}
 }
 
@@ -166,7 +188,6 @@ func (s *system) setName(job string, names ...string) {
 
 // Reasons that both layouts have.
 const (
-	turnedAxes   = "its axes or azimuths count from the south or west, which is not supported"
 	groundScale  = "it has ground coordinates (a ground scale factor or offsets), which are not supported"
 	shiftGrid    = "it needs the shift grid %q, which is not in the file"
 	noProjection = "the job has no projection, so its grid has no place on the Earth; use source: local with control points, or name the source system"

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"hash/maphash"
 	"slices"
 	"strings"
 )
@@ -58,10 +59,14 @@ type tdefParser struct {
 	separator, missing []byte
 	fields             [][]byte
 	point              point
+	// stations has the hashes of the names met so far, and unlisted those that [Stations] lacks.
+	stations map[uint64]bool
+	seed     maphash.Seed
+	unlisted examples
 }
 
 // generalKeys are those that are read.
-var generalKeys = []string{"ProjCoordinateSystem", "ProjCoordinateZone", "CoordinateUnits", "ElevationHeightUnits", "AngularUnits", "MissingValue", "Separator"}
+var generalKeys = []string{"ProjCoordinateSystem", "ProjCoordinateZone", "CoordinateUnits", "ElevationHeightUnits", "DistanceUnits", "GPSVectors", "AngularUnits", "MissingValue", "Separator"}
 
 // tdefRecords names what the sections other than [Stations] hold.
 var tdefRecords = map[string]string{
@@ -71,7 +76,7 @@ var tdefRecords = map[string]string{
 }
 
 func parseTDEF(s source, j *job, emit func(*point) error) error {
-	p := &tdefParser{source: s, job: j, emit: emit, general: map[string]string{}}
+	p := &tdefParser{source: s, job: j, emit: emit, general: map[string]string{}, stations: map[uint64]bool{}, seed: maphash.MakeSeed()}
 	switch err := s.lines(p.read); {
 	case err != nil:
 		return err
@@ -79,6 +84,18 @@ func parseTDEF(s source, j *job, emit func(*point) error) error {
 		return incomplete(s.file, "it ends within its [General] section")
 	case p.section == "Stations":
 		j.notes.Warnf("the file ends within [Stations], where Trimble's software writes more sections; check that it was not cut short")
+	}
+	if j.baseline != nil {
+		return nil
+	}
+	const unadjusted = "the stations of a TDEF file may be unadjusted: they are converted as they were exported"
+	if vectors := j.notes.Ignored[tdefRecords["GPS"]]; vectors > 0 {
+		j.notes.Warnf("%s, and its %d vectors are not used; to adjust them to your control, set adjust in the job or run 'geowatchd adjust'", unadjusted, vectors)
+	} else {
+		j.notes.Noticef(unadjusted)
+	}
+	if e := p.unlisted; e.count > 0 {
+		j.notes.Warnf("%d points (%s) are keyed in or observed, but are not in [Stations] and are not converted; compute the project, and export it again", e.count, e.suchAs(bytes.Clone))
 	}
 	return nil
 }
@@ -103,13 +120,16 @@ func (p *tdefParser) read(number int64, line []byte) error {
 	case string(key) == "Station":
 		p.point.reset(number, line)
 		p.readStation(value)
+		if len(p.stations) < maxRememberedNames {
+			p.stations[maphash.Bytes(p.seed, p.point.texts[nameText])] = true
+		}
 		return p.emit(&p.point)
 	case p.section == "Stations":
 		p.point.reset(number, line)
 		p.point.failf("the line stands in [Stations] and does not start with Station=")
 		return p.emit(&p.point)
 	default:
-		p.job.notes.Ignore(cmp.Or(tdefRecords[p.section], "other records"), 1)
+		return p.readObservation(number, string(key), value)
 	}
 	return nil
 }
@@ -152,14 +172,12 @@ func (p *tdefParser) unit(key string) (metres float64, err error) {
 	return 0, fmt.Errorf("%s has %s=%.40q in [General]; the known units are meters, kilometers, international feet and US survey feet", p.file.Name, key, p.general[key])
 }
 
-func (p *tdefParser) readStation(value []byte) {
-	pt := &p.point
-	// A description may hold the separator. So may a name, but that moves the
-	// coordinates and the flags, which is then found out below.
+// split cuts a record into fields, the last of which takes all the rest. A missing one is nil.
+func (p *tdefParser) split(value []byte, last int) {
 	p.fields = p.fields[:0]
 	for more := true; more; {
 		field := value
-		if more = len(p.fields) < stationDescription; more {
+		if more = len(p.fields) < last; more {
 			field, value, more = bytes.Cut(value, p.separator)
 		}
 		if field = bytes.TrimSpace(field); bytes.Equal(field, p.missing) {
@@ -167,6 +185,13 @@ func (p *tdefParser) readStation(value []byte) {
 		}
 		p.fields = append(p.fields, field)
 	}
+}
+
+func (p *tdefParser) readStation(value []byte) {
+	pt := &p.point
+	// A description may hold the separator. So may a name, but that moves the
+	// coordinates and the flags, which is then found out below.
+	p.split(value, stationDescription)
 	f := p.fields
 	if len(f) < stationFields {
 		pt.failf("the station has %d fields where %d belong", len(f), stationFields)

@@ -2,8 +2,9 @@
 // Exchange Format (TDEF), Survey Controller files (DC) and JobXML. It exports
 // nothing: importing it registers the format "tgo".
 //
-// A file is read twice. The first pass finds the coordinate system, which may
-// follow the points, and counts what there is; the second gives the points.
+// The first pass over a file finds the coordinate system, which may follow the
+// points, and ranks the records of each name. Where observations must be reduced,
+// a second finds what that gives. The last gives the points.
 package tgo
 
 import (
@@ -19,16 +20,20 @@ import (
 )
 
 // jobExtensions are those that never belong to a plain point list.
-var jobExtensions = []string{".dc", ".cal", ".dsc", ".jxl"}
+var jobExtensions = []string{".dc", ".cal", ".dsc", ".jxl", ".job"}
+
+// binaryJob starts the controller's own file, whose layout is not public.
+const binaryJob = "Trimble General Survey Journal"
 
 func init() {
 	formats.Register(formats.Format{
 		Name:        "tgo",
 		Description: "Trimble job: TDEF, Survey Controller DC or JobXML, with its site calibration",
 		Extensions:  append([]string{".asc"}, jobExtensions...),
-		Sniff:       func(head []byte) bool { return recognise(head) != nil },
+		Sniff:       func(head []byte) bool { return recognise(head) != nil || isBinaryJob(head) },
 		Complete:    complete,
 		Open:        open,
+		Vectors:     readVectors,
 	})
 }
 
@@ -52,11 +57,16 @@ func recognise(head []byte) *layout {
 	return nil
 }
 
+func isBinaryJob(head []byte) bool { return bytes.HasPrefix(head, []byte(binaryJob)) }
+
 // inspect reads both ends of a file. The layout is nil for a plain point list.
 func inspect(f formats.File) (source, *layout, error) {
 	head, err := readAt(f, 0, min(f.SizeBytes, formats.SniffBytes))
 	if err != nil {
 		return source{}, nil, err
+	}
+	if isBinaryJob(head) {
+		return source{}, nil, fmt.Errorf("%s is a controller's binary job, which only Trimble's software reads; export JobXML (.jxl) from the controller or from Business Center, and use that", f.Name)
 	}
 	s, l := source{file: f, mark: markOf(head)}, recognise(head)
 	if l == nil && !slices.Contains(jobExtensions, f.Ext()) {

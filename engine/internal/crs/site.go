@@ -14,15 +14,17 @@ import (
 
 // Site is a site calibration. It converts from engine.Site, which documents its fields.
 type Site struct {
-	Name                                string
-	MetresPerUnit                       float64
-	SemiMajorM, InverseFlattening       float64
-	ShiftM                              [3]float64
-	RotationArcsec                      [3]float64
-	ScalePPM                            float64
-	Projection                          string
-	Lat0Deg, Lon0Deg, Lat1Deg, Lat2Deg  float64
-	K0, FalseEastingM, FalseNorthingM   float64
+	Name                               string
+	MetresPerUnit                      float64
+	SemiMajorM, InverseFlattening      float64
+	ShiftM                             [3]float64
+	RotationArcsec                     [3]float64
+	ScalePPM                           float64
+	Projection                         string
+	Lat0Deg, Lon0Deg, Lat1Deg, Lat2Deg float64
+	K0, FalseEastingM, FalseNorthingM  float64
+	// AzimuthDeg and SkewDeg serve Hotine's projection.
+	AzimuthDeg, SkewDeg                 float64
 	PlaneOriginEastM, PlaneOriginNorthM float64
 	PlaneShiftEastM, PlaneShiftNorthM   float64
 	PlaneRotationDeg, PlaneScale        float64
@@ -57,8 +59,7 @@ func NewSite(s Site) (*CRS, error) {
 
 func (s Site) conversion() (geodesy.Conversion, error) {
 	for _, m := range geodesy.Methods {
-		// A Site has no field for Hotine's azimuth.
-		if m.Key == s.Projection && m.Method != geodesy.HotineA && m.Method != geodesy.HotineB {
+		if m.Key == s.Projection {
 			c := geodesy.Conversion{
 				Method: m.Method, Lat0Deg: s.Lat0Deg, Lon0Deg: s.Lon0Deg,
 				K0: cmp.Or(s.K0, 1), FalseEastingM: s.FalseEastingM, FalseNorthingM: s.FalseNorthingM,
@@ -69,6 +70,9 @@ func (s Site) conversion() (geodesy.Conversion, error) {
 			}
 			if slices.Contains(m.Method.Parameters(), "lat2") {
 				c.Lat2Deg = s.Lat2Deg
+			}
+			if slices.Contains(m.Method.Parameters(), "azimuth") {
+				c.AzimuthDeg, c.SkewDeg = s.AzimuthDeg, s.SkewDeg
 			}
 			return c, nil
 		}
