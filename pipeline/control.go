@@ -44,6 +44,7 @@ func (j *Job) ControlPoints(ctx context.Context) (points []engine.ControlPoint, 
 
 func (j *Job) control(env formats.Env) *control.Loader {
 	c := j.Control
+	env.Geodesy = j.geodesy()
 	l := &control.Loader{
 		Table: c.Table, Source: c.Source, Target: c.Target, From: j.Source, To: j.Target, Options: c.Fit, Inverse: c.Inverse,
 		Env: env, Formats: j.registry(), Cache: &j.fits,
@@ -52,13 +53,16 @@ func (j *Job) control(env formats.Env) *control.Loader {
 			o.Axes, o.Height = system.Axes(crs), j.wantedHeight(crs)
 			return o
 		},
-		CheckSystem: func(stated *engine.CRS, declared formats.Declared, fileName string) error {
-			_, err := j.systemOf(stated, declared, fileName)
-			return err
-		},
+		CheckSystem: j.checkSystem,
 	}
 	if c.Inverse {
 		l.From, l.To = l.To, l.From
 	}
 	return l
+}
+
+// checkSystem refuses a control file that declares another system than the stated one.
+func (j *Job) checkSystem(stated *engine.CRS, declared formats.Declared, fileName string) error {
+	_, err := j.systemOf(stated, declared, fileName)
+	return err
 }

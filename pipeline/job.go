@@ -37,6 +37,10 @@ type Job struct {
 	ModelFiles []File
 	// ModelWarnings are what those files leave in doubt, for every report.
 	ModelWarnings []string
+	// ModelPairs are those that a calibration's file lists, for every report.
+	ModelPairs []formats.CalibrationPair
+	// Adjust is nil unless the deliveries are networks of GNSS vectors.
+	Adjust *Adjust
 
 	Heights engine.Heights
 	Read    Read
@@ -45,9 +49,9 @@ type Job struct {
 	// each has this job's Source, and its Formats, Read and Also do not count.
 	Also []*Job
 
-	systems system.Resolver
-	fits    control.Cache
-	routes  memo.Last[routeKey, *route]
+	systems        system.Resolver
+	fits, stations control.Cache
+	routes         memo.Last[routeKey, *route]
 }
 
 // Read is how a job reads.
@@ -123,7 +127,7 @@ func (j *Job) Validate() error {
 			return err
 		}
 	}
-	return nil
+	return j.validateAdjust()
 }
 
 func (j *Job) validateWrite() error {
@@ -241,6 +245,7 @@ func (j *Job) writer(reader formats.Format) (formats.Format, error) {
 func (j *Job) readOptions(env formats.Env) formats.ReadOptions {
 	o := j.Read.Options
 	o.Env, o.Axes, o.Height = env, system.Axes(j.Source), j.wantedHeight(j.Source)
+	o.Geodesy = j.geodesy()
 	o.IgnoreDeclared = j.Read.IgnoreDeclared || j.Source != nil && j.Source.Kind() == engine.Local
 	return o
 }

@@ -64,6 +64,10 @@ type Report struct {
 	// Notices put nothing in doubt, and leave the status as it is.
 	Notices []string           `json:"notices,omitempty"`
 	Fit     *engine.Adjustment `json:"fit,omitempty"`
+	// Network is set by a job with Adjust.
+	Network *Network `json:"network,omitempty"`
+	// Calibration lists the pairs of the site calibration that was used or read.
+	Calibration []formats.CalibrationPair `json:"calibration,omitempty"`
 }
 
 // Output is one main file that was written, or one archive.

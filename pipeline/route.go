@@ -79,6 +79,9 @@ func (j *Job) Check(ctx context.Context) (*Report, error) {
 		return nil, err
 	}
 	report, err := j.check(ctx)
+	if err == nil && j.Adjust != nil {
+		err = j.checkAdjust(formats.Env{Context: ctx}, report)
+	}
 	for _, job := range j.Also {
 		if err != nil {
 			break

@@ -49,6 +49,11 @@ func (j *Job) Run(ctx context.Context, task Task) (report *Report, err error) {
 	}
 	hashes := digest.Start(ctx, task.Input)
 	defer hashes.Stop()
+	if j.Adjust != nil {
+		if r.network, err = r.in.adjust(); err != nil {
+			return nil, err
+		}
+	}
 	if err := r.write(); err != nil {
 		return nil, err
 	}
@@ -66,6 +71,8 @@ type run struct {
 	files   formats.Sink
 	rejects rejects.Log
 	outputs []*output
+	// network is nil in a job without Adjust.
+	network *adjustment
 }
 
 func (j *Job) newRun(ctx context.Context, task Task, reader formats.Format) *run {

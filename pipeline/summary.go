@@ -32,6 +32,10 @@ func (r *run) report(inputs []File) *Report {
 		report.Notices = append(report.Notices, o.attributed(o.foldNotes(func(n *formats.Notes) []string { return n.Notices }), report.Notices)...)
 		report.addOutputs(o)
 	}
+	report.describeCalibration(first)
+	if r.network != nil {
+		r.network.describe(report, first.leading().Transformer)
+	}
 	return report
 }
 

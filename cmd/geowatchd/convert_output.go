@@ -104,6 +104,9 @@ func (c conversion) toFiles(cmd *cobra.Command, in formats.Delivery, name output
 		if job.Control != nil {
 			out.Inputs = append(out.Inputs, controlPaths(job.Control)...)
 		}
+		if job.Adjust != nil {
+			out.Inputs = append(out.Inputs, controlPaths(&pipeline.Control{Table: job.Adjust.Control})...)
+		}
 	}
 	result, err := c.into(cmd, pipeline.Task{Input: in, Output: out, Name: filepath.Base(name.stem)})
 	if err != nil {

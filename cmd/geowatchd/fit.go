@@ -98,7 +98,7 @@ func printRanking(w io.Writer, job *pipeline.Job, points []engine.ControlPoint, 
 	return report.Rankings(w, ranking)
 }
 
-func printJSON[T *engine.Adjustment | []engine.Ranking](w io.Writer, v T) error {
+func printJSON[T *engine.Adjustment | []engine.Ranking | *pipeline.Network](w io.Writer, v T) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
 	return encoder.Encode(v)

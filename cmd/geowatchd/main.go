@@ -47,6 +47,7 @@ func newRootCommand() *cobra.Command {
 		newCheckCommand(),
 		newConvertCommand(),
 		newFitCommand(),
+		newAdjustCommand(),
 		newPointCommand(),
 		newAngleCommand(),
 		newCRSCommand(),

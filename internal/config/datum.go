@@ -123,12 +123,7 @@ func readControl(v value, job *pipeline.Job) []place {
 		if !file.present() {
 			return nil
 		}
-		path := file.path()
-		open := func() (formats.Delivery, io.Closer, error) { return OpenDelivery(path, job.Formats) }
-		found := locate(file, path)
-		if file.checkFile(found.err); found.info != nil && !found.info.Mode().IsRegular() {
-			file.failf("%s is not a plain file; name a file of control points", path)
-		}
+		open, found := controlFile(file, job.Formats)
 		files = append(files, found)
 		return open
 	}
@@ -139,6 +134,15 @@ func readControl(v value, job *pipeline.Job) []place {
 		job.Control.Table = opener(control)
 	}
 	return files
+}
+
+func controlFile(file value, registry *formats.Registry) (pipeline.Opener, place) {
+	path := file.path()
+	found := locate(file, path)
+	if file.checkFile(found.err); found.info != nil && !found.info.Mode().IsRegular() {
+		file.failf("%s is not a plain file; name a file of control points", path)
+	}
+	return func() (formats.Delivery, io.Closer, error) { return OpenDelivery(path, registry) }, found
 }
 
 // readModelFile reads a saved fit or a site calibration.
@@ -185,6 +189,9 @@ func loadModel(in formats.Delivery, job *pipeline.Job, inverse bool) (name strin
 	}
 	site, warnings, err := pipeline.ReadSite(job.Formats, in)
 	if err != nil {
+		return "", err
+	}
+	if job.ModelPairs, err = pipeline.ReadCalibrationPairs(job.Formats, in); err != nil {
 		return "", err
 	}
 	job.ModelWarnings = warnings

@@ -23,7 +23,7 @@ const (
 )
 
 var (
-	conversionKeys = []string{"read", "source", "datum", "target", "heights", "write"}
+	conversionKeys = []string{"read", "source", "datum", "target", "heights", "write", "adjust"}
 	readOptionKeys = []string{"columns", "encoding", "angles", "delimiter", "decimal", "quotes", "sheet"}
 	readKeys       = append([]string{"format", "bad_rows", "prj", "swap"}, readOptionKeys...)
 	angleStyles    = []string{"dd", "dms", "packed", "rad", "gon"}
@@ -145,7 +145,7 @@ func (c *Config) readConversion(v value) (*pipeline.Job, []place) {
 		}
 		datum.check(err)
 	}
-	return job, files
+	return job, append(files, readAdjust(v.at("adjust"), job)...)
 }
 
 func (c *Config) readSettings(v value) pipeline.Read {

@@ -59,14 +59,14 @@ func (d *Daemon) announce(cfg *config.Config) {
 
 func temporary(path string) bool { return within("/tmp", path) || within("/var/tmp", path) }
 
-// checkControl fits a job's model, if it has control points.
+// checkControl reads a job's control points, if it has any, and fits its model.
 func checkControl(ctx context.Context, j *config.Job) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("internal error: %v; please report it with the control points", cause)
 		}
 	}()
-	if j.Missing == nil && j.Pipeline.Control != nil {
+	if j.Missing == nil && (j.Pipeline.Control != nil || j.Pipeline.Adjust != nil) {
 		_, err = j.Pipeline.Check(ctx)
 	}
 	return err

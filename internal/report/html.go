@@ -13,8 +13,11 @@ import (
 //go:embed report.html
 var pageSource string
 
+//go:embed network.html
+var networkSource string
+
 var pageTemplate = sync.OnceValues(func() (*template.Template, error) {
-	return template.New("report").Funcs(template.FuncMap{"rows": htmlRows, "text": printable}).Parse(pageSource)
+	return template.New("report").Funcs(template.FuncMap{"rows": htmlRows, "text": printable}).Parse(networkSource + pageSource)
 })
 
 type htmlPage struct {
@@ -23,6 +26,8 @@ type htmlPage struct {
 	Figures, Summary, Model, Statistics, Files              []fact
 	Parameters, Residuals, Tests                            table
 	Plot                                                    plot
+	Adjustment                                              *networkPage
+	Pairs                                                   []section
 }
 
 func renderHTML(b *bytes.Buffer, r *pipeline.Report) error {
@@ -30,12 +35,17 @@ func renderHTML(b *bytes.Buffer, r *pipeline.Report) error {
 	if err != nil {
 		return err
 	}
-	a := r.Fit
-	return t.Execute(b, htmlPage{
-		Report: r, Title: title(r), Verdict: verdict(r), FitVerdict: fitVerdict(a), ResidualsTitle: residualsTitle(a), TestsLegend: testsLegend,
-		Figures: keyFigures(a), Summary: summaryFacts(r), Model: modelFacts(a), Statistics: statisticFacts(a), Files: fileFacts(r),
-		Parameters: parameterTable(a), Residuals: residualTable(a), Tests: testTable(a), Plot: newPlot(r),
-	})
+	p := htmlPage{Report: r, Title: title(r), Verdict: verdict(r), Summary: summaryFacts(r), Files: fileFacts(r)}
+	p.Pairs = []section{calibrationSection(r.Calibration, shortName).cut(50, "the text report")}
+	if r.Network != nil {
+		p.Adjustment = newNetworkPage(r.Network)
+	}
+	if a := r.Fit; a != nil {
+		p.FitVerdict, p.ResidualsTitle, p.TestsLegend = fitVerdict(a), residualsTitle(a), testsLegend
+		p.Figures, p.Model, p.Statistics = keyFigures(a), modelFacts(a), statisticFacts(a)
+		p.Parameters, p.Residuals, p.Tests, p.Plot = parameterTable(a), residualTable(a), testTable(a), newPlot(r)
+	}
+	return t.Execute(b, p)
 }
 
 func keyFigures(a *engine.Adjustment) []fact {

@@ -29,7 +29,7 @@ func Write(sink formats.Sink, r *pipeline.Report) error {
 		{delivery.ReportHTML, true, renderHTML},
 		{delivery.ReportJSON, false, renderJSON},
 	} {
-		if file.needFit && r.Fit == nil {
+		if file.needFit && r.Fit == nil && r.Network == nil {
 			continue
 		}
 		b.Reset()

@@ -10,8 +10,12 @@ import (
 	"geowatchd/pipeline"
 )
 
-// residualsCSV writes a row for each control point. What is unknown is empty.
+// residualsCSV writes a row for each vector of a network, or else for each control
+// point. What is unknown is empty.
 func residualsCSV(b *bytes.Buffer, r *pipeline.Report) error {
+	if r.Network != nil {
+		return vectorsCSV(b, r.Network)
+	}
 	a := r.Fit
 	axes, decimals := len(a.Axes), lengthDecimals(a)
 	each := func(prefix string, suffixes []string) (names []string) {

@@ -26,13 +26,20 @@ func (p page) delivery(r *pipeline.Report) {
 	if r.Fit != nil {
 		p.facts([]fact{{"Fit", fitVerdict(r.Fit)}})
 	}
+	if r.Network != nil {
+		p.facts([]fact{{"Network", networkVerdict(r.Network)}})
+	}
 	p.facts(summaryFacts(r))
 	p.list("Warnings", r.Warnings, false)
 	p.list("Notices", r.Notices, false)
 	p.list("Steps", r.Steps, true)
+	if r.Network != nil {
+		p.network(r.Network)
+	}
 	if r.Fit != nil {
 		p.fit(r.Fit)
 	}
+	p.sections(calibrationSection(r.Calibration, wholeName))
 	p.heading("Files")
 	p.facts(fileFacts(r))
 	if r.PROJ != "" {

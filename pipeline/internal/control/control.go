@@ -46,6 +46,7 @@ type Loader struct {
 type Cache struct {
 	fit      memo.Last[string, *Fit]
 	register memo.Last[string, *Register]
+	stations memo.Last[string, *Stations]
 	// loaded is true once the files have been read, so that a change is a save.
 	loaded atomic.Bool
 }

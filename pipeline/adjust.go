@@ -1,0 +1,166 @@
+package pipeline
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"geowatchd/engine"
+	"geowatchd/engine/network"
+	"geowatchd/formats"
+	"geowatchd/pipeline/internal/adjust"
+	"geowatchd/pipeline/internal/control"
+	"geowatchd/pipeline/internal/system"
+)
+
+// Adjust makes each delivery a network of GNSS vectors. Its adjusted stations,
+// in the job's source system, then pass through the job like any points.
+type Adjust struct {
+	// Control is a file of named points in the job's source system.
+	Control Opener
+	// Read is passed to the reader of that file.
+	Read formats.ReadOptions
+	// Datum or Model leads from the source system to WGS 84, the vectors' frame.
+	// Without either, the job's own does if its target is on WGS 84, and else "auto".
+	Datum   []string
+	Model   *engine.Model
+	Options network.Options
+}
+
+// Network is the adjustment of a delivery's vectors.
+type Network struct {
+	network.Result
+	// Stations stands in for that of the Result.
+	Stations []NetworkStation `json:"stations"`
+	// System is that of the stations' Coordinates: the job's target.
+	System string `json:"system"`
+	// Frame lists the steps that took the control into the vectors' frame.
+	Frame []string `json:"frame"`
+	// Angular is true where the first two Coordinates are angles.
+	Angular bool `json:"-"`
+}
+
+// NetworkStation is an adjusted station, with where it ends up.
+type NetworkStation struct {
+	network.Station
+	// Coordinates is nil for a station that has no place in the target.
+	Coordinates *[3]float64 `json:"coordinates"`
+}
+
+func (j *Job) validateAdjust() error {
+	a := j.Adjust
+	switch {
+	case a == nil:
+		return nil
+	case a.Control == nil:
+		return keyError("adjust.control", "an adjustment needs control; name a file of known stations")
+	case len(a.Datum) > 0 && a.Model != nil:
+		return errors.New("the job's Adjust has both Datum and Model")
+	}
+	if err := a.Options.Validate(); err != nil {
+		return keyError("adjust", err.Error())
+	}
+	return nil
+}
+
+// wayToFrame returns the way from the source system to WGS 84.
+func (j *Job) wayToFrame() engine.Options {
+	way := engine.Options{Datum: j.Adjust.Datum, Model: j.Adjust.Model}
+	if len(way.Datum) == 0 && way.Model == nil && !j.isAuto() && adjust.OnWGS84(j.Target) {
+		if way.Datum, way.Model = j.Datum, j.Model; j.Saved != nil {
+			way.Model = j.Saved.Fitted()
+		}
+	}
+	return way
+}
+
+func (j *Job) networkControl(env formats.Env, source *engine.CRS) (*control.Stations, error) {
+	loader := control.Loader{
+		Target: j.Adjust.Control, To: source, Env: env, Formats: j.registry(), Cache: &j.stations,
+		ReadOptions: func(crs *engine.CRS) formats.ReadOptions {
+			o := j.Adjust.Read
+			if o.Axes, o.Height = system.Axes(crs), system.HeightKind(crs); o.Height == "" && crs.Kind() != engine.Local {
+				o.Height = formats.Ellipsoidal
+			}
+			return o
+		},
+		CheckSystem: j.checkSystem,
+	}
+	return loader.Stations()
+}
+
+// checkAdjust reads the control, and words the step.
+func (j *Job) checkAdjust(env formats.Env, report *Report) error {
+	if j.Adjust == nil {
+		return nil
+	}
+	step := "Each delivery's vectors are adjusted to the control stations that they reach."
+	if j.Source != nil {
+		stations, err := j.networkControl(env, j.Source)
+		if err != nil {
+			return err
+		}
+		step = fmt.Sprintf("Each delivery's vectors are adjusted to those of the %d control stations in %s that they reach.", len(stations.Stations), stations.FileName)
+		report.Control = append(filesOf(stations.Files), report.Control...)
+		report.warn(stations.Warnings...)
+		if err := adjust.CheckWay(j.Source, j.wayToFrame()); err != nil {
+			return err
+		}
+	}
+	report.Steps = append([]string{step}, report.Steps...)
+	return nil
+}
+
+// adjustment is the network of one Run.
+type adjustment struct {
+	adjust.Task
+	*adjust.Adjusted
+}
+
+// adjust adjusts the delivery, and makes the input read its stations in place of the file.
+func (in *input) adjust() (a *adjustment, err error) {
+	j := in.job
+	a = &adjustment{Task: adjust.Task{Name: in.fileName(), Way: j.wayToFrame(), Options: j.Adjust.Options, Notes: &in.notes}}
+	if a.Survey, err = adjust.ReadVectors(in.format, withProgress(in.task.Input, in.task.Progress), in.options(&in.notes)); err != nil {
+		return nil, err
+	}
+	// Vectors are on no grid, so what the file says of its own counts only under source: file.
+	if j.Source != nil {
+		a.Survey.Declared = formats.Declared{}
+	} else if doubt := a.Survey.Declared.Doubt; doubt != "" {
+		in.notes.Warnf("%s", doubt)
+	}
+	if a.Source, err = j.systemOf(j.Source, a.Survey.Declared, a.Name); err != nil {
+		return nil, err
+	}
+	if a.Task.Control, err = j.networkControl(in.env, a.Source); err != nil {
+		return nil, err
+	}
+	if a.Adjusted, err = a.Run(in.env.Context); err != nil {
+		return nil, err
+	}
+	in.format = formats.Format{Name: in.format.Name, Open: func(formats.Delivery, formats.ReadOptions) (formats.Reader, error) {
+		return a.Task.Stations(a.Adjusted), nil
+	}}
+	return a, nil
+}
+
+// describe adds the network to the report of its stations' conversion, which went by t.
+func (a *adjustment) describe(report *Report, t *engine.Transformer) {
+	n := &Network{Result: *a.Result, System: report.Target, Frame: append([]string{}, a.Steps...), Angular: t.Result().DegreesPerUnit() != 0}
+	x, y, z := slices.Clone(a.Points[0]), slices.Clone(a.Points[1]), slices.Clone(a.Points[2])
+	t.Transform(x, y, z)
+	for i, s := range n.Result.Stations {
+		station := NetworkStation{Station: s}
+		if sum := x[i] + y[i] + z[i]; sum-sum == 0 {
+			station.Coordinates = &[3]float64{x[i], y[i], z[i]}
+		}
+		n.Stations = append(n.Stations, station)
+	}
+	report.Network, report.Control = n, append(filesOf(a.Task.Control.Files), report.Control...)
+	report.Steps = append([]string{fmt.Sprintf("Adjust %d GNSS vectors to %d control stations", len(n.Vectors), len(n.Control))}, report.Steps...)
+	others := report.Warnings
+	report.Warnings = []string{}
+	report.warn(slices.Concat(n.Warnings, a.Task.Control.Warnings, others)...)
+	report.Notices = slices.Concat(n.Notes, report.Notices)
+}
