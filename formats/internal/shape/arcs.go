@@ -61,6 +61,11 @@ func ArcThrough(x, y [3]float64) (a Arc, ok bool) {
 	return a, true
 }
 
+// ArcAt is ArcThrough for the vertices around one of Batch.ArcMiddles.
+func ArcAt(b *formats.Batch, middle int32) (a Arc, ok bool) {
+	return ArcThrough([3]float64(b.X[middle-1:]), [3]float64(b.Y[middle-1:]))
+}
+
 // At returns the point at an angle from the arc's start.
 func (a Arc) At(turnRad float64) (x, y float64) {
 	sin, cos := math.Sincos(a.StartRad + turnRad)

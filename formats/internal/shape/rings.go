@@ -34,6 +34,12 @@ func doubleArea(b *formats.Batch, v formats.Span) float64 {
 	for i := 2; i < len(x); i++ {
 		sum += (x[i-1]-x[0])*(y[i]-y[0]) - (x[i]-x[0])*(y[i-1]-y[0])
 	}
+	for _, middle := range ArcMiddles(b, v) {
+		// Each of an arc's two chords cuts off a segment of the circle.
+		if a, ok := ArcAt(b, middle); ok {
+			sum += a.Radius * a.Radius * (a.SweepRad - math.Sin(a.MiddleRad) - math.Sin(a.SweepRad-a.MiddleRad))
+		}
+	}
 	return sum
 }
 
@@ -95,9 +101,37 @@ func AppendRings(dst []PolygonRing, b *formats.Batch, f *formats.Feature) []Poly
 	if f.Parts.Len() == 1 {
 		return append(dst, PolygonRing{Vertices: b.Parts[f.Parts.Start].Vertices})
 	}
+	if len(ArcMiddles(b, f.Vertices)) > 0 {
+		return appendCurvedRings(dst, b, f)
+	}
 	var few [16]ring
 	for _, r := range groupRings(few[:0], b, f) {
 		dst = append(dst, PolygonRing{r.vertices, r.hole})
+	}
+	return dst
+}
+
+// appendCurvedRings groups rings by a copy with lines for arcs, since a hole may lie in an arc's bulge.
+func appendCurvedRings(dst []PolygonRing, b *formats.Batch, f *formats.Feature) []PolygonRing {
+	v, parts := f.Vertices, b.Parts[f.Parts.Start:f.Parts.End]
+	lines := &formats.Batch{X: slices.Clone(b.X[v.Start:v.End]), Y: slices.Clone(b.Y[v.Start:v.End])}
+	lines.Features = []formats.Feature{{Vertices: formats.Span{End: int32(v.Len())}, Parts: formats.Span{End: int32(len(parts))}}}
+	for _, p := range parts {
+		lines.Parts = append(lines.Parts, formats.Part{Vertices: formats.Span{Start: p.Vertices.Start - v.Start, End: p.Vertices.End - v.Start}})
+	}
+	for _, middle := range ArcMiddles(b, v) {
+		lines.ArcMiddles = append(lines.ArcMiddles, middle-v.Start)
+	}
+	size := max(slices.Max(lines.X)-slices.Min(lines.X), slices.Max(lines.Y)-slices.Min(lines.Y))
+	if _, ok := StraightenLast(lines, 1e-5*size); !ok {
+		lines = &formats.Batch{X: b.X, Y: b.Y, Parts: parts, Features: []formats.Feature{{Vertices: v, Parts: formats.Span{End: int32(len(parts))}}}}
+	}
+	given := map[formats.Span]formats.Span{}
+	for i, p := range lines.Parts {
+		given[p.Vertices] = parts[i].Vertices
+	}
+	for _, r := range groupRings(nil, lines, &lines.Features[0]) {
+		dst = append(dst, PolygonRing{given[r.vertices], r.hole})
 	}
 	return dst
 }

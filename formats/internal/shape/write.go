@@ -156,16 +156,9 @@ func (p *printer) patches(dst []byte, parts []formats.Part) []byte {
 }
 
 func (p *printer) triangles(dst []byte, part formats.Part) []byte {
-	v := part.Vertices
-	for third := v.Start + 2; third < v.End; third++ {
-		first, second := third-2, third-1
-		if part.PatchType == TriangleFan {
-			first = v.Start
-		} else if (third-v.Start)%2 == 1 {
-			first, second = second, first // keeps a strip's triangles facing one way
-		}
+	for corners := range Triangles(part) {
 		dst = append(separate(dst), "(("...)
-		for _, i := range [...]int32{first, second, third, first} {
+		for _, i := range corners {
 			dst = p.vertex(dst, i)
 		}
 		dst = append(dst, "))"...)
