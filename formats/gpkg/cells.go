@@ -123,10 +123,6 @@ func (c *outputColumn) bind(s *sqlite.Stmt, parameter int, cell []byte) error {
 		return s.BindInt64(parameter, n)
 	case c.Type == formats.Number:
 		v, _ := decimal.Parse(cell)
-		// A cell has as few digits as tell one float of 32 bits from the next.
-		if c.Bits == 32 && strconv.FormatFloat(v, 'f', -1, 32) == string(cell) {
-			v = float64(float32(v))
-		}
 		return s.BindFloat(parameter, v)
 	case c.Type == formats.Logical:
 		return s.BindBool(parameter, cell[0] == 't')

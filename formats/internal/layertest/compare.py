@@ -6,6 +6,7 @@ Usage: compare.py INPUT OUTPUT [moved] [skip=LAYER]...
 import math
 import re
 import sqlite3
+import struct
 import sys
 
 from osgeo import gdal, ogr
@@ -83,8 +84,14 @@ def fields(layer):
 
 
 def values(feature):
-    """GDAL takes a geodatabase's times for UTC, which the file says only of those that track edits."""
-    return {name: re.sub(r"\+00$", "", v) if isinstance(v, str) and ".gdb" in source else v for name, v in feature.items().items()}
+    cells = feature.items()
+    for name, cell in cells.items():
+        if cell is not None and feature.GetFieldDefnRef(name).GetSubType() == ogr.OFSTFloat32:
+            cells[name] = struct.pack("f", cell)
+        elif isinstance(cell, str) and ".gdb" in source:
+            # GDAL takes a geodatabase's times for UTC, which the file says only of those that track edits.
+            cells[name] = cell.removesuffix("+00")
+    return cells
 
 
 def check_index(db, layer):
