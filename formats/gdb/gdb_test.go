@@ -193,8 +193,18 @@ func TestLossesAreCounted(t *testing.T) {
 	if _, err := layertest.Rows("gdb", survey(t).folder(), formats.ReadOptions{Env: formats.Env{Notes: notes}}); err != nil {
 		t.Fatal(err)
 	}
-	if want := map[string]int64{"domains": 1, "feature datasets, whose layers are kept": 1, "arcs, which became lines within 1 mm": 1}; !maps.Equal(notes.Lost, want) {
+	if want := map[string]int64{"domains": 1, "relationships": 1, "metadata records": 1, "feature datasets, whose layers are kept": 1, "arcs, which became lines within 1 mm": 2}; !maps.Equal(notes.Lost, want) {
 		t.Errorf("lost %v, want %v", notes.Lost, want)
+	}
+}
+
+func TestIDsThatCannotBeToldAreLeftOut(t *testing.T) {
+	// The index becomes one of 64-bit ids, whose trailer has the size of its list of gaps where this has a count.
+	all, notes := survey(t), new(formats.Notes)
+	all[pegs+"x"][0] = 4
+	rows, err := layertest.Rows("gdb", all.folder(), formats.ReadOptions{Env: formats.Env{Notes: notes}, Sheet: "pegs"})
+	if err != nil || len(rows["pegs"]) != 3 || rows["pegs"][1] != strings.Repeat("|NULL", 8) || notes.Lost["object ids"] != 3 || len(notes.Warnings) != 1 {
+		t.Errorf("got %q, %+v and %v", rows, notes, err)
 	}
 }
 

@@ -3,7 +3,9 @@ package gpkg
 import (
 	"errors"
 	"maps"
+	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"geowatchd/formats"
@@ -117,5 +119,23 @@ func TestWhatOtherFormatsLoseIsCounted(t *testing.T) {
 	}
 	if len(rows) != 1 || !maps.Equal(notes.Lost, want) {
 		t.Errorf("%d layers, and lost %v", len(rows), notes.Lost)
+	}
+}
+
+func TestABadShapeIsABadRow(t *testing.T) {
+	for blob, want := range map[string]string{
+		inSource + wkb(little, 3, 1, 3, 0.0, 0.0, 0.0, 1.0, 1.0, 0.0):        "POLYGON ((0 0,0 1,1 0,0 0))|2|B",
+		inSource + wkb(little, 2, 0x7fffffff, 0.0, 0.0):                      "feature 2: the shape is shorter than it announces",
+		inSource + wkb(little, 8, 2, 0.0, 0.0, 1.0, 1.0):                     "even number of vertices",
+		inSource + wkb(little, 1, 0.0, math.Inf(1)):                          "no coordinates; repair the geometry\n  the feature reads: 2,B",
+		inSource + wkb(little, 6, 1, little, 1, 0.0, 0.0):                    "cannot stand there",
+		inSource + wkb(little, 4, 1, little, 1001, 0.0, 0.0, 0.0):            "only some parts",
+		inSource + strings.Repeat(wkb(little, 7, 1), 40) + wkb(little, 7, 0): "more than 32 deep",
+		"475000211F6E0000" + wkb(little, 1, 0.0, 0.0):                        "vendor's own type",
+	} {
+		rows, _ := mustRead(t, build(t, pegs+"UPDATE pegs SET geom = x'"+blob+"' WHERE fid = 2"))
+		if wantText(t, rows["pegs"], want); len(rows["pegs"]) != 3 {
+			t.Errorf("a row is lost: %q", rows)
+		}
 	}
 }

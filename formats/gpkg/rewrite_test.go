@@ -154,6 +154,12 @@ func TestEditsInTheLogAreKept(t *testing.T) {
 	}
 }
 
+func TestALogTrimmedToItsLimitIsWhole(t *testing.T) {
+	rows, _ := mustRead(t, build(t, pegs+`PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 32768;
+		CREATE TABLE grown AS SELECT randomblob(90000); PRAGMA wal_checkpoint; UPDATE pegs SET name = 'edited'`))
+	wantText(t, rows["pegs"], "2|edited")
+}
+
 func TestAnOpenTransactionIsWaitedFor(t *testing.T) {
 	if err := readError(build(t, pegs+"BEGIN; DELETE FROM pegs")); !errors.Is(err, formats.ErrIncomplete) {
 		t.Errorf("got %v", err)

@@ -45,10 +45,15 @@ add("pegs", ogr.wkbPoint, ["POINT (1 2)", None, "POINT (9 9)", "POINT (-3.5 4)"]
 add("owners", ogr.wkbNone, [None], [("name", ogr.OFTString, 0)], [["Müller"]])
 add("heights", ogr.wkbPointZM, ["POINT ZM (1 2 -3 4)"], options=["FEATURE_DATASET=control"])
 add("stations", ogr.wkbMultiPointM, ["MULTIPOINT M (0 0 1,5 5 2)"])
-add("roads", ogr.wkbMultiLineStringZM, ["MULTILINESTRING ZM ((0 0 1 10,5 5 2 20),(7 7 0 0,6 8 1 1))"])
+add("roads", ogr.wkbMultiLineStringZM, ["MULTILINESTRING ZM ((0 0 1 10,5 5 2 20),(7 7 0 0,6 8 1 1))", "CIRCULARSTRING ZM (0 0 1 10,1 1 2 15,2 0 3 20)"])
 add("parcels", ogr.wkbMultiPolygon, [
     "MULTIPOLYGON (((0 0,0 9,9 9,9 0,0 0),(1 1,2 2,1 2,1 1)),((20 0,21 1,21 0,20 0)))",
     "MULTISURFACE (CURVEPOLYGON (COMPOUNDCURVE (CIRCULARSTRING (0 0,10 10,20 0),(20 0,0 0)),(2 4,3 4,3 6,2 4)))"])
 add("nothing", ogr.wkbMultiPolygon25D, [])
 # This layer has a row larger than one read, and most of the zip's bytes.
 add("contours", ogr.wkbMultiLineString, ["LINESTRING (%s)" % ",".join("%d %f" % (i, 9000 * math.sin(i * i)) for i in range(n)) for n in (2, 5000, 300)])
+ownership = gdal.Relationship("ownership", "owners", "pegs", gdal.GRC_ONE_TO_MANY)
+ownership.SetLeftTableFields(["name"])
+ownership.SetRightTableFields(["text"])
+out = None
+assert gdal.OpenEx(sys.argv[1], gdal.OF_VECTOR | gdal.OF_UPDATE).AddRelationship(ownership)

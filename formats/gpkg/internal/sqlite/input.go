@@ -109,7 +109,7 @@ func inspect(d formats.Delivery) (in input, err error) {
 }
 
 func (in *input) findSideFiles(files []formats.File, logged bool) error {
-	const journalHeaderBytes, logHeaderBytes, frameHeaderBytes = 28, 32, 24
+	const journalHeaderBytes = 28
 	for _, f := range files {
 		switch {
 		case f.SizeBytes == 0:
@@ -123,17 +123,31 @@ func (in *input) findSideFiles(files []formats.File, logged bool) error {
 		case strings.HasSuffix(f.Ext(), "-wal") && !logged:
 			in.strayLog = true
 		case strings.HasSuffix(f.Ext(), "-wal"):
-			// SQLite would take the edits before a cut, and silently drop the rest.
-			frameBytes := frameHeaderBytes + in.pageBytes
-			cut, err := zerosAt(f, max(0, f.SizeBytes-frameBytes), min(f.SizeBytes, frameBytes))
-			if err != nil {
+			in.log = f
+			if err := in.checkLog(); err != nil {
 				return err
 			}
-			if cut || (f.SizeBytes-logHeaderBytes)%frameBytes != 0 {
-				return incomplete(f, "it ends within a page")
-			}
-			in.log = f
 		}
+	}
+	return nil
+}
+
+// checkLog finds a log that is cut, of which SQLite would take the first edits and
+// silently drop the rest. A log is also reused from its start, under a new salt, and
+// what is left of the old frames may be cut anywhere.
+func (in *input) checkLog() error {
+	const headerBytes, saltAt, frameHeaderBytes, frameSaltAt = 32, 16, 24, 8
+	frameBytes, bodyBytes := frameHeaderBytes+in.pageBytes, in.log.SizeBytes-headerBytes
+	var salt, lastSalt [8]byte
+	if err := readAt(in.log, salt[:], saltAt); err != nil || bodyBytes == 0 {
+		return err
+	}
+	lastFrameAt := headerBytes + max(bodyBytes-frameHeaderBytes, 0)/frameBytes*frameBytes
+	if err := readAt(in.log, lastSalt[:], lastFrameAt+frameSaltAt); err != nil {
+		return err
+	}
+	if lastSalt == [8]byte{} || lastSalt == salt && bodyBytes%frameBytes != 0 {
+		return incomplete(in.log, "its last edits are cut off")
 	}
 	return nil
 }
