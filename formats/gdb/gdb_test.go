@@ -77,12 +77,7 @@ func read(d formats.Delivery) (map[string][]string, error) {
 
 func TestFormat(t *testing.T) {
 	f, _ := formats.Default().Lookup("gdb")
-	open := f.Open
-	f.Open = func(d formats.Delivery, o formats.ReadOptions) (formats.Reader, error) {
-		o.Sheet = "contours"
-		return open(d, o)
-	}
-	formattest.Run(t, f, layertest.Load(t, "testdata/survey.gdb.zip"))
+	formattest.Run(t, f, layertest.Load(t, "testdata/sample.zip"))
 }
 
 // The values are those of testdata/generate.py.

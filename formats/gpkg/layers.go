@@ -78,7 +78,9 @@ func (all *layers) compile(l *layer) error {
 
 // countLosses counts what only a GeoPackage that is rewritten keeps.
 func (all *layers) countLosses(notes *formats.Notes) error {
-	notes.Lose("layers of tiles or elevations", int64(len(all.rasters)))
+	if notes.Lose("layers of tiles or elevations", int64(len(all.rasters))); len(all.rasters) > 0 {
+		notes.Warnf("tiles and elevation grids are left out: %s", layered.List(all.rasters))
+	}
 	counted := names{}
 	for _, t := range []struct{ table, what, count string }{
 		{stylesTable, "layer styles", "*"},
@@ -101,10 +103,15 @@ func (all *layers) countLosses(notes *formats.Notes) error {
 	for _, name := range all.rasters {
 		counted.add(name)
 	}
+	var unlisted []string
 	for name, o := range all.objects {
 		if o.kind == storedTable && !counted[name] && !isReserved(name) && !strings.HasPrefix(name, "nga_") {
-			notes.Lose("tables that are not listed as layers", 1)
+			unlisted = append(unlisted, o.name)
 		}
+	}
+	if notes.Lose("tables that are not listed as layers", int64(len(unlisted))); len(unlisted) > 0 {
+		slices.Sort(unlisted)
+		notes.Warnf("tables that gpkg_contents does not list are left out: %s", layered.List(unlisted))
 	}
 	return nil
 }

@@ -1,7 +1,7 @@
 """Has GDAL write a file geodatabase with every kind of shape and field that it knows.
 
 Usage: generate.py FOLDER.gdb [OPTION=VALUE]...
-survey.gdb.zip is such a folder, zipped, from GDAL 3.6.2.
+survey.gdb.zip is such a folder, zipped, from GDAL 3.6.2, and sample.zip its layer contours alone.
 """
 import math
 import sys
@@ -50,7 +50,7 @@ add("parcels", ogr.wkbMultiPolygon, [
     "MULTIPOLYGON (((0 0,0 9,9 9,9 0,0 0),(1 1,2 2,1 2,1 1)),((20 0,21 1,21 0,20 0)))",
     "MULTISURFACE (CURVEPOLYGON (COMPOUNDCURVE (CIRCULARSTRING (0 0,10 10,20 0),(20 0,0 0)),(2 4,3 4,3 6,2 4)))"])
 add("nothing", ogr.wkbMultiPolygon25D, [])
-# This layer has a row larger than one read, and most of the zip's bytes.
+# This layer has a row larger than one read.
 add("contours", ogr.wkbMultiLineString, ["LINESTRING (%s)" % ",".join("%d %f" % (i, 9000 * math.sin(i * i)) for i in range(n)) for n in (2, 5000, 300)])
 ownership = gdal.Relationship("ownership", "owners", "pegs", gdal.GRC_ONE_TO_MANY)
 ownership.SetLeftTableFields(["name"])
