@@ -16,9 +16,34 @@ import (
 func (o *output) readOptions(notes *formats.Notes) formats.ReadOptions {
 	options, source := o.in.options(notes), o.in.job.Source
 	options.Height = o.job.wantedHeight(source)
-	// A circle on a grid is none in degrees.
-	options.Arcs = o.format.Holds.Arcs && (o.job.Target.Kind() == engine.Geographic) == (source != nil && source.Kind() == engine.Geographic)
+	options.Arcs = o.format.Holds.Arcs && (source == nil || o.keepsCircles(source))
 	return options
+}
+
+// keepsCircles is false between a grid and degrees: a circle in one is none in the other.
+func (o *output) keepsCircles(source *engine.CRS) bool {
+	return (source.Kind() == engine.Geographic) == (o.job.Target.Kind() == engine.Geographic)
+}
+
+// openLayer starts a layer's main pass. Under source: file, only the open layer tells whether its arcs can stay.
+func (o *output) openLayer(l *layer) (formats.Reader, error) {
+	options := o.readOptions(&l.notes)
+	if o.settings.Columns == nil {
+		options.NativeFor = o.format.Name
+	}
+	in, err := o.in.open(l.name, options)
+	if err != nil || !in.Schema().HasArcs {
+		return in, err
+	}
+	// A system that cannot be used is reported when the layer is added.
+	if source, _ := o.in.systemOf(l.name, in.Schema()); source == nil || o.keepsCircles(source) {
+		return in, nil
+	}
+	if err := in.Close(); err != nil {
+		return nil, err
+	}
+	l.notes, options.Arcs = formats.Notes{}, false
+	return o.in.open(l.name, options)
 }
 
 // streamLayers reads each layer into features, moves them, and writes them.
@@ -55,11 +80,7 @@ func (o *output) streamLayers() (err error) {
 }
 
 func (o *output) streamLayer(l *layer, shared *sharedFile) (err error) {
-	options := o.readOptions(&l.notes)
-	if o.settings.Columns == nil {
-		options.NativeFor = o.format.Name
-	}
-	in, err := o.in.open(l.name, options)
+	in, err := o.openLayer(l)
 	if err != nil {
 		return err
 	}

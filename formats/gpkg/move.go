@@ -58,24 +58,20 @@ func (r *rewriter) moveLayer(l *layer) error {
 	if err := r.db.Do(func() error { return r.prepare(m, l, mover) }); err != nil {
 		return err
 	}
-	arcs := arcCheck{mover: mover}
 	for m.shapes.rows < l.census.rows {
 		if err := r.db.Do(m.read); err != nil {
 			return err
 		}
-		arcs.before(&m.batch)
 		if err := mover.Move(&m.batch); err != nil {
 			return err
 		}
 		if r.Output == nil {
 			continue
 		}
-		arcs.after(&m.batch)
 		if err := r.db.Do(m.write); err != nil {
 			return err
 		}
 	}
-	arcs.tell(r.Read.Notes, l.name)
 	return r.db.Do(func() error { return r.finish(m, l) })
 }
 

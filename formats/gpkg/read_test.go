@@ -139,3 +139,12 @@ func TestABadShapeIsABadRow(t *testing.T) {
 		}
 	}
 }
+
+func BenchmarkRead(b *testing.B) {
+	d := build(b, pegs+"ALTER TABLE pegs ADD height REAL; INSERT INTO pegs SELECT value, "+point(1, 2)+", 'peg ' || value, value / 100.0 FROM generate_series(10, 200006)")
+	for b.Loop() {
+		if err := readError(d); err != nil {
+			b.Fatal(err)
+		}
+	}
+}

@@ -111,15 +111,6 @@ func TestRewriteLeavesOutBadRowsOnlyIfAsked(t *testing.T) {
 	wantText(t, notes.Warnings, "point at nothing")
 }
 
-func TestRewriteStatesTheErrorOfArcs(t *testing.T) {
-	// Halving y makes half an ellipse of a half circle of 10 m. Its point (7.07, 3.54) lies
-	// 13.107 m from (0, -7.5), the centre of the arc of 12.5 m through its ends and its top.
-	m := turn()
-	m.Func = func(x, y, z float64) (float64, float64, float64) { return x, y / 2, z }
-	_, notes := mustRewrite(t, build(t, pegs+"UPDATE pegs SET geom = x'"+inSource+wkb(little, 8, 3, -10.0, 0.0, 0.0, 10.0, 10.0, 0.0)+"'"), m)
-	wantText(t, notes.Warnings, "up to 0.607 m")
-}
-
 func TestRewriteTakesKeysAsTheyCome(t *testing.T) {
 	for _, table := range []string{"(fid INTEGER PRIMARY KEY, geom)", "(fid INT PRIMARY KEY, geom) WITHOUT ROWID", "(fid, geom)"} {
 		out, _ := mustRewrite(t, build(t, pegs+"CREATE TABLE odd "+table+"; INSERT INTO odd VALUES (-5, "+point(0, 0)+"), (0x7fffffffffffffff, "+point(0, 0)+");"+listed("odd")), turn())

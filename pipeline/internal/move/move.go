@@ -46,6 +46,7 @@ type Worker struct {
 	// givenX and givenY are the coordinates as they were read.
 	givenX, givenY []float64
 	tally          tally
+	arcs           arcProbes
 	// point spares At an allocation.
 	point [3]float64
 }
@@ -102,7 +103,9 @@ func (w *Worker) Transform(b *formats.Batch) {
 		}
 	}
 	w.givenX, w.givenY = append(w.givenX[:0], b.X...), append(w.givenY[:0], b.Y...)
+	w.arcs.place(b)
 	t.areas = m.Transformer.Transform(b.X, b.Y, b.Z)
+	t.arcMiss = w.arcs.miss(b, m.Transformer)
 	var finite bool
 	if t.target, finite = boundsOf(b.X, b.Y); !finite {
 		m.reject(b, func(i int32) string {

@@ -16,6 +16,8 @@ type tally struct {
 	beyondHull     int64
 	farthest       float64
 	source, target Bounds
+	// arcMiss is how far an arc strays at most, in the target's unit.
+	arcMiss float64
 }
 
 func (t *tally) add(o tally) {
@@ -29,6 +31,7 @@ func (t *tally) add(o tally) {
 	addAreas(&t.areas, o.areas)
 	t.beyondHull += o.beyondHull
 	t.farthest = max(t.farthest, o.farthest)
+	t.arcMiss = max(t.arcMiss, o.arcMiss)
 	t.source.Add(o.source)
 	t.target.Add(o.target)
 }

@@ -28,7 +28,7 @@ func (m *Mover) PositionWarnings() []string {
 	if t.beyondHull > 0 {
 		warnings = append(warnings, m.Fit.CoverageWarning(t.beyondHull, t.farthest))
 	}
-	return slices.Concat(warnings,
+	return slices.Concat(warnings, m.arcWarnings(),
 		share(int64(t.areas.OutsideOperation), t.vertices, "points lie outside the area for which the datum shift was made; its accuracy does not hold there"),
 		share(t.torn, t.written+t.skipped, "shapes cross the 180th meridian, and now run the long way round the world; cut them there, or choose a target that spans it"))
 }
