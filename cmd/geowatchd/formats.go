@@ -11,6 +11,8 @@ import (
 	// Each format joins the registry when it is linked in.
 	_ "geowatchd/formats/csv"
 	_ "geowatchd/formats/dxf"
+	_ "geowatchd/formats/gdb"
+	_ "geowatchd/formats/gpkg"
 	_ "geowatchd/formats/shp"
 	_ "geowatchd/formats/tgo"
 	_ "geowatchd/formats/xlsx"
