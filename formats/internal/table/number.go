@@ -98,7 +98,8 @@ func readNumber(dst, cell []byte, mark byte) ([]byte, number) {
 		}
 		separator, run = c, 0
 	}
-	if separator != 0 && run != 3 {
+	// A number with an exponent is never grouped: 2.577e-05 has a decimal point.
+	if separator != 0 && (run != 3 || bytes.ContainsAny(cell[i:], "eE")) {
 		return dst[:start], number{}
 	}
 	if i < len(cell) && cell[i] == mark {
