@@ -49,6 +49,11 @@ func (c *CRS) Unit() unit.Length { return c.inner.Unit }
 // DegreesPerUnit returns the unit of x and y where they are angles, and else 0.
 func (c *CRS) DegreesPerUnit() float64 { return c.inner.DegreesPerUnit }
 
+// Ellipsoid returns the semi-major axis and the flattening, which are 0 for a Local system.
+func (c *CRS) Ellipsoid() (semiMajorM, flattening float64) {
+	return c.inner.Datum.Ellipsoid.AM, c.inner.Datum.Ellipsoid.F
+}
+
 // Reversed reports whether x is a westing, and whether y is a southing.
 func (c *CRS) Reversed() (west, south bool) { return c.inner.Reversed() }
 

@@ -114,6 +114,24 @@ func TestControlInAnySystemGivesTheSameNetwork(t *testing.T) {
 	}
 }
 
+func TestOnlyASatelliteDatumNeedsNoShiftToTheVectorsFrame(t *testing.T) {
+	dir := copyOfConfigs(t)
+	want := adjusted(t, dir, exampleVectors, "--control", exampleControl, "--from", "wgs84")
+	if got := adjusted(t, dir, exampleVectors, "--control", exampleControl, "--from", "EPSG:7912"); math.Abs(*got.Factor / *want.Factor - 1) > 1e-4 {
+		t.Errorf("in ITRF2014 the variance factor is %v, want %v", *got.Factor, *want.Factor)
+	}
+	refused(t, dir, "adjust.datum", "adjust", exampleVectors, "--control", exampleControl, "--from", "{projection: geographic, ellipsoid: clarke-1858}")
+}
+
+func TestATableWithDecimalCommasKeepsItsExponents(t *testing.T) {
+	dir := copyOfConfigs(t)
+	save(t, dir, "v.csv", "from;to;dx;dy;dz;cxx;cxy;cxz;cyy;cyz;czz\nR1;P;-3.078,5;1.901,25;0,5;1.024e-05;0;0;1,024E-05;0;0,00001024\n")
+	n := adjusted(t, dir, "v.csv", "--control", exampleControl, "--from", "wgs84")
+	if p := n.Stations[1]; gap(p.SigmaM, [3]float64{0.0032, 0.0032, 0.0032}) > 1e-9 || math.Abs(p.XYZ[0]-n.Stations[0].XYZ[0]+3078.5) > 1e-6 {
+		t.Errorf("got %+v", p)
+	}
+}
+
 func TestSigmasWeightAStationAlongItsSystemsAxes(t *testing.T) {
 	dir := copyOfConfigs(t)
 	for header, cells := range map[string]string{"sigma_x,sigma_y,sigma_z": "0.003,0.004,0.02", "SD east (mm),sd_north_mm,sigma (cm)": "3,4,2"} {

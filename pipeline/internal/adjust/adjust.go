@@ -102,11 +102,14 @@ func (t Task) place(stations []control.Station) ([]network.Control, *frame, erro
 		return nil, nil, err
 	}
 	if f.assumed {
-		t.Notes.Noticef("no registered shift joins %s to WGS 84, so its axes were taken for those of the vectors; adjust.datum sets another way", t.Source)
+		t.Notes.Noticef("no registered shift takes the control from %s to WGS 84 as it stands, so its axes were taken for those of the vectors; adjust.datum sets another way", t.Source)
 	}
 	if t.Control.Height == formats.Orthometric && system.HeightKind(t.Source) == "" && !system.NeedsZ(t.Source) && t.Way.Model == nil {
 		t.Notes.Warnf("the heights in %s seem to be above sea level, and were taken as ellipsoidal, so the slope of the geoid bends the network; "+
 			"give ellipsoidal heights, or name the height system in source", t.Control.FileName)
+	}
+	for _, warning := range f.into.HeightWarnings() {
+		t.Notes.Warnf("the control in %s: %s", t.Control.FileName, warning)
 	}
 	f.into.Transform(at[0], at[1], at[2])
 	placed := make([]network.Control, len(stations))

@@ -2,6 +2,7 @@ package adjust
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"geowatchd/engine"
@@ -29,6 +30,13 @@ func OnWGS84(crs *engine.CRS) bool {
 	return err == nil
 }
 
+// isSatelliteDatum goes by the ellipsoid: one that has GRS 80 or WGS 84 was set up
+// by satellites, like each ITRF, and so has their axes unless a shift says otherwise.
+func isSatelliteDatum(crs *engine.CRS) bool {
+	semiMajorM, flattening := crs.Ellipsoid()
+	return semiMajorM == 6378137 && math.Abs(1/flattening-298.2572) < 0.001
+}
+
 // CheckWay refuses a way that cannot lead from the system to the vectors' frame, wherever the control lies.
 func CheckWay(source *engine.CRS, way engine.Options) error {
 	_, err := joinFrame(source, way, [3][]float64{})
@@ -53,7 +61,7 @@ func joinFrame(source *engine.CRS, way engine.Options, control [3][]float64) (*f
 		way.Datum = []string{"auto"}
 	}
 	f.into, err = engine.New(source, geocentric, way)
-	if err != nil && unstated && source.Kind() == engine.Geocentric {
+	if err != nil && unstated && isSatelliteDatum(source) {
 		way.Datum, f.assumed = back.Datum, true
 		f.into, err = engine.New(source, geocentric, way)
 	}
