@@ -62,6 +62,8 @@ type Holds struct {
 	Mixed bool
 	// Arcs otherwise become lines, within ArcToleranceM.
 	Arcs bool
+	// OnlyWGS84 is true if Create refuses any target but WGS 84 in degrees.
+	OnlyWGS84 bool
 }
 
 // DefaultOutput returns the name of the format written when a job names none.

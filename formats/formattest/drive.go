@@ -30,6 +30,21 @@ func lend(t *testing.T) (formats.Env, func()) {
 	}
 }
 
+// metresPerTestDegree brings the layers' grid coordinates into the range of degrees.
+const metresPerTestDegree = 1e4
+
+// scale serves a format that holds no grid coordinates.
+func scale(f formats.Format, batches []*formats.Batch, factor float64) {
+	if !f.Holds.OnlyWGS84 {
+		return
+	}
+	for _, b := range batches {
+		for i := range b.X {
+			b.X[i], b.Y[i] = b.X[i]*factor, b.Y[i]*factor
+		}
+	}
+}
+
 // inParallel works on all batches at once, as the pipeline may.
 func inParallel(batches []*formats.Batch, work func(*formats.Batch) error) error {
 	errs := make([]error, len(batches))
@@ -45,7 +60,11 @@ func write(t *testing.T, f formats.Format, sink formats.Sink, l layer) (err erro
 	env, check := lend(t)
 	defer check()
 	schema := formats.Schema{Geometry: l.geometry, HasZ: l.hasZ, Fields: slices.Clone(fields), Place: "record"}
-	w, err := f.Create(sink, schema, formats.WriteOptions{Env: env, Name: sampleStem, From: gridAxes, Axes: gridAxes, SameZ: true})
+	o := formats.WriteOptions{Env: env, Name: sampleStem, From: gridAxes, Axes: gridAxes, SameZ: true}
+	if f.Holds.OnlyWGS84 {
+		o.Axes, o.EPSG = formats.Axes{Kind: formats.Geographic}, 4326
+	}
+	w, err := f.Create(sink, schema, o)
 	if err != nil {
 		return err
 	}
@@ -61,6 +80,7 @@ func write(t *testing.T, f formats.Format, sink formats.Sink, l layer) (err erro
 		}
 		feature.addTo(batches[len(batches)-1], l, i+1)
 	}
+	scale(f, batches, 1/metresPerTestDegree)
 	if encoder, ok := w.(formats.Encoder); ok {
 		if err := inParallel(batches, encoder.Encode); err != nil {
 			return err
@@ -120,6 +140,7 @@ func read(t *testing.T, f formats.Format, d formats.Delivery) (got result, err e
 			return got, err
 		}
 	}
+	scale(f, batches, metresPerTestDegree)
 	got.geometry = schema.Geometry
 	place := int64(0)
 	for _, b := range batches {
