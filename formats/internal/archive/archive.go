@@ -11,6 +11,8 @@ import (
 	"io"
 	"math"
 
+	"github.com/klauspost/compress/flate"
+
 	"geowatchd/formats"
 )
 
@@ -73,6 +75,8 @@ func Open(f formats.File) ([]Entry, error) {
 		return nil, fmt.Errorf("reading %s: %w", f.Name, errTooManyEntries)
 	}
 	s.leftBytes = math.MaxInt64
+	// This inflates faster than the standard library.
+	z.RegisterDecompressor(zip.Deflate, flate.NewReader)
 	entries := make([]Entry, len(z.File))
 	for i, e := range z.File {
 		entries[i] = Entry{Path: printableName(e), Zip: e, source: s}

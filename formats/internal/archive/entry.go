@@ -54,16 +54,24 @@ func (e Entry) Unpack(ctx context.Context, to *scratch.File) (formats.File, erro
 	return formats.File{Name: path.Base(e.Path), SizeBytes: size, Data: io.NewSectionReader(to, start, size)}, nil
 }
 
-func (e Entry) copyTo(ctx context.Context, to io.Writer) error {
+// Open streams the entry. The reader holds nothing that needs closing.
+func (e Entry) Open() (io.Reader, error) {
 	const encrypted = 1
 	if e.Zip.Flags&encrypted != 0 {
-		return errors.New("it is protected by a password; zip it without one")
+		return nil, errors.New("it is protected by a password; zip it without one")
 	}
 	r, err := e.Zip.Open()
 	if err != nil {
-		return e.explain(err)
+		return nil, e.explain(err)
 	}
-	defer func() { _ = r.Close() }() // It only hands the decompressor back.
+	return r, nil
+}
+
+func (e Entry) copyTo(ctx context.Context, to io.Writer) error {
+	r, err := e.Open()
+	if err != nil {
+		return err
+	}
 	buffer := make([]byte, min(e.Zip.UncompressedSize64, 256<<10)+1)
 	for ctx == nil || ctx.Err() == nil {
 		n, readErr := r.Read(buffer)

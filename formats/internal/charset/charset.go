@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/ianaindex"
+	utf "golang.org/x/text/encoding/unicode"
 )
 
 // ianaNames maps spellings, without spaces and hyphens, that IANA does not list.
@@ -62,4 +63,16 @@ func Lookup(name string) (encoding.Encoding, string, error) {
 		}
 	}
 	return nil, "", fmt.Errorf("unknown encoding %q; write a name such as utf-8, windows-1252, windows-1256 or iso-8859-8", name)
+}
+
+// UTF16Order recognises UTF-16 by its mark, or by two characters of ASCII at its start.
+func UTF16Order(head []byte) (order utf.Endianness, ok bool) {
+	switch {
+	case len(head) < 4:
+	case string(head[:2]) == "\xff\xfe", head[0] != 0 && head[1] == 0 && head[2] != 0 && head[3] == 0:
+		return utf.LittleEndian, true
+	case string(head[:2]) == "\xfe\xff", head[0] == 0 && head[1] != 0 && head[2] == 0 && head[3] != 0:
+		return utf.BigEndian, true
+	}
+	return order, false
 }
