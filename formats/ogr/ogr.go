@@ -29,6 +29,7 @@ func format() formats.Format {
 		Sidecars:    []string{".csvt", ".prj"},
 		Open:        open,
 		Create:      create,
+		Holds:       formats.Holds{Mixed: true},
 	}
 }
 

@@ -36,6 +36,10 @@ type writer struct {
 	line, cell []byte
 	// lackingZ counts the vertices that were given height 0.
 	lackingZ int64
+	// emptyTexts counts the cells that the table cannot tell from null.
+	emptyTexts int
+	// renamed and asText list the fields that lose their name, and their type.
+	renamed, asText []string
 }
 
 func create(sink formats.Sink, s formats.Schema, o formats.WriteOptions) (_ formats.Writer, err error) {
@@ -78,6 +82,15 @@ func (w *writer) newColumn(field int) column {
 		c.stated = "Date"
 	case f.Type == formats.Logical:
 		c.stated = "Integer(Boolean)"
+	case f.Type == formats.Integer:
+		c.stated = "Integer64"
+	case f.Type == formats.DateTime:
+		c.stated = "DateTime"
+	case f.Type == formats.Time:
+		c.stated = "Time"
+	case f.Type == formats.Binary, f.Type == formats.JSON:
+		c.stated = "String"
+		w.asText = append(w.asText, f.Name)
 	case f.Type == formats.Text, f.Type == formats.Untyped && f.Role == formats.RoleName:
 		c.stated = "String"
 	}
@@ -95,7 +108,7 @@ func (w *writer) addName(names []string, wanted string) []string {
 		name = fmt.Sprintf("%s_%d", stem, n)
 	}
 	if name != wanted {
-		w.options.Notes.Warnf("the column %q is written as %q, as its name is taken", wanted, name)
+		w.renamed = append(w.renamed, fmt.Sprintf("%q to %q", wanted, name))
 	}
 	return append(names, name)
 }
@@ -123,7 +136,7 @@ func (w *writer) endLine() {
 }
 
 func (w *writer) Write(b *formats.Batch) error {
-	w.line = w.line[:0]
+	w.line, w.emptyTexts = w.line[:0], w.emptyTexts+len(b.EmptyTexts)
 	for i := range b.Features {
 		f := &b.Features[i]
 		if err := w.appendShape(b, f); err != nil {
@@ -193,10 +206,23 @@ func (c *column) csvtType() string {
 	return "Integer64"
 }
 
-func (w *writer) Finish() error {
-	if w.lackingZ > 0 {
-		w.options.Notes.Warnf("%d vertices lack the height or measure that others of their shape have, and were written with 0", w.lackingZ)
+func (w *writer) tell(notes *formats.Notes) {
+	if w.renamed != nil {
+		notes.Noticef("fields were renamed, as their names are taken: %s", strings.Join(w.renamed, ", "))
 	}
+	if w.asText != nil {
+		notes.Noticef("a plugin gets lists and binary data as text: %s", strings.Join(w.asText, ", "))
+	}
+	if w.emptyTexts > 0 {
+		notes.Noticef("%d empty texts reach the plugin as null", w.emptyTexts)
+	}
+	if w.lackingZ > 0 {
+		notes.Warnf("%d vertices lack the height or measure that others of their shape have, and were written with 0", w.lackingZ)
+	}
+}
+
+func (w *writer) Finish() error {
+	w.tell(w.options.Notes)
 	types := []string{shapeType}
 	for i := range w.columns {
 		types = append(types, w.columns[i].csvtType())

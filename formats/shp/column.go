@@ -33,6 +33,10 @@ func (c *column) see(cell []byte, declared formats.FieldType) {
 	switch declared {
 	case formats.Untyped, formats.Number:
 		c.misfit = !c.seeNumber(cell, declared == formats.Number)
+	case formats.Integer:
+		// GDAL reads a wider field as a double, which would round it.
+		const maxIntegerBytes = 18
+		c.misfit = len(cell) > maxIntegerBytes || !c.seeNumber(cell, true)
 	case formats.Date:
 		c.misfit = len(cell) != 10 || leadingDigits(cell) != 4 || cell[4] != '-' || leadingDigits(cell[5:]) != 2 || cell[7] != '-' || leadingDigits(cell[8:]) != 2
 	case formats.Logical:
@@ -77,7 +81,7 @@ func (c *column) seeNumber(cell []byte, declared bool) bool {
 // field is the narrowest field that holds all the cells seen.
 func (c *column) field(declared formats.FieldType) field {
 	switch {
-	case c.misfit || declared == formats.Text || declared == formats.Untyped && c.widestBytes == 0:
+	case c.misfit || declared == formats.Text || declared > formats.Integer || declared == formats.Untyped && c.widestBytes == 0:
 		return field{kind: 'C', width: int32(max(c.widestBytes, 1))}
 	case declared == formats.Date:
 		return field{kind: 'D', width: 8}

@@ -8,6 +8,8 @@ import (
 	"sync/atomic"
 
 	"geowatchd/formats"
+	"geowatchd/formats/internal/attribute"
+	"geowatchd/formats/internal/scratch"
 	tables "geowatchd/formats/internal/table"
 )
 
@@ -34,43 +36,7 @@ type reader struct {
 	rowBytes                 int64
 	batchBytes, batchRecords int64
 	deleted                  atomic.Int64
-	unzipped                 []*spool
-}
-
-func open(d formats.Delivery, o formats.ReadOptions) (formats.Reader, error) {
-	r := &reader{notes: o.Notes}
-	zipped, err := isZip(d[0])
-	if err != nil {
-		return nil, err
-	}
-	if zipped {
-		err = r.startZipped(d[0], o)
-	} else {
-		err = r.start(d, o)
-	}
-	if err != nil {
-		return nil, errors.Join(err, closeSpools(r.unzipped))
-	}
-	return r, nil
-}
-
-func (r *reader) startZipped(archive formats.File, o formats.ReadOptions) error {
-	d, err := unzip(archive, o, &r.unzipped)
-	if err != nil {
-		return err
-	}
-	if err = r.start(d, o); err != nil {
-		return inArchive(archive, err)
-	}
-	return nil
-}
-
-// inArchive hides ErrIncomplete: no wait completes what is inside a whole archive.
-func inArchive(archive formats.File, err error) error {
-	if errors.Is(err, formats.ErrIncomplete) {
-		err = errors.New(err.Error())
-	}
-	return fmt.Errorf("in %s: %w", archive.Name, err)
+	unzipped                 *scratch.File
 }
 
 func (r *reader) start(d formats.Delivery, o formats.ReadOptions) (err error) {
@@ -105,7 +71,11 @@ func (r *reader) startTable(o formats.ReadOptions) (err error) {
 	r.batchRecords = min(maxBatchRecords, 2*formats.BatchBytes/(t.rowBytes+int64(len(t.fields))))
 	r.schema.AppendText = r.text.append
 	for _, f := range t.fields {
-		r.schema.Fields = append(r.schema.Fields, formats.Field{Name: string(r.text.append(nil, f.name)), Type: f.fieldType()})
+		field := formats.Field{Name: string(r.text.append(nil, f.name)), Type: f.fieldType()}
+		if f.kind == 'C' {
+			field.WidthRunes = int(f.width)
+		}
+		r.schema.Fields = append(r.schema.Fields, field)
 	}
 	r.schema.Native = &formats.Native{Format: formatName, Parts: map[string][]byte{nativeHeader: t.header, nativeTrailer: t.trailer, nativeCPG: r.text.cpg}}
 	if t.memo != nil {
@@ -123,7 +93,7 @@ func (r *reader) startTable(o formats.ReadOptions) (err error) {
 		}
 	}
 	r.notes.Copied(tables.Unconverted(r.schema.Fields))
-	return assignRoles(r.schema.Fields, o, t.file.Name)
+	return attribute.AssignRoles(r.schema.Fields, o, t.file.Name)
 }
 
 func (r *reader) Schema() formats.Schema { return r.schema }
@@ -255,5 +225,5 @@ func (r *reader) Close() error {
 	if r.cutCells {
 		r.text.warn(r.notes, r.table.file)
 	}
-	return closeSpools(r.unzipped)
+	return r.unzipped.Close()
 }

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"geowatchd/formats"
+	"geowatchd/formats/internal/attribute"
 )
 
 func TestCoordinatesAmongAttributesAreNoted(t *testing.T) {
@@ -101,15 +102,15 @@ func TestTheShortWayForPointsAgreesWithTheLongWay(t *testing.T) {
 		ext := []string{".shp", ".dbf"}[random.IntN(2)]
 		at := len(in[ext]) - 2 - random.IntN(len(in[ext])/3)
 		in = in.patched(ext, at, []byte{0, 1, 11, '*', 0x7f, 0xff}[random.IntN(6)])
-		r, err := open(in.delivery(), formats.ReadOptions{})
+		r := new(reader)
 		var short, long formats.Batch
-		if err != nil || r.Read(&short) != nil {
+		if r.start(in.delivery(), formats.ReadOptions{}) != nil || r.Read(&short) != nil {
 			continue
 		}
 		long.Raw, long.FirstPlace = slices.Clone(short.Raw), short.FirstPlace
-		if r.(*reader).decodePlainPoints(&short) {
+		if r.decodePlainPoints(&short) {
 			taken++
-			check(t, r.(*reader).decodeAny(&long))
+			check(t, r.decodeAny(&long))
 		}
 		if fmt.Sprint(short) != fmt.Sprint(long) {
 			t.Fatalf("%s byte %d:\n%v\n%v", ext, at, short, long)
@@ -237,12 +238,12 @@ func TestRoles(t *testing.T) {
 		{formats.ReadOptions{Columns: formats.Columns{Name: "3"}, Weights: true}, []formats.Role{2: formats.RoleName, 3: formats.RoleWeight}},
 	} {
 		fields := []formats.Field{{Name: "ID"}, {Name: "Pt_Id"}, {Name: "Elevation"}, {Name: "WEIGHT"}}
-		check(t, assignRoles(fields, c.options, "a.dbf"))
+		check(t, attribute.AssignRoles(fields, c.options, "a.dbf"))
 		if !slices.EqualFunc(fields, c.want, func(f formats.Field, role formats.Role) bool { return f.Role == role }) {
 			t.Errorf("%+v: got %v", c.options.Columns, fields)
 		}
 	}
-	wantError(t, assignRoles(nil, formats.ReadOptions{Columns: formats.Columns{Name: "Nr"}, Weights: true}, "a.dbf"), `no field "Nr"`)
+	wantError(t, attribute.AssignRoles(nil, formats.ReadOptions{Columns: formats.Columns{Name: "Nr"}, Weights: true}, "a.dbf"), `no field "Nr"`)
 }
 
 type brokenDisk struct{}

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"geowatchd/formats"
+	"geowatchd/formats/internal/archive"
 )
 
 // maxTextBytes bounds a .prj or .cpg, which have a few hundred.
@@ -49,7 +50,7 @@ const (
 func complete(d formats.Delivery, _ formats.ReadOptions) error {
 	if zipped, err := isZip(d[0]); err != nil || zipped {
 		if zipped {
-			_, err = openZip(d[0])
+			_, err = archive.Open(d[0])
 		}
 		return ifIncomplete(err)
 	}

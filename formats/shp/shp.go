@@ -25,7 +25,7 @@ var le, be = binary.LittleEndian, binary.BigEndian
 func init() {
 	formats.Register(formats.Format{
 		Name:        formatName,
-		Description: "ESRI shapefile: all shape types; reads a zipped one too",
+		Description: "ESRI shapefile: all shape types; reads zipped ones too",
 		Extensions:  []string{".shp", ".zip"},
 		// Those after .fpt are indexes and metadata. They would be stale after a
 		// transformation, so they move with their set and are never copied.
@@ -33,11 +33,12 @@ func init() {
 			".shx", ".dbf", ".prj", ".cpg", ".dbt", ".fpt",
 			".sbn", ".sbx", ".fbn", ".fbx", ".qix", ".fix", ".ain", ".aih", ".ixs", ".mxs", ".qpj", ".qmd", ".shp.xml",
 		},
-		Sniff:    hasSignature,
-		Output:   formatName,
-		Complete: complete,
-		Open:     open,
-		Create:   create,
+		Sniff:      hasSignature,
+		Output:     formatName,
+		Complete:   complete,
+		Open:       open,
+		Create:     create,
+		OpenLayers: openLayers,
 	})
 }
 

@@ -3,12 +3,14 @@ package shp
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
 	"time"
 
 	"geowatchd/formats"
+	"geowatchd/formats/internal/scratch"
 )
 
 // Where a column's cells come from, if not from a field of the schema: the
@@ -18,15 +20,20 @@ const (
 	fromSigmas = -2
 )
 
+// esriRowBytes is the longest row that Esri allows.
+const esriRowBytes = 4000
+
 // source describes one column of a new table.
 type source struct {
 	name     string
 	from     int
 	declared formats.FieldType
+	// widthRunes is as in formats.Field.
+	widthRunes int
 }
 
 // tableBuilder makes a table from cells of any format. Types and widths are
-// known only at the end, so until then the cells wait in a spool, each after a
+// known only at the end, so until then the cells wait in a scratch file, each after a
 // byte with its length.
 type tableBuilder struct {
 	dbf        *output
@@ -34,30 +41,32 @@ type tableBuilder struct {
 	place      string
 	appendText func(dst, cell []byte) []byte
 	sources    []source
-	cells      spool
+	cells      scratch.File
 	count      int64
 
 	mu      sync.Mutex
 	columns []column
+	// emptyTexts counts the cells that a table cannot tell from null.
+	emptyTexts int64
 }
 
 func newTableBuilder(sink formats.Sink, s formats.Schema, o formats.WriteOptions, place string) (*tableBuilder, error) {
-	t := &tableBuilder{env: o.Env, place: place, appendText: s.AppendText, cells: spool{dir: o.ScratchDir}}
+	t := &tableBuilder{env: o.Env, place: place, appendText: s.AppendText, cells: scratch.File{Dir: o.ScratchDir}}
 	for i, f := range s.Fields {
 		switch f.Role {
 		case formats.RoleX, formats.RoleY, formats.RoleZ, formats.RoleShape:
 		case formats.RoleName:
-			t.sources = append(t.sources, source{f.Name, i, formats.Text})
+			t.sources = append(t.sources, source{f.Name, i, formats.Text, f.WidthRunes})
 		default:
-			t.sources = append(t.sources, source{f.Name, i, f.Type})
+			t.sources = append(t.sources, source{f.Name, i, f.Type, f.WidthRunes})
 		}
 	}
 	if len(t.sources) == 0 {
 		// ArcGIS refuses a table without fields.
-		t.sources = append(t.sources, source{place, fromPlace, formats.Number})
+		t.sources = append(t.sources, source{place, fromPlace, formats.Number, 0})
 	}
 	for axis, name := range sigmaFields[:o.Sigmas] {
-		t.sources = append(t.sources, source{name, fromSigmas - axis, formats.Number})
+		t.sources = append(t.sources, source{name, fromSigmas - axis, formats.Number, 0})
 	}
 	// So many fields of the greatest width still fit a row.
 	if len(t.sources) > maxFields {
@@ -106,6 +115,7 @@ func (t *tableBuilder) encode(b *formats.Batch) {
 	b.Encoded[encodedRows] = out
 	t.mu.Lock()
 	defer t.mu.Unlock()
+	t.emptyTexts += int64(len(b.EmptyTexts))
 	for k := range columns {
 		t.columns[k].merge(&columns[k])
 	}
@@ -119,6 +129,16 @@ func (t *tableBuilder) fields() (fields []field, rowBytes int, sizeBytes int64) 
 	for k := range fields {
 		fields[k] = t.columns[k].field(t.sources[k].declared)
 	}
+	// Texts keep the width that their source allows them, where a row has room for that.
+	roomy := slices.Clone(fields)
+	for k, s := range t.sources {
+		if roomy[k].kind == 'C' {
+			roomy[k].width = max(roomy[k].width, int32(min(s.widthRunes, maxTextWidth)))
+		}
+	}
+	if placeFields(roomy) <= esriRowBytes {
+		fields = roomy
+	}
 	rowBytes = int(placeFields(fields))
 	return fields, rowBytes, int64(preambleBytes+descriptorBytes*len(fields)+2) + t.count*int64(rowBytes)
 }
@@ -129,15 +149,16 @@ func (t *tableBuilder) write(b *formats.Batch) error {
 	if err := t.dbf.checkSize(sizeBytes); err != nil {
 		return err
 	}
-	return t.cells.writeBlock(b.Encoded[encodedRows])
+	return t.cells.WriteBlock(b.Encoded[encodedRows])
 }
 
 func (t *tableBuilder) finish() error {
 	fields, rowBytes, _ := t.fields()
 	t.name(fields)
 	t.warn(rowBytes)
+	t.tellTypes(fields)
 	out, blank := tableHeader(fields, t.count, rowBytes), bytes.Repeat([]byte{' '}, rowBytes)
-	err := t.cells.eachBlock(func(cells []byte) error {
+	err := t.cells.EachBlock(func(cells []byte) error {
 		for len(cells) > 0 {
 			out = append(out, blank...)
 			row := out[len(out)-rowBytes:]
@@ -193,9 +214,24 @@ func (t *tableBuilder) warn(rowBytes int) {
 		t.env.Notes.Warnf("values were shortened to the %d bytes that a shapefile holds: %s; write.format: csv keeps them whole",
 			maxTextWidth, strings.Join(shortened, ", "))
 	}
-	const esriRowBytes = 4000
 	if rowBytes > esriRowBytes {
 		t.env.Notes.Warnf("a row of the table has %d bytes, and ArcGIS may not open one of more than 4,000; remove some columns, or set write.format: csv", rowBytes)
+	}
+}
+
+// tellTypes tells of the types that a table does not have. Their values are whole.
+func (t *tableBuilder) tellTypes(fields []field) {
+	var names []string
+	for k, s := range t.sources {
+		if fields[k].kind == 'C' && s.declared >= formats.Integer {
+			names = append(names, string(fields[k].name))
+		}
+	}
+	if names != nil {
+		t.env.Notes.Noticef("a shapefile has no times, lists, binary data or whole numbers of more than 18 digits, so these fields hold text: %s", strings.Join(names, ", "))
+	}
+	if t.emptyTexts > 0 {
+		t.env.Notes.Noticef("%d empty texts became null, as a shapefile does not tell the two apart", t.emptyTexts)
 	}
 }
 
@@ -213,4 +249,4 @@ func tableHeader(fields []field, count int64, rowBytes int) []byte {
 	return append(header, terminator)
 }
 
-func (t *tableBuilder) close() error { return t.cells.close() }
+func (t *tableBuilder) close() error { return t.cells.Close() }

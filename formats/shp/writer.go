@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"geowatchd/formats"
+	"geowatchd/formats/internal/scratch"
 )
 
 // The buffers of Batch.Encoded.
@@ -89,7 +90,7 @@ type writer struct {
 	entries  []byte
 	// held keeps points back while none has had a height: a list whose height
 	// column is blank throughout becomes a file without Z.
-	held *spool
+	held *scratch.File
 
 	mu    sync.Mutex
 	total summary
@@ -112,7 +113,7 @@ func create(sink formats.Sink, s formats.Schema, o formats.WriteOptions) (format
 	} else {
 		w.table, err = newTableBuilder(sink, s, o, w.place)
 		if s.Geometry == formats.Point && s.HasZ && !s.HasM {
-			w.held = &spool{dir: o.ScratchDir}
+			w.held = &scratch.File{Dir: o.ScratchDir}
 		}
 	}
 	if err == nil && o.WKT != "" {
@@ -157,7 +158,7 @@ func (w *writer) Write(b *formats.Batch) error {
 	}
 	if w.held != nil {
 		if !w.hasHeights() {
-			return w.held.writeBlock(b.Encoded[encodedShapes])
+			return w.held.WriteBlock(b.Encoded[encodedShapes])
 		}
 		if err := w.release(w.emit); err != nil {
 			return err
@@ -175,7 +176,7 @@ func (w *writer) hasHeights() bool {
 func (w *writer) release(emit func(records []byte) error) error {
 	held := w.held
 	w.held = nil
-	return errors.Join(held.eachBlock(emit), held.close())
+	return errors.Join(held.EachBlock(emit), held.Close())
 }
 
 // emit numbers records, and writes them with their index entries.
@@ -231,4 +232,4 @@ func (w *writer) Finish() error {
 	return w.table.finish()
 }
 
-func (w *writer) Close() error { return errors.Join(w.held.close(), w.table.close()) }
+func (w *writer) Close() error { return errors.Join(w.held.Close(), w.table.close()) }

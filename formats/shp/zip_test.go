@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"geowatchd/formats"
+	"geowatchd/formats/internal/archive"
 	"geowatchd/internal/testenv"
 )
 
@@ -63,7 +64,7 @@ func TestZipAsPeopleMakeThem(t *testing.T) {
 func TestZipOfSeveralSets(t *testing.T) {
 	archive := zipOf(t, append(entriesOf("old/roads", build(t, []string{"POINT (1 2)", "x"})), entriesOf("new/marks", somePoints(t))...)...)
 	_, err := read(archive, formats.ReadOptions{})
-	wantError(t, err, "2 shapefiles (old/roads, new/marks)")
+	wantError(t, err, `2 layers ("roads", "marks")`)
 	l, err := read(archive, formats.ReadOptions{Sheet: "Marks"})
 	check(t, err)
 	wantRows(t, l.rows, pointRows)
@@ -106,7 +107,7 @@ func TestZipRefusals(t *testing.T) {
 	for want, archive := range map[string]files{
 		"no shapefile":         zipOf(t, entry{"a.csv", nil}),
 		"twice":                zipOf(t, append(entriesOf("a", points), entry{"A.DBF", nil})...),
-		"more than 10000":      zipOf(t, slices.Repeat([]entry{{"d/", nil}}, maxZipEntries+1)...),
+		"more than 10000":      zipOf(t, slices.Repeat([]entry{{"d/", nil}}, archive.MaxEntries+1)...),
 		"more than 5 GiB":      raw(zip.FileHeader{UncompressedSize64: maxUnzippedBytes + 1}),
 		"password":             raw(zip.FileHeader{Flags: 1}),
 		"unsupported":          raw(zip.FileHeader{Method: 9}),
@@ -149,4 +150,22 @@ func TestZipNamesBeyondASCII(t *testing.T) {
 		check(t, err)
 		wantRows(t, l.rows, pointRows)
 	}
+}
+
+func TestEachShapefileOfAZipIsALayer(t *testing.T) {
+	entries := slices.Concat(entriesOf("old/Marks", manyPoints(t, 1)), entriesOf("new/marks", manyPoints(t, 2).with(".prj", []byte(somePRJ))),
+		entriesOf("new/roads", manyPoints(t, 3)), entriesOf("old-marks", manyPoints(t, 4)))
+	l, err := openLayers(zipOf(t, entries...).delivery(), formats.ReadOptions{})
+	check(t, err)
+	wantRows(t, [][]string{l.Names()}, [][]string{{"old-Marks", "new-marks", "roads", "old-marks-4"}})
+	for i, name := range l.Names() {
+		r, err := l.Open(name, formats.ReadOptions{})
+		check(t, err)
+		if count, declared := r.(*reader).count, r.Schema().Declared.WKT; count != int64(i+1) || (declared == somePRJ) != (name == "new-marks") {
+			t.Errorf("%s has %d shapes and the system %q", name, count, declared)
+		}
+		check(t, r.Close())
+	}
+	_, err = openLayers(zipOf(t, entries...).delivery(), formats.ReadOptions{Sheet: "rivers"})
+	wantError(t, err, `but "old-Marks", "new-marks"`)
 }
