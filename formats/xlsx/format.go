@@ -79,7 +79,7 @@ const maxDays = 2958465
 const maxAngleDays = 15
 
 // append spells a stored number with all its digits, or as a date or a time.
-func (f numberFormat) append(dst []byte, v float64, from1904 bool) []byte {
+func (f *numberFormat) append(dst []byte, v float64, from1904 bool) []byte {
 	switch {
 	case (f.date && v >= 0 || f.clock && !f.elapsed && v > maxAngleDays) && v < maxDays:
 		return appendDate(dst, v, f.clock, from1904)
@@ -87,7 +87,14 @@ func (f numberFormat) append(dst []byte, v float64, from1904 bool) []byte {
 		return appendDuration(dst, v)
 	}
 	var buf [32]byte
-	text := decimal.Append(buf[:0], v, -1)
+	return f.appendPadded(dst, decimal.Append(buf[:0], v, -1))
+}
+
+// appendPadded adds the zeros that the format shows around a number's digits.
+func (f *numberFormat) appendPadded(dst, text []byte) []byte {
+	if f.digits <= 1 && f.decimals == 0 {
+		return append(dst, text...)
+	}
 	if text[0] == '-' {
 		dst, text = append(dst, '-'), text[1:]
 	}

@@ -9,6 +9,7 @@ import (
 	"iter"
 	"slices"
 	"strings"
+	"sync"
 
 	"geowatchd/engine/angle"
 	"geowatchd/formats"
@@ -16,76 +17,89 @@ import (
 )
 
 type reader struct {
-	sheet  *sheet
+	book   *workbook
+	entry  sheetEntry
+	pieces *cutter
 	layout *table.Layout
 	notes  *formats.Notes
 	axes   formats.Axes
 	// packed is true if read.angles says DD.MMSS.
 	packed bool
+	sheets sync.Pool
+
+	mu sync.Mutex
+	// uncalculated is the first cell that has a formula without a value.
+	uncalculated address
 }
 
 func open(d formats.Delivery, o formats.ReadOptions) (formats.Reader, error) {
-	archive, err := openArchive(d[0])
+	parts, err := openArchive(d[0])
 	if err != nil {
 		return nil, err
 	}
-	book, err := openWorkbook(archive)
-	if err != nil {
-		return nil, err
+	style, _ := angle.ParseStyle(o.Angles) // The layout refuses a wrong one.
+	r := &reader{book: &workbook{parts: parts}, notes: o.Notes, axes: o.Axes, packed: style == angle.Packed}
+	r.book.texts.spilled.Dir = o.ScratchDir
+	if err := r.start(o); err != nil {
+		return nil, errors.Join(err, r.book.texts.spilled.Close())
 	}
-	entry, err := book.find(o.Sheet)
-	if err != nil {
-		return nil, err
-	}
-	source, margin, first, err := sample(book, entry, o)
-	if err != nil {
-		return nil, err
-	}
-	entry.margin = margin
-	layout, err := findLayout(book, entry, source, o)
-	if err != nil && len(book.sheets) > 1 {
-		return nil, fmt.Errorf("sheet %q: %w; read.sheet chooses among %s", entry.name, err, book.sheetNames())
-	} else if err != nil {
-		return nil, err
-	}
-	s, err := book.openSheet(entry)
-	if err != nil {
-		return nil, err
-	}
-	style, _ := angle.ParseStyle(o.Angles) // The layout has refused a wrong one.
-	r := &reader{sheet: s, layout: layout, notes: o.Notes, axes: o.Axes, packed: style == angle.Packed}
-	r.heedHeightUnit(first)
 	return r, nil
 }
 
-// rows yields the rest of a sheet.
-func (s *sheet) rows(env formats.Env) iter.Seq2[table.Row, error] {
-	return func(yield func(table.Row, error) bool) {
-		for {
-			err := s.next()
-			if err == nil && env.Context != nil {
-				err = env.Context.Err()
-			}
-			if errors.Is(err, io.EOF) || !yield(s.row(), err) || err != nil {
+func (r *reader) start(o formats.ReadOptions) (err error) {
+	if err = r.book.load(); err != nil {
+		return err
+	}
+	if r.entry, err = r.book.find(o.Sheet); err != nil {
+		return err
+	}
+	source, first, err := r.sample(o)
+	if err != nil {
+		return err
+	}
+	if err = r.findLayout(source, o); err != nil && len(r.book.sheets) > 1 {
+		return fmt.Errorf("sheet %q: %w; read.sheet chooses among %s", r.entry.name, err, r.book.sheetNames())
+	} else if err != nil {
+		return err
+	}
+	r.heedHeightUnit(first)
+	r.sheets.New = func() any { return &sheet{book: r.book, entry: r.entry} }
+	r.pieces, err = r.book.cut(r.entry)
+	return err
+}
+
+// rows yields the sheet at each of its rows, from the top.
+func (r *reader) rows(env formats.Env) iter.Seq2[*sheet, error] {
+	return func(yield func(*sheet, error) bool) {
+		s := &sheet{book: r.book, entry: r.entry}
+		pieces, err := r.book.cut(r.entry)
+		var piece []byte
+		for err == nil {
+			if err = s.next(); err == nil && !yield(s, nil) {
 				return
 			}
+			if !errors.Is(err, io.EOF) {
+				continue
+			}
+			var before int64
+			if piece, before, err = pieces.next(piece, formats.BatchBytes); err == nil && env.Context != nil {
+				err = env.Context.Err()
+			}
+			s.start(piece, before)
+		}
+		if !errors.Is(err, io.EOF) {
+			yield(s, err)
 		}
 	}
 }
 
-func findLayout(book *workbook, entry sheetEntry, source table.Source, o formats.ReadOptions) (*table.Layout, error) {
-	layout, err := table.Find(source, o)
-	if err != nil {
-		return nil, err
+func (r *reader) findLayout(source table.Source, o formats.ReadOptions) (err error) {
+	if r.layout, err = table.Find(source, o); err != nil {
+		return err
 	}
-	s, err := book.openSheet(entry)
-	if err != nil {
-		return nil, err
-	}
-	defer s.part.close()
-	return layout, layout.Settle(func(yield func(table.Row, error) bool) {
-		for row, err := range s.rows(o.Env) {
-			if (err != nil || row.Place >= layout.Start) && !yield(row, err) {
+	return r.layout.Settle(func(yield func(table.Row, error) bool) {
+		for s, err := range r.rows(o.Env) {
+			if (err != nil || s.place >= r.layout.Start) && !yield(s.row(), err) {
 				return
 			}
 		}
@@ -93,35 +107,30 @@ func findLayout(book *workbook, entry sheetEntry, source table.Source, o formats
 }
 
 // sample reads the first rows, and goes on only while a later one may reach
-// further to either side. It also counts the empty columns left of the table,
-// and returns the labelled cells of the first rows.
-func sample(book *workbook, entry sheetEntry, o formats.ReadOptions) (source table.Source, margin int, first []labelled, err error) {
+// further to either side. It sets the sheet's margin, and also returns the
+// labelled cells of the first rows.
+func (r *reader) sample(o formats.ReadOptions) (source table.Source, first []labelled, err error) {
 	source.Place = "row"
-	s, err := book.openSheet(entry)
-	if err != nil {
-		return source, 0, nil, err
-	}
-	defer s.part.close()
+	margin, widest, sampleBytes := 0, 0, 0
 	// Columns that are given by position count from A.
 	if c := o.Columns; c.Order == "" && !strings.ContainsAny(c.X+c.Y+c.Z+c.Name, "0123456789") {
 		margin = table.MaxColumns
 	}
-	widest, sampleBytes := 0, 0
-	for row, err := range s.rows(o.Env) {
+	for s, err := range r.rows(o.Env) {
 		if err != nil {
-			return source, 0, nil, err
+			return source, nil, err
 		}
-		widest = max(widest, len(row.Cells))
-		margin = min(margin, slices.IndexFunc(row.Cells, func(cell string) bool { return cell != "" }))
+		widest = max(widest, len(s.cells))
+		margin = min(margin, slices.IndexFunc(s.cells, func(cell formats.Span) bool { return cell.Len() > 0 }))
 		if len(source.Sample) < table.SampleRows && sampleBytes < maxRowBytes {
-			source.Sample, sampleBytes = append(source.Sample, row), sampleBytes+len(s.text)
+			source.Sample, sampleBytes = append(source.Sample, s.row()), sampleBytes+len(s.text)
 			first = append(first, s.labelled...)
 			continue
 		}
-		source.LaterWidth = max(source.LaterWidth, len(row.Cells))
+		source.LaterWidth = max(source.LaterWidth, len(s.cells))
 		// A long sheet that states no width was made by a program, and is not read twice.
 		const handMadeRows = 20_000
-		if margin == 0 && (widest == s.width || s.width == 0 && row.Place > handMadeRows) {
+		if margin == 0 && (widest == s.width || s.width == 0 && s.place > handMadeRows) {
 			break
 		}
 	}
@@ -132,31 +141,53 @@ func sample(book *workbook, entry sheetEntry, o formats.ReadOptions) (source tab
 		first[i].column -= margin
 	}
 	source.LaterWidth -= margin
-	return source, margin, first, nil
+	r.entry.margin = margin
+	return source, first, nil
 }
 
 func (r *reader) Schema() formats.Schema { return r.layout.Schema }
 
-func (r *reader) Read(b *formats.Batch) error {
-	const spanBytes = 8
-	for size := 0; size < formats.BatchBytes; size += len(r.sheet.text) + spanBytes*len(r.layout.Schema.Fields) {
-		err := r.sheet.next()
-		if errors.Is(err, io.EOF) && size > 0 {
+// Read leaves a piece of the sheet's XML in Raw.
+func (r *reader) Read(b *formats.Batch) (err error) {
+	// Each row gets a cell for every field, however short its XML is.
+	const narrowFields = 100
+	sizeBytes := 2 * formats.BatchBytes * narrowFields / max(narrowFields, len(r.layout.Schema.Fields))
+	b.Raw, b.FirstPlace, err = r.pieces.next(b.Raw, sizeBytes)
+	b.FirstPlace++
+	return err
+}
+
+// Decode appends the text of the cells to Raw, and makes features of them.
+func (r *reader) Decode(b *formats.Batch) error {
+	s := r.sheets.Get().(*sheet)
+	defer r.sheets.Put(s)
+	s.start(b.Raw, b.FirstPlace-1)
+	for {
+		err := s.next()
+		if errors.Is(err, io.EOF) {
 			break
 		}
-		if err == nil && r.sheet.place >= r.layout.Start {
-			err = r.add(b)
+		if err == nil && s.place >= r.layout.Start {
+			err = r.add(b, s)
 		}
 		if err != nil {
 			return err
 		}
 	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if at := s.uncalculated; at.row > 0 && (r.uncalculated.row == 0 || at.row < r.uncalculated.row) {
+		r.uncalculated = at
+	}
+	s.uncalculated = address{}
 	return nil
 }
 
-func (r *reader) add(b *formats.Batch) (err error) {
-	s, first, offset := r.sheet, len(b.Cells), int32(len(b.Raw))
-	b.Raw = append(b.Raw, s.text...)
+func (r *reader) add(b *formats.Batch, s *sheet) (err error) {
+	first, offset := len(b.Cells), int32(len(b.Raw))
+	if b.Raw = append(b.Raw, s.text...); len(b.Raw) > maxPieceTextBytes {
+		return fmt.Errorf("the rows up to row %d hold more text than the limit of %d MiB at a time; save the points as CSV", s.place, maxPieceTextBytes>>20)
+	}
 	for i, c := range s.cells {
 		c = formats.Span{Start: c.Start + offset, End: c.End + offset}
 		// Stored numbers join those that were typed as text with a decimal comma.
@@ -186,11 +217,10 @@ func (r *reader) add(b *formats.Batch) (err error) {
 const recalculate = "open the workbook in Excel and save it, so that its formulas have values"
 
 func (r *reader) Close() error {
-	r.sheet.part.close()
 	r.layout.Report(r.notes)
-	r.notes.Ignore("other sheets", int64(len(r.sheet.book.sheets)-1))
-	if cell := r.sheet.uncalculated; cell != "" {
-		r.notes.Warnf("cell %s holds a formula without a value, which was read as text; %s", cell, recalculate)
+	r.notes.Ignore("other sheets", int64(len(r.book.sheets)-1))
+	if at := r.uncalculated; at.row > 0 {
+		r.notes.Warnf("cell %s%d holds a formula without a value, which was read as text; %s", appendColumnName(nil, at.column), at.row, recalculate)
 	}
-	return nil
+	return r.book.texts.spilled.Close()
 }

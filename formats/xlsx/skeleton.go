@@ -29,7 +29,11 @@ type fixedPart struct{ name, xml string }
 
 // skeleton returns the parts of a workbook of one sheet. The last is that sheet,
 // up to its rows.
-func skeleton(name string, columns int) []fixedPart {
+func skeleton(name string, columns int, header bool) []fixedPart {
+	frozen := ""
+	if header {
+		frozen = `<sheetViews><sheetView workbookViewId="0"><pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews>`
+	}
 	const list = `<Relationships xmlns="` + schemas + `package/2006/relationships">`
 	return []fixedPart{
 		{"[Content_Types].xml", `<Types xmlns="` + schemas + `package/2006/content-types">` +
@@ -44,8 +48,7 @@ func skeleton(name string, columns int) []fixedPart {
 		{"xl/workbook.xml", `<workbook ` + mainSpace + ` xmlns:r="` + relations + `"><sheets>` +
 			`<sheet name="` + sheetName(name) + `" sheetId="1" r:id="rId1"/></sheets></workbook>`},
 		{"xl/styles.xml", styles()},
-		{"xl/worksheets/sheet1.xml", `<worksheet ` + mainSpace + `><sheetViews><sheetView workbookViewId="0">` +
-			`<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews>` +
+		{"xl/worksheets/sheet1.xml", `<worksheet ` + mainSpace + `>` + frozen +
 			fmt.Sprintf(`<cols><col min="1" max="%d" width="20" customWidth="1"/></cols><sheetData>`, columns)},
 	}
 }

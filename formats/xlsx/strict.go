@@ -8,7 +8,7 @@ import (
 
 // appendISO spells a date, time or duration of ISO 8601, as a strict workbook
 // stores them, in the way that append spells the same value as a number.
-func (f numberFormat) appendISO(dst []byte, text string, from1904 bool) (_ []byte, ok bool) {
+func (f *numberFormat) appendISO(dst []byte, text string, from1904 bool) (_ []byte, ok bool) {
 	if days, ok := parseDuration(text); ok {
 		return appendDuration(dst, days), true
 	}

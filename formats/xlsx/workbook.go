@@ -1,28 +1,27 @@
 package xlsx
 
 import (
-	"archive/zip"
 	"cmp"
-	"encoding/xml"
 	"errors"
 	"fmt"
 	"path"
 	"slices"
 	"strconv"
 	"strings"
+
+	"geowatchd/formats/internal/archive"
+	"geowatchd/formats/internal/xmlscan"
 )
 
 // workbook is all that is needed to read a sheet's cells.
 type workbook struct {
-	archive *zip.Reader
-	sheets  []sheetEntry
+	parts  []archive.Entry
+	sheets []sheetEntry
 	// from1904 is true where dates count from that year, as on old Macs.
 	from1904 bool
 	// uncalculated is true where a program left the formulas for Excel to compute.
 	uncalculated bool
-	// texts holds the shared texts end to end, and textEnds where each ends.
-	texts    []byte
-	textEnds []int32
+	texts        sharedTexts
 	// styles holds the number format of each cell style.
 	styles []numberFormat
 }
@@ -37,57 +36,58 @@ type sheetEntry struct {
 // relationship leads from one part to another, whose kind is such as "styles".
 type relationship struct{ id, kind, part string }
 
-func (w *workbook) scan(name string, limitBytes uint64, visit func(*part, xml.StartElement) error) error {
-	p, err := openPart(w.archive, name, limitBytes)
+// scan visits every element of a part.
+func (w *workbook) scan(name string, limitBytes uint64, visit func(*xmlscan.Scanner) error) error {
+	in, err := openPart(w.parts, name, limitBytes)
 	if err != nil {
 		return err
 	}
-	defer p.close()
-	return p.each(func(e xml.StartElement) error { return visit(p, e) })
+	s := xmlscan.New(in, maxTokenBytes)
+	return damaged(name, each(s, func() error { return visit(s) }))
 }
 
 func (w *workbook) relationships(from string) (list []relationship, err error) {
 	dir, file := path.Split(from)
-	err = w.scan(dir+"_rels/"+file+".rels", maxPartBytes, func(p *part, e xml.StartElement) error {
-		target := attribute(e, "Target")
+	err = w.scan(dir+"_rels/"+file+".rels", maxPartBytes, func(s *xmlscan.Scanner) error {
+		target := s.Attribute("Target")
 		if !path.IsAbs(target) {
 			target = dir + target
 		}
-		list = append(list, relationship{attribute(e, "Id"), path.Base(attribute(e, "Type")), path.Clean("/" + target)[1:]})
-		if len(list) > maxEntries {
-			return damaged(p.name, fmt.Errorf("it names more than the limit of %d parts", maxEntries))
+		list = append(list, relationship{s.Attribute("Id"), path.Base(s.Attribute("Type")), path.Clean("/" + target)[1:]})
+		if len(list) > archive.MaxEntries {
+			return fmt.Errorf("it names more than the limit of %d parts", archive.MaxEntries)
 		}
 		return nil
 	})
 	return list, err
 }
 
-func openWorkbook(archive *zip.Reader) (*workbook, error) {
-	w := &workbook{archive: archive}
+// load reads all but the sheets.
+func (w *workbook) load() error {
 	roots, err := w.relationships("")
 	if err != nil {
-		return nil, err
+		return err
 	}
 	i := slices.IndexFunc(roots, func(r relationship) bool { return r.kind == "officeDocument" })
 	if i < 0 {
-		return nil, errors.New("the archive holds no workbook; save it from Excel as .xlsx")
+		return errors.New("the archive holds no workbook; save it from Excel as .xlsx")
 	}
 	related, err := w.relationships(roots[i].part)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if err := w.readSheetList(roots[i].part, related); err != nil {
-		return nil, err
+		return err
 	}
 	if i := slices.IndexFunc(related, func(r relationship) bool { return r.kind == "sharedStrings" }); i >= 0 {
 		if err := w.readTexts(related[i].part); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	if i := slices.IndexFunc(related, func(r relationship) bool { return r.kind == "styles" }); i >= 0 {
-		return w, w.readStyles(related[i].part)
+		return w.readStyles(related[i].part)
 	}
-	return w, nil
+	return nil
 }
 
 func (w *workbook) readSheetList(name string, related []relationship) error {
@@ -97,15 +97,15 @@ func (w *workbook) readSheetList(name string, related []relationship) error {
 			parts[r.id] = r.part
 		}
 	}
-	return w.scan(name, maxPartBytes, func(_ *part, e xml.StartElement) error {
-		switch e.Name.Local {
+	return w.scan(name, maxPartBytes, func(s *xmlscan.Scanner) error {
+		switch string(s.Name) {
 		case "workbookPr":
-			w.from1904 = w.from1904 || isTrue(attribute(e, "date1904"))
+			w.from1904 = w.from1904 || isTrue(s.Attribute("date1904"))
 		case "calcPr":
-			w.uncalculated = isTrue(attribute(e, "fullCalcOnLoad"))
+			w.uncalculated = isTrue(s.Attribute("fullCalcOnLoad"))
 		case "sheet":
-			if part, ok := parts[attribute(e, "id")]; ok {
-				w.sheets = append(w.sheets, sheetEntry{name: attribute(e, "name"), part: part, hidden: cmp.Or(attribute(e, "state"), "visible") != "visible"})
+			if part, ok := parts[s.Attribute("id")]; ok {
+				w.sheets = append(w.sheets, sheetEntry{name: s.Attribute("name"), part: part, hidden: cmp.Or(s.Attribute("state"), "visible") != "visible"})
 			}
 		}
 		return nil
@@ -113,49 +113,50 @@ func (w *workbook) readSheetList(name string, related []relationship) error {
 }
 
 func (w *workbook) readTexts(name string) error {
-	return w.scan(name, maxTextsBytes, func(p *part, e xml.StartElement) (err error) {
-		if e.Name.Local == "si" {
-			w.texts, err = p.appendText(w.texts, true)
-			w.textEnds = append(w.textEnds, int32(len(w.texts)))
+	var text []byte
+	err := w.scan(name, maxTextsBytes, func(s *xmlscan.Scanner) (err error) {
+		if !s.Is("si") {
+			return nil
 		}
-		return err
+		if text, err = appendRuns(text[:0], s); err != nil {
+			return err
+		}
+		return w.texts.add(text)
 	})
+	if err != nil {
+		return err
+	}
+	return w.texts.finish()
 }
 
-func (w *workbook) text(index []byte) ([]byte, bool) {
-	switch i, err := strconv.Atoi(string(index)); {
-	case err != nil || i < 0 || i >= len(w.textEnds):
-		return nil, false
-	case i == 0:
-		return w.texts[:w.textEnds[0]], true
-	default:
-		return w.texts[w.textEnds[i-1]:w.textEnds[i]], true
-	}
-}
+// generalFormat is that of a cell without a style.
+var generalFormat numberFormat
 
-func (w *workbook) style(index string) numberFormat {
-	if i, err := strconv.Atoi(cmp.Or(index, "0")); err == nil && i >= 0 && i < len(w.styles) {
-		return w.styles[i]
+func (w *workbook) style(index int) *numberFormat {
+	if index >= 0 && index < len(w.styles) {
+		return &w.styles[index]
 	}
-	return numberFormat{}
+	return &generalFormat
 }
 
 func (w *workbook) readStyles(name string) error {
 	custom := map[string]numberFormat{}
-	return w.scan(name, maxPartBytes, func(p *part, list xml.StartElement) error {
-		if list.Name.Local != "numFmts" && list.Name.Local != "cellXfs" {
+	return w.scan(name, maxPartBytes, func(s *xmlscan.Scanner) error {
+		if !s.Is("numFmts") && !s.Is("cellXfs") {
 			return nil
 		}
-		return p.each(func(e xml.StartElement) error {
-			switch id := attribute(e, "numFmtId"); e.Name.Local {
+		return each(s, func() error {
+			switch id := s.Attribute("numFmtId"); string(s.Name) {
 			case "numFmt":
-				custom[id] = parseFormat(attribute(e, "formatCode"))
+				custom[id] = parseFormat(s.Attribute("formatCode"))
 			case "xf":
 				format, ok := custom[id]
 				if !ok {
 					format = builtinFormat(id)
 				}
-				w.styles = append(w.styles, format)
+				if w.styles = append(w.styles, format); len(w.styles) > maxStyles {
+					return fmt.Errorf("it has more than the limit of %d styles", maxStyles)
+				}
 			}
 			return nil
 		})

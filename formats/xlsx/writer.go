@@ -42,13 +42,16 @@ func create(sink formats.Sink, s formats.Schema, o formats.WriteOptions) (format
 	w := &writer{out: bufio.NewWriterSize(out, 64<<10), plan: plan, place: cmp.Or(s.Place, "feature")}
 	w.archive = zip.NewWriter(w.out)
 	w.archive.RegisterCompressor(zip.Deflate, func(out io.Writer) (io.WriteCloser, error) { return flate.NewWriter(out, flate.BestSpeed) })
-	for _, p := range skeleton(o.Name, len(plan.Columns)) {
+	for _, p := range skeleton(o.Name, len(plan.Columns), !o.NoHeader) {
 		if w.sheet, err = w.archive.Create(p.name); err != nil {
 			return nil, writeError(err)
 		}
 		if _, err := io.WriteString(w.sheet, declaration+p.xml); err != nil {
 			return nil, writeError(err)
 		}
+	}
+	if o.NoHeader {
+		return w, nil
 	}
 	w.startRow()
 	for i, c := range plan.Columns {
@@ -99,7 +102,7 @@ func (w *writer) isNumber(c *table.Column, cell []byte) bool {
 		return false
 	case table.Attribute:
 		digits := len(bytes.TrimLeft(cell, "-0.")) - bytes.Count(bytes.TrimLeft(cell, "-0."), []byte("."))
-		return (c.Type == formats.Number || c.Type == formats.Untyped) && table.IsDecimal(cell) && digits <= maxDigits && len(cell) <= maxDecimals
+		return (c.Type == formats.Number || c.Type == formats.Integer || c.Type == formats.Untyped) && table.IsDecimal(cell) && digits <= maxDigits && len(cell) <= maxDecimals
 	case table.X, table.Y:
 		return w.plan.Style != angle.DMS && string(cell) != "?"
 	}

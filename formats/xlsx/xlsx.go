@@ -1,20 +1,19 @@
 // Package xlsx reads and writes point lists in Excel workbooks (ECMA-376).
 // Importing it registers the format "xlsx".
 //
-// It streams through archive/zip and encoding/xml. The row iterator of excelize,
+// It streams through archive/zip and package xmlscan. The row iterator of excelize,
 // which the tests compare against, ends without an error at damaged XML and does
 // not tell a number from text or a date.
 package xlsx
 
 import (
-	"archive/zip"
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"strings"
 
 	"geowatchd/formats"
+	"geowatchd/formats/internal/archive"
 	"geowatchd/formats/internal/table"
 )
 
@@ -22,17 +21,19 @@ import (
 const (
 	maxRows      = 1 << 20
 	maxCellChars = 32767
-	maxEntries   = 10_000
-	// A sheet is streamed, the shared texts are held in memory, and other parts are small.
+	maxStyles    = 1 << 18
+	maxTexts     = 1 << 25
+	// A sheet is streamed, the shared texts go to a scratch file, and other parts are small.
 	maxSheetBytes = 2 << 30
-	maxTextsBytes = 256 << 20
+	maxTextsBytes = 1 << 30
 	maxPartBytes  = 32 << 20
 	// maxRatio bounds the compression of a large part; real sheets reach about 20.
 	maxRatio = 200
-	// maxTokenBytes bounds one tag or text, and maxRowBytes the text of one row.
+	// maxTokenBytes bounds one tag or text, and maxRowBytes the XML or text of one row.
 	maxTokenBytes = 1 << 20
 	maxRowBytes   = 16 << 20
-	maxDepth      = 64
+	// maxPieceTextBytes bounds what the shared texts make of one piece of a sheet.
+	maxPieceTextBytes = 64 << 20
 )
 
 func init() {
@@ -44,6 +45,7 @@ func init() {
 		CheckOptions: table.CheckOptions,
 		Open:         open,
 		Create:       create,
+		Holds:        formats.Holds{Mixed: true},
 	})
 }
 
@@ -54,7 +56,7 @@ func complete(d formats.Delivery, _ formats.ReadOptions) error {
 	return nil
 }
 
-func openArchive(f formats.File) (*zip.Reader, error) {
+func openArchive(f formats.File) ([]archive.Entry, error) {
 	head := make([]byte, min(f.SizeBytes, 4))
 	if _, err := io.ReadFull(f.Section(), head); err != nil {
 		return nil, fmt.Errorf("reading %s: %w", f.Name, err)
@@ -62,18 +64,9 @@ func openArchive(f formats.File) (*zip.Reader, error) {
 	if string(head) == "\xd0\xcf\x11\xe0" {
 		return nil, fmt.Errorf("%s has a password or is in Excel's old format; save it as .xlsx without a password", f.Name)
 	}
-	if !strings.HasPrefix("PK\x03\x04", strings.TrimRight(string(head), "\x00")) {
+	parts, err := archive.Open(f)
+	if err != nil && !strings.HasPrefix("PK\x03\x04", strings.TrimRight(string(head), "\x00")) {
 		return nil, fmt.Errorf("%s is not an Excel workbook; save it as one or, if it is text, name it .csv", f.Name)
 	}
-	archive, err := zip.NewReader(f.Data, f.SizeBytes)
-	switch _, isIO := errors.AsType[*fs.PathError](err); {
-	case isIO:
-		return nil, fmt.Errorf("reading %s: %w", f.Name, err)
-	// No name in the archive becomes a path.
-	case err != nil && !errors.Is(err, zip.ErrInsecurePath):
-		return nil, fmt.Errorf("%s is %w: the directory at its end is missing or damaged; copy it again", f.Name, formats.ErrIncomplete)
-	case len(archive.File) > maxEntries:
-		return nil, fmt.Errorf("%s has %d parts, beyond the limit of %d", f.Name, len(archive.File), maxEntries)
-	}
-	return archive, nil
+	return parts, err
 }

@@ -37,7 +37,9 @@ func read(data []byte, o formats.ReadOptions) (string, error) {
 		out.WriteString(f.Name + "|")
 	}
 	for b := new(formats.Batch); err == nil; b.Reset() {
-		err = r.Read(b)
+		if err = r.Read(b); err == nil {
+			err = r.(formats.Decoder).Decode(b)
+		}
 		for _, f := range b.Features {
 			out.WriteString("\n")
 			for i := range r.Schema().Fields {
@@ -97,7 +99,7 @@ func pack(tb testing.TB, rows string, replacements ...string) []byte {
 	tb.Helper()
 	var data bytes.Buffer
 	archive := zip.NewWriter(&data)
-	parts := skeleton("points", 1)
+	parts := skeleton("points", 1, true)
 	parts[len(parts)-1].xml += rows
 	for _, p := range parts {
 		w, err := archive.CreateHeader(&zip.FileHeader{Name: p.name, Method: zip.Store})
@@ -193,7 +195,7 @@ func TestRefusals(t *testing.T) {
 		"far column":        {pack(t, row(`<c r="ZZZZZZZZZZZZZZZZ2"/>`)), "16384 columns"},
 		"far row":           {pack(t, `<row r="1048577"/>`+sheetEnd), "1048576 rows"},
 		"deep":              {pack(t, strings.Repeat("<a>", 100)), "64 levels"},
-		"long text":         {pack(t, strings.Repeat(" ", 2<<20)), "limit of 1 MiB"},
+		"long text":         {pack(t, `<row><c><v>`+strings.Repeat(" ", 2<<20)+`</v></c></row>`+sheetEnd), "limit of 1 MiB"},
 		"huge part":         {huge, "unpacks to 1024 MiB"},
 		"password":          {[]byte("\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"), "password"},
 		"text":              {[]byte("x,y\n1,2\n"), "name it .csv"},
