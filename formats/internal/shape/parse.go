@@ -35,13 +35,30 @@ var plurals = [...]string{
 }
 
 // Kind tells from the start of a text what shape it holds. ok is false if it is
-// not the well-known text of a point, line, polygon or surface.
+// not the well-known text of a point, line, polygon, surface or filled collection.
 func Kind(wkt []byte) (g formats.Geometry, hasZ, hasM, ok bool) {
 	p := parser{scanner: scanner{text: wkt[sridLength(wkt):]}}
+	if p.collectionHead() {
+		var b formats.Batch
+		p = parser{scanner: scanner{text: p.text}, b: &b}
+		err := p.anyShape(0)
+		return formats.Mixed, p.z, p.m, err == nil && len(b.X) > 0
+	}
 	if !p.head() {
 		return formats.NoGeometry, false, false, false
 	}
 	return p.geometry, p.z, p.m, true
+}
+
+// Widen returns the kind of a column that holds shapes of both kinds.
+func Widen(a, b formats.Geometry) formats.Geometry {
+	switch {
+	case a == formats.NoGeometry, a == b:
+		return b
+	case max(a, b) == formats.MultiPoint:
+		return formats.MultiPoint
+	}
+	return formats.Mixed
 }
 
 // sridLength measures the "SRID=4326;" that PostGIS puts before a shape.
@@ -64,6 +81,9 @@ func ParseWKT(b *formats.Batch, f *formats.Feature, s formats.Schema, wkt []byte
 	if err := p.shape(s.Geometry); err != nil {
 		b.X, b.Y, b.Z, b.M, b.Parts = b.X[:nx], b.Y[:nx], b.Z[:nz], b.M[:nm], b.Parts[:np]
 		return err
+	}
+	if s.Geometry == formats.Mixed && len(b.X) > nx {
+		f.Geometry, f.Multi = p.geometry, p.multi && (p.geometry == formats.Line || p.geometry == formats.Polygon)
 	}
 	f.Vertices = formats.Span{Start: int32(nx), End: int32(len(b.X))}
 	f.Parts = formats.Span{Start: int32(np), End: int32(len(b.Parts))}
@@ -130,14 +150,7 @@ func (p *parser) shape(want formats.Geometry) error {
 	if p.skipSpace(); p.at == len(p.text) {
 		return nil
 	}
-	if !p.head() {
-		if p.at = 0; p.keyword("GEOMETRYCOLLECTION") && p.keyword("EMPTY") && len(bytes.TrimSpace(p.text[p.at:])) == 0 {
-			return nil
-		}
-		p.at = 0
-		return p.expected("a POINT, LINESTRING, POLYGON, their MULTI forms, a TIN or a POLYHEDRALSURFACE")
-	}
-	if err := p.body(); err != nil {
+	if err := p.anyShape(0); err != nil {
 		return err
 	}
 	if p.skipSpace(); p.at < len(p.text) {
@@ -147,12 +160,53 @@ func (p *parser) shape(want formats.Geometry) error {
 	onePoint := count == 1 && p.geometry <= formats.MultiPoint && (want == formats.Point || want == formats.MultiPoint)
 	switch {
 	case count == 0:
-	case p.geometry != want && !onePoint:
+	case p.geometry != want && want != formats.Mixed && !onePoint:
 		return fmt.Errorf("the shape is a %s, but the file holds %s; put each kind of shape in a file of its own", p.name, plurals[want])
 	case p.z && !p.keepZ:
 		return errors.New("the shape has heights, but the file's first shapes have none; put a shape with heights first")
 	case p.m && !p.keepM:
 		return errors.New("the shape has measures, but the file's first shapes have none; put a shape with measures first")
+	}
+	return nil
+}
+
+const collectionName = "GEOMETRYCOLLECTION"
+
+// collectionHead reads the type of a collection. Its members say their own dimensions.
+func (p *parser) collectionHead() bool {
+	if !p.keyword(collectionName) {
+		return false
+	}
+	_ = p.keyword("Z") || p.keyword("M") || p.keyword("ZM") // Each is optional.
+	return true
+}
+
+// anyShape reads one shape, which lies within so many collections.
+func (p *parser) anyShape(depth int) error {
+	const maxDepth = 16
+	b, start, vertices, parts := p.b, p.at, len(p.b.X), len(p.b.Parts)
+	if depth < maxDepth && p.collectionHead() {
+		var z, m bool
+		err := p.list(func(int) error {
+			err := p.anyShape(depth + 1)
+			z, m = z || p.z, m || p.m
+			return err
+		})
+		p.wktType, p.z, p.m = wktType{collectionName, formats.Mixed, false}, z, m
+		return err
+	}
+	if !p.head() || depth > 0 && p.geometry == formats.MultiPatch {
+		p.at = start
+		return p.expected("a POINT, LINESTRING, POLYGON, their MULTI forms, a TIN or a POLYHEDRALSURFACE")
+	}
+	if err := p.body(); err != nil || depth == 0 {
+		return err
+	}
+	for i := parts; i < len(b.Parts); i++ {
+		b.Parts[i].Geometry = p.geometry
+	}
+	for i := int32(vertices); i < int32(len(b.X)) && p.geometry <= formats.MultiPoint; i++ {
+		b.Parts = append(b.Parts, formats.Part{Vertices: formats.Span{Start: i, End: i + 1}, Geometry: formats.Point})
 	}
 	return nil
 }

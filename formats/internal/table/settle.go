@@ -142,9 +142,7 @@ func (l *Layout) settleShape(all iter.Seq2[Row, error]) error {
 		if !ok {
 			continue
 		}
-		if s.Geometry == formats.NoGeometry || s.Geometry == formats.Point && g == formats.MultiPoint {
-			s.Geometry = g
-		}
+		s.Geometry = shape.Widen(s.Geometry, g)
 		s.HasZ, s.HasM = s.HasZ || hasZ, s.HasM || hasM
 	}
 	return nil
