@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"geowatchd/formats"
+	"geowatchd/formats/internal/attribute"
 	"geowatchd/formats/internal/shape"
 )
 
@@ -73,7 +74,7 @@ func readSide(d formats.Delivery, ext string) (string, error) {
 
 func open(d formats.Delivery, o formats.ReadOptions) (formats.Reader, error) {
 	if o.Prefix != "" {
-		return nil, errors.New("a layer has one shape for each point, so it is no table of control points; give it as one side, as in control: {source: FILE, target: FILE}")
+		return nil, attribute.ErrOneSide
 	}
 	r := &reader{rows: newRows(d[0]), schema: formats.Schema{Place: "feature"}}
 	header, err := r.rows.next()
@@ -152,11 +153,12 @@ func (r *reader) survey(f formats.File, o formats.ReadOptions) (mixed bool, err 
 		}
 		r.wkt = append(r.wkt[:0], row[r.shapeAt]...)
 		kind, hasZ, hasM, ok := shape.Kind(r.wkt)
-		if !ok || o.NativeFor == formatName {
+		// A collection passes as its text, in which it keeps its nesting.
+		if ok = ok && kind != formats.Mixed; !ok || o.NativeFor == formatName {
 			// Read reports a shape that cannot be walked.
 			_ = walk(r.wkt, func(v vertex) { hasZ = hasZ || v.hasZ })
 		}
-		s.HasZ, s.HasM = s.HasZ || hasZ, s.HasM || hasM
+		s.HasZ, s.HasM = s.HasZ || hasZ, s.HasM || hasM && ok
 		switch {
 		case !ok:
 			mixed = true

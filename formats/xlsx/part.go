@@ -26,7 +26,7 @@ func openPart(entries []archive.Entry, name string, limitBytes uint64) (io.Reade
 		if err != nil {
 			return nil, damaged(name, err)
 		}
-		in, err := xmlscan.Decode(packed)
+		in, err := xmlscan.Decode(packed, nil)
 		return in, damaged(name, err)
 	}
 	return nil, damaged(name, errors.New("it is missing"))

@@ -1,6 +1,7 @@
 package attribute
 
 import (
+	"errors"
 	"fmt"
 
 	"geowatchd/formats"
@@ -52,3 +53,6 @@ func (c *Collector) Add(key []byte, f formats.Field) (int, error) {
 	c.keys, c.Fields = append(c.keys, string(key)), append(c.Fields, f)
 	return len(c.keys) - 1, nil
 }
+
+// ErrOneSide answers ReadOptions.Prefix in a format that has one shape for each feature.
+var ErrOneSide = errors.New("a layer has one shape for each point, so it is no table of control points; give it as one side, as in control: {source: FILE, target: FILE}")

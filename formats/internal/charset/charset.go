@@ -2,7 +2,10 @@
 package charset
 
 import (
+	"bufio"
+	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 	"unicode"
@@ -11,6 +14,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/ianaindex"
 	utf "golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
 // ianaNames maps spellings, without spaces and hyphens, that IANA does not list.
@@ -75,4 +79,32 @@ func UTF16Order(head []byte) (order utf.Endianness, ok bool) {
 		return utf.BigEndian, true
 	}
 	return order, false
+}
+
+// OfUnmarked returns the encoding of a file that ought to be UTF-8: UTF-16 by its
+// start, or the one that read.encoding names if the file is not UTF-8. Otherwise
+// it returns nil.
+func OfUnmarked(file io.Reader, setting string) (encoding.Encoding, error) {
+	in := bufio.NewReader(file)
+	head, err := in.Peek(4)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	if order, ok := UTF16Order(head); ok {
+		return utf.UTF16(order, utf.UseBOM), nil
+	}
+	if setting == "" {
+		return nil, nil
+	}
+	page, name, err := Lookup(setting)
+	if err != nil {
+		return nil, fmt.Errorf("read.encoding: %w", err)
+	}
+	if strings.HasPrefix(name, "UTF") {
+		return nil, nil
+	}
+	if _, err = io.Copy(io.Discard, transform.NewReader(in, encoding.UTF8Validator)); errors.Is(err, encoding.ErrInvalidUTF8) {
+		return page, nil
+	}
+	return nil, err
 }

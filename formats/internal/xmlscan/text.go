@@ -10,6 +10,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 
 	"geowatchd/formats/internal/charset"
@@ -19,8 +20,8 @@ import (
 var ErrNotUTF8 error = SyntaxError("a text is not UTF-8")
 
 // Decode returns a document as UTF-8, going by its first bytes and its declaration
-// (XML 1.0, appendix F).
-func Decode(in io.Reader) (io.Reader, error) {
+// (XML 1.0, appendix F). The fallback, if not nil, stands in for UTF-8.
+func Decode(in io.Reader, fallback encoding.Encoding) (io.Reader, error) {
 	const declarationBytes = 200
 	buffered := bufio.NewReaderSize(in, declarationBytes)
 	head, err := buffered.Peek(declarationBytes)
@@ -30,11 +31,14 @@ func Decode(in io.Reader) (io.Reader, error) {
 	if order, ok := charset.UTF16Order(head); ok {
 		return unicode.UTF16(order, unicode.UseBOM).NewDecoder().Reader(buffered), nil
 	}
-	declaration, _, _ := bytes.Cut(head, []byte("?>"))
+	declaration, _, whole := bytes.Cut(head, []byte("?>"))
 	attributes, declared := bytes.CutPrefix(declaration, []byte("<?xml"))
 	name := string((&Scanner{raw: attributes}).RawAttribute("encoding"))
 	// Programs that build XML in a string declare UTF-16, and then save UTF-8.
-	if !declared || name == "" || strings.HasPrefix(strings.ToLower(name), "utf") {
+	if !whole || !declared || name == "" || strings.HasPrefix(strings.ToLower(name), "utf") {
+		if fallback != nil {
+			return fallback.NewDecoder().Reader(buffered), nil
+		}
 		return buffered, nil
 	}
 	page, _, err := charset.Lookup(name)
