@@ -6,13 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"math/rand/v2"
 	"strconv"
 	"strings"
 	"testing"
 
 	"geowatchd/formats"
-	"geowatchd/formats/internal/attribute"
 	"geowatchd/internal/decimal"
 )
 
@@ -64,23 +64,31 @@ func TestSpellingsOfALongSheetAgree(t *testing.T) {
 	}
 }
 
-func TestShortestNumbersAreLeftAsTheyAre(t *testing.T) {
-	random, taken := rand.New(rand.NewPCG(3, 4)), 0
-	for range 200_000 {
+func TestTheShortWayForNumbersAgreesWithStrconv(t *testing.T) {
+	random, taken := rand.New(rand.NewPCG(3, 4)), [3]int{}
+	for trial := range 300_000 {
 		text := make([]byte, 1+random.IntN(19))
 		for i := range text {
 			text[i] = "00012345678999.-"[random.IntN(16)]
 		}
-		if !attribute.IsPlainNumber(text) {
+		// These are typed numbers as Excel stores them, and their nearest neighbours.
+		if trial%3 > 0 {
+			text = fmt.Appendf(nil, "%.17g", float64(random.IntN(2e9)-1e9)/math.Pow10(random.IntN(12)))
+		}
+		if trial%3 == 2 {
+			text[len(text)-1] = byte('0' + random.IntN(10))
+		}
+		got := shortest(nil, text)
+		if got == nil {
 			continue
 		}
-		taken++
-		if v, err := strconv.ParseFloat(string(text), 64); err != nil || !bytes.Equal(decimal.Append(nil, v, -1), text) {
-			t.Fatalf("%s is printed as %v", text, v)
+		taken[trial%3]++
+		if v, err := strconv.ParseFloat(string(text), 64); err != nil || !bytes.Equal(decimal.Append(nil, v, -1), got) {
+			t.Fatalf("%s is spelled %s, and not %v", text, got, v)
 		}
 	}
-	if taken < 10_000 {
-		t.Errorf("only %d numbers took the short way", taken)
+	if taken[0] < 5000 || taken[1] < 60_000 || taken[2] < 10_000 {
+		t.Errorf("only %v numbers took the short way", taken)
 	}
 }
 

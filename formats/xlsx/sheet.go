@@ -8,7 +8,6 @@ import (
 	"strconv"
 
 	"geowatchd/formats"
-	"geowatchd/formats/internal/attribute"
 	"geowatchd/formats/internal/table"
 	"geowatchd/formats/internal/xmlscan"
 	"geowatchd/internal/decimal"
@@ -37,6 +36,7 @@ type sheet struct {
 	column int
 
 	value, formula []byte
+	digits         [40]byte
 	// blocks has a copy for each of a few columns, whose texts follow each other.
 	blocks [8]textBlock
 }
@@ -216,10 +216,11 @@ func (s *sheet) add(c *cell) error {
 
 // addValue appends the text of a number or a date, and reports whether it is one.
 func (s *sheet) addValue(value []byte, iso bool, format *numberFormat, column int) bool {
-	// No two numbers of up to 15 digits are the same float64, so none has a shorter spelling.
-	if !format.date && !format.clock && format.labels == nil && attribute.IsPlainNumber(value) {
-		s.text = format.appendPadded(s.text, value)
-		return true
+	if !format.date && !format.clock && format.labels == nil {
+		if number := shortest(s.digits[:], value); number != nil {
+			s.text = format.appendPadded(s.text, number)
+			return true
+		}
 	}
 	start := len(s.text)
 	v, ok := decimal.Parse(value)

@@ -121,7 +121,12 @@ func (w *workbook) readTexts(name string) error {
 		if text, err = appendRuns(text[:0], s); err != nil {
 			return err
 		}
-		return w.texts.add(text)
+		err = w.texts.add(text)
+		for plain, n := scanPlainText(s.Rest()); n > 0 && err == nil; plain, n = scanPlainText(s.Rest()) {
+			s.Advance(n)
+			err = w.texts.add(plain)
+		}
+		return err
 	})
 	if err != nil {
 		return err

@@ -63,8 +63,8 @@ func (s *Scanner) StartFragment(xml []byte, maxTokenBytes int) {
 	*s = Scanner{window: xml, fragment: true, maxTokenBytes: maxTokenBytes}
 }
 
-// Rest returns what follows the current token in a fragment, for a caller's own
-// short way; it is nil within an empty element.
+// Rest returns as much as is at hand of what follows the current token, for a
+// caller's own short way; it is nil within an empty element.
 func (s *Scanner) Rest() []byte {
 	if s.empty {
 		return nil
