@@ -76,6 +76,7 @@ func Formats(plugins []Plugin) []formats.Format {
 		}
 		if p.Write != nil {
 			f.Output, f.Create, writesVia[p.Name] = p.Name, p.create, p.Write.Via.Name
+			f.Holds = p.Write.Via.Holds
 		}
 		if f.Description == "" {
 			f.Description = "Plugin that runs " + p.program()
