@@ -188,8 +188,10 @@ func (r *reader) Read(b *formats.Batch) error {
 func (r *reader) Close() error {
 	notes := r.doc.env.Notes
 	notes.Lose("foreign members of GeoJSON objects", r.lost.foreignMembers)
-	notes.Lose("numbers after the fourth of a position", r.lost.ordinates)
-	notes.Lose("properties that a feature has twice", r.lost.repeatedProperties)
-	notes.Lose("NaN and infinite values", r.lost.nonNumbers)
+	attribute.Lose(notes, map[string]int64{
+		"numbers after the fourth of a position": r.lost.ordinates,
+		"properties that a feature has twice":    r.lost.repeatedProperties,
+		"NaN and infinite values":                r.lost.nonNumbers,
+	})
 	return r.doc.decoded.Close()
 }

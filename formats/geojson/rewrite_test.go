@@ -134,7 +134,7 @@ func TestTheWholeColumnDecidesWhatIsANumber(t *testing.T) {
 			t.Errorf("no %s in %s", want, &out)
 		}
 	}
-	if notes.Lost["M values"] != 3 || len(notes.Warnings) != 1 || len(notes.Notices) != 1 {
+	if notes.Lost["M values"] != 3 || len(notes.Warnings) != 2 || len(notes.Notices) != 1 {
 		t.Errorf("the notes are %+v", notes)
 	}
 }

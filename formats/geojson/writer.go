@@ -260,7 +260,7 @@ func (w *writer) Finish() error {
 			return err
 		}
 	}
-	w.options.Notes.Lose("M values", w.measures.Load())
+	attribute.Lose(w.options.Notes, map[string]int64{"M values": w.measures.Load()})
 	if n := w.surfaces.Load(); n > 0 {
 		w.options.Notes.Noticef("%d surfaces became polygons, one for each face", n)
 	}

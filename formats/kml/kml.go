@@ -46,6 +46,13 @@ func writing(name string, zipped bool) formats.Format {
 		Name:         name,
 		Holds:        formats.Holds{Mixed: true, OnlyWGS84: true},
 		CreateLayers: createLayers,
+		CheckOptions: func(_ formats.ReadOptions, o formats.WriteOptions) error {
+			// A geographic system without a code is judged later, by its WKT.
+			if o.Axes.Kind == formats.AnyAxes || o.Axes.Kind == formats.Geographic && o.EPSG == 0 {
+				return nil
+			}
+			return checkTarget(o)
+		},
 		Create: func(sink formats.Sink, s formats.Schema, o formats.WriteOptions) (formats.Writer, error) {
 			return layered.Create(createLayers, sink, s, o)
 		},

@@ -88,7 +88,7 @@ func TestAttributesAndLosses(t *testing.T) {
 	if f := l.Schema.Fields; l.String() != want || f[1].Type != formats.Integer || f[2].Type != formats.Text || f[0].Role != formats.RoleName {
 		t.Errorf("got %q with %v\nwant %q", l, f, want)
 	}
-	if got := fmt.Sprint(l.Notes.Lost); got != "map[altitudes whose altitudeMode is not absolute:1 image overlays:1 network links, which are never followed:1]" {
+	if got := fmt.Sprint(l.Notes.Lost); got != "map[altitudes whose altitudeMode is not absolute:1 image overlays:1 network links:1]" {
 		t.Errorf("lost: %s", got)
 	}
 }
@@ -256,7 +256,7 @@ func TestWriterCountsLosses(t *testing.T) {
 	o.Notes = new(formats.Notes)
 	out, err := converted("kml", o, kml(placemark("<name>a&#7;b</name><LineString>"+absolute+"<coordinates>1,2,3 4,5</coordinates></LineString>")))
 	must(t, err)
-	if got := fmt.Sprint(o.Notes.Lost); got != "map[control characters, which XML cannot hold:1 heights of shapes that lack one elsewhere:1]" || strings.Contains(out.String(), absolute) {
+	if got := fmt.Sprint(o.Notes.Lost); got != "map[control characters:1 heights of shapes that lack one elsewhere:1]" || strings.Contains(out.String(), absolute) {
 		t.Errorf("lost: %s, in %s", got, out)
 	}
 }

@@ -46,6 +46,9 @@ func open(d formats.Delivery, o formats.ReadOptions) (formats.Reader, error) {
 	case survey.count == 0 && n.images+n.strayShapes > 0:
 		return nil, fmt.Errorf("%s has images or shapes, but no placemarks; export its features as vectors", r.name)
 	}
+	if r.schema.HasZ {
+		r.schema.Height = formats.Orthometric
+	}
 	r.fields.surveying, r.schema.Fields = false, r.fields.Fields
 	names := make([]*string, len(r.schema.Fields))
 	for i := range names {
@@ -77,19 +80,18 @@ func (r *reader) Close() error {
 	notes.Ignore("tours", n.tours)
 	notes.Ignore("camera views", n.views)
 	notes.Ignore("screen overlays", n.screenOverlays)
-	notes.Lose("network links, which are never followed", n.links)
-	notes.Lose("image overlays", n.images)
 	notes.Lose("3D models, of which the place is kept", n.models)
-	notes.Lose("shapes outside placemarks", n.strayShapes)
-	notes.Lose("altitudes whose altitudeMode is not absolute", n.altitudes)
-	notes.Lose("times of the points of tracks", n.trackTimes)
-	notes.Lose("extended data other than names with values", n.unreadData)
-	notes.Lose("attributes that a placemark has twice", n.repeatedData)
+	attribute.Lose(notes, map[string]int64{
+		"network links":                                n.links,
+		"image overlays":                               n.images,
+		"shapes outside placemarks":                    n.strayShapes,
+		"altitudes whose altitudeMode is not absolute": n.altitudes,
+		"times of the points of tracks":                n.trackTimes,
+		"extended data other than names with values":   n.unreadData,
+		"attributes that a placemark has twice":        n.repeatedData,
+	})
 	if n.tables > 0 {
 		notes.Noticef("the attributes of %d placemarks were read from ArcGIS's tables in their descriptions", n.tables)
-	}
-	if r.schema.HasZ {
-		notes.Noticef("KML's altitudes are above sea level, not above the ellipsoid")
 	}
 	return nil
 }

@@ -42,10 +42,17 @@ func createFile(sink formats.Sink, o formats.WriteOptions, zipped bool) (_ forma
 	return f, nil
 }
 
+func checkTarget(o formats.WriteOptions) error {
+	if shape.IsWGS84(o) {
+		return nil
+	}
+	return fmt.Errorf("KML holds only longitude and latitude on WGS 84, and the target is %s; set target: wgs84 for this output, with a datum such as auto",
+		cmp.Or(o.System, "another system"))
+}
+
 func (f *file) Add(s formats.Schema, o formats.WriteOptions) (formats.Writer, error) {
-	if !shape.IsWGS84(o) {
-		return nil, fmt.Errorf("KML holds only longitude and latitude on WGS 84, and the target is %s; set target: wgs84 for this output, with a datum such as auto",
-			cmp.Or(o.System, "another system"))
+	if err := checkTarget(o); err != nil {
+		return nil, err
 	}
 	f.layers++
 	w := &writer{file: f, schema: s, options: o, id: "layer" + strconv.Itoa(f.layers)}
@@ -161,9 +168,11 @@ func (w *writer) Finish() error {
 		w.file.schemas = w.appendSchema(w.file.schemas)
 	}
 	notes := w.options.Notes
-	notes.Lose("M values", w.seen.measures)
-	notes.Lose("heights of shapes that lack one elsewhere", w.seen.lostHeights)
-	notes.Lose("control characters, which XML cannot hold", w.seen.controls)
+	attribute.Lose(notes, map[string]int64{
+		"M values": w.seen.measures,
+		"heights of shapes that lack one elsewhere": w.seen.lostHeights,
+		"control characters":                        w.seen.controls,
+	})
 	if w.seen.surfaces > 0 {
 		notes.Noticef("%d surfaces became polygons, one for each face", w.seen.surfaces)
 	}

@@ -1,4 +1,5 @@
-// Package attribute finds the fields of a typed table that have a role, by their names.
+// Package attribute has what formats that keep attributes apart from shapes share:
+// finding fields, their roles and types, and laying them out for an output.
 package attribute
 
 import (
@@ -27,7 +28,7 @@ func AssignRoles(fields []formats.Field, o formats.ReadOptions, fileName string)
 		}
 		if i >= 0 {
 			fields[i].Role = formats.RoleName
-		} else if o.Weights {
+		} else if o.Weights && !strings.EqualFold(want, "none") {
 			// Elsewhere the setting may be meant for the job's point lists.
 			return fmt.Errorf("%s has no field %q for the point names; correct the name in columns", fileName, want)
 		}
