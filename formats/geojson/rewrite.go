@@ -2,10 +2,12 @@ package geojson
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"math"
+	"runtime/debug"
 	"slices"
 
 	"geowatchd/formats"
@@ -34,15 +36,15 @@ func rewrite(job formats.Rewriting) (err error) {
 	defer func() { err = errors.Join(err, doc.decoded.Close()) }()
 	r := &rewriter{cursor: doc.cursor(), extent: emptyBox()}
 	r.wantEdits = job.Output != nil
-	var b formats.Batch
+	current, ahead := new(piece), new(piece)
 	// The first features may be where the system is named.
-	if err := r.next(&b); err != nil {
+	if err := r.read(current); err != nil {
 		return err
 	}
 	doc.settled = true
 	// Unless that was all of them, a later one may be the first with a height.
 	schema := formats.Schema{Geometry: formats.Mixed, Place: "feature", Declared: doc.declared}
-	if shape.Survey(&schema, &b); !schema.HasZ && !r.closed {
+	if shape.Survey(&schema, &current.Batch); !schema.HasZ && !r.closed {
 		if schema.HasZ, err = doc.mayHaveHeights(r.offset); err != nil {
 			return err
 		}
@@ -50,16 +52,47 @@ func rewrite(job formats.Rewriting) (err error) {
 	if err := r.start(job, schema); err != nil {
 		return err
 	}
-	for err == nil {
-		if err = r.move(&b, schema.HasZ); err == nil {
-			b.Reset()
-			err = r.next(&b)
-		}
+	for ; err == nil; current, ahead = ahead, current {
+		done := r.readAhead(ahead)
+		err = cmp.Or(r.move(current, schema.HasZ), <-done)
 	}
 	if !errors.Is(err, io.EOF) {
 		return err
 	}
 	return r.finish()
+}
+
+// piece is a batch with what it takes to write its text again.
+type piece struct {
+	formats.Batch
+	edits []edit
+	// closing is the bracket after the last feature, with the blanks before it.
+	closing []byte
+}
+
+func (r *rewriter) read(p *piece) error {
+	p.Reset()
+	r.edits = p.edits
+	err := r.next(&p.Batch)
+	if p.edits, p.closing = r.edits, nil; err == nil && r.closed && !r.doc.single {
+		p.closing = r.data[len(bytes.TrimRight(r.data[:r.at-1], blanks)):r.at]
+	}
+	return err
+}
+
+// readAhead parses on another core, which is half of the work.
+func (r *rewriter) readAhead(p *piece) <-chan error {
+	done := make(chan error, 1)
+	go func() {
+		// A panic here would end the daemon, where it must only fail the file.
+		defer func() {
+			if fault := recover(); fault != nil {
+				done <- fmt.Errorf("internal error: %v\n%s", fault, debug.Stack())
+			}
+		}()
+		done <- r.read(p)
+	}()
+	return done
 }
 
 // mayHaveHeights looks from offset on for a list of three or more numbers, which is
@@ -123,14 +156,14 @@ func (r *rewriter) start(job formats.Rewriting, schema formats.Schema) (err erro
 	return nil
 }
 
-func (r *rewriter) move(b *formats.Batch, hasZ bool) error {
+func (r *rewriter) move(p *piece, hasZ bool) error {
+	b, edits := &p.Batch, p.edits
 	if b.M = b.M[:0]; !hasZ {
 		b.Z = b.Z[:0]
 	}
 	if err := r.mover.Move(b); err != nil || r.out == nil {
 		return err
 	}
-	edits := r.edits
 	for i := range b.Features {
 		f := &b.Features[i]
 		for len(edits) > 0 && edits[0].text.Start < f.Record.Start {
@@ -151,9 +184,7 @@ func (r *rewriter) move(b *formats.Batch, hasZ bool) error {
 		r.text = append(r.text, b.Raw[copied:f.Record.End]...)
 		r.extent.add(b, f.Vertices)
 	}
-	if r.closed && !r.doc.single {
-		r.text = append(r.text, r.data[len(bytes.TrimRight(r.data[:r.at-1], blanks)):r.at]...)
-	}
+	r.text = append(r.text, p.closing...)
 	return r.flush()
 }
 
