@@ -99,6 +99,15 @@ func TestMapInsertedAtTheOriginIsRightWhereItLies(t *testing.T) {
 	wantRows(t, mustRead(t, mustRewrite(t, file, bent()).file, formats.ReadOptions{}), "point 10055,0 entity=POINT block=MAP")
 }
 
+func TestBlocksOfUnknownSizeAreHeldWhereTheDrawingLies(t *testing.T) {
+	blocks := section("BLOCKS", "0=BLOCK 2=SOLIDS 0=3DSOLID 0=ENDBLK 0=BLOCK 2=XREF 70=4 0=ENDBLK")
+	for name, warning := range map[string]string{"SOLIDS": "blocks that hold solids", "XREF": "external references"} {
+		r := mustRewrite(t, drawing("0=POINT 10=10000 20=0 0=INSERT 2="+name+" 10=0 20=0", blocks), bent())
+		wantTags(t, r.file, "10=-45 20=0 41=1.01")
+		wantSaid(t, r.notes.Warnings, warning)
+	}
+}
+
 func TestHeights(t *testing.T) {
 	m := identity.mover()
 	m.Func = func(x, y, z float64) (float64, float64, float64) { return x, y, z - 47 + x/1000 }

@@ -61,6 +61,7 @@ func (b *Blocks) Content(name []byte) Content {
 	e, scanner := b.levels[b.depth].editor, b.levels[b.depth].scanner
 	b.depth++
 	e.Tally = Tally{}
+	nests := false
 	for scanner.Reset(block.Range); scanner.Next(); {
 		for _, r := range scanner.Records() {
 			const externalReference = 4
@@ -71,11 +72,17 @@ func (b *Blocks) Content(name []byte) Content {
 				c.Partial = true
 			}
 			e.Patch.Reset()
+			nests = nests || r.Is("INSERT")
 		}
 	}
 	b.depth--
-	c.Box, c.Partial = e.Tally.Extent, c.Partial || e.Tally.Unmeasured+e.Tally.ExternalReferences > 0
+	c.Box, c.Partial = e.Tally.Extent, c.Partial || e.Tally.Unmeasured+e.Tally.Underlays+e.Tally.ExternalReferences > 0
 	b.measured[block], b.err = c, cmp.Or(b.err, scanner.Err())
+	// Where blocks are very many, a small one is sooner measured again than kept.
+	const manyBlocks, smallBytes = 10_000, 4096
+	if len(b.measured) > manyBlocks && !nests && block.End-block.Start < smallBytes {
+		delete(b.measured, block)
+	}
 	return c
 }
 

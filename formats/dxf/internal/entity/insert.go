@@ -32,7 +32,7 @@ func insert(e *Editor) {
 	held := at.Vec
 	if content.Remote(&placing) {
 		held = placing.Point(content.Box.Centre())
-	} else if content.External && at.OnAxis() {
+	} else if (content.External || content.Partial && !content.Box.Filled) && at.OnAxis() {
 		held = e.plane.In(space.Vec{X: e.Centre.X, Y: e.Centre.Y})
 	}
 	moved, t := e.placeInPlane(held), e.turn()
@@ -99,5 +99,5 @@ func underlay(e *Editor) {
 	t := e.turn()
 	t.normalScale = t.scale
 	e.scalesAndRotation(t)
-	e.count(&e.Tally.Unmeasured)
+	e.count(&e.Tally.Underlays)
 }

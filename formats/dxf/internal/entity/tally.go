@@ -13,8 +13,8 @@ type Tally struct {
 	// Plan and Height are how far a rigid shape ends from its exact transformation.
 	Plan, Height Worst
 	// Rigid counts the arcs, blocks and images that Plan covers, and Unmeasured the
-	// blocks and underlays whose size is not known.
-	Rigid, Unmeasured int64
+	// blocks whose size is not known. Nor is that of an underlay.
+	Rigid, Unmeasured, Underlays int64
 	// Changed counts the entities of which any value has changed.
 	Changed int64
 	// LeftAtZero counts the entities without heights that would have got some.

@@ -38,7 +38,7 @@ func (c *census) refusal(fileName string) error {
 		counts = append(counts, fmt.Sprintf("%d %s", c.byType[name], name))
 	}
 	return fmt.Errorf("%s has entities that cannot be moved, as their geometry is not stored as coordinates: %s (the first in line %d)\n"+
-		"In CAD, explode them or put them in a block; from Civil 3D, use EXPORTTOAUTOCAD. Or set read.bad_rows: skip to have them left out and listed",
+		"In CAD, explode them, or put them in a block whose base point lies among them; from Civil 3D, use EXPORTTOAUTOCAD. Or set read.bad_rows: skip to have them left out and listed",
 		fileName, strings.Join(counts, ", "), c.firstLine)
 }
 
@@ -88,7 +88,10 @@ func (p *pass) report() {
 		notes.Warnf("ordinate dimensions still show the old coordinates: %d", t.Ordinates)
 	}
 	if t.Unmeasured > 0 {
-		notes.Noticef("underlays, and blocks that hold solids or proxies, were moved rigidly, with an error that cannot be measured: %d", t.Unmeasured)
+		notes.Warnf("blocks that hold solids, proxies or other files were moved rigidly, with an error that cannot be measured and grows with their size: %d", t.Unmeasured)
+	}
+	if t.Underlays > 0 {
+		notes.Noticef("underlays were moved rigidly, by their insertion point: %d", t.Underlays)
 	}
 	if t.Dimensions > 0 && home.Rescales() {
 		notes.Warnf("dimensions still show their old lengths, which have changed by the factor %.6g: %d", home.Scale, t.Dimensions)
