@@ -94,17 +94,24 @@ func TestEverySystemAgainstPROJ(t *testing.T) {
 	}
 }
 
+// onlyEPSGNames are the methods that PROJ 9.1 can compute from no text.
+var onlyEPSGNames = []geodesy.Method{geodesy.LambertNearConformal, geodesy.KrovakModified, geodesy.KrovakModifiedNorth, geodesy.LocalOrthographic}
+
+func sphericalOnEllipsoid(c *CRS) bool {
+	method := c.inner.Conversion.Method
+	return (method == geodesy.LambertAzimuthalSphere || method == geodesy.CylindricalEqualAreaSphere) && c.inner.Datum.Ellipsoid.F != 0
+}
+
 // unlikePROJ says why PROJ 9.1 is no judge of a system, or is "".
 func unlikePROJ(c *CRS, answer oracleAnswer) string {
 	switch method := c.inner.Conversion.Method; {
-	case answer.Grid == nil && slices.Contains([]geodesy.Method{
-		geodesy.LambertConic1SPB, geodesy.LambertConicWest, geodesy.LambertNearConformal, geodesy.PolarStereographicC, geodesy.BonneSouth,
-		geodesy.KrovakModified, geodesy.KrovakModifiedNorth, geodesy.AzimuthalEquidistant, geodesy.LocalOrthographic,
-	}, method):
+	case answer.Grid == nil && slices.Contains(append([]geodesy.Method{
+		geodesy.LambertConic1SPB, geodesy.LambertConicWest, geodesy.PolarStereographicC, geodesy.BonneSouth, geodesy.AzimuthalEquidistant,
+	}, onlyEPSGNames...), method):
 		return "PROJ lacks "
 	case method == geodesy.LambertConicBelgium:
 		return "PROJ leaves out the turn of "
-	case (method == geodesy.LambertAzimuthalSphere || method == geodesy.CylindricalEqualAreaSphere) && c.inner.Datum.Ellipsoid.F != 0:
+	case sphericalOnEllipsoid(c):
 		return "PROJ takes the ellipsoid's formulas for "
 	case method == geodesy.Laborde:
 		return "PROJ has a series, up to 13 mm off, for "
@@ -142,6 +149,10 @@ func proveReading(t *testing.T, ledger *proofLedger, c *CRS, answer oracleAnswer
 		ledger.note(what+", except: the text leaves out that the axes point west and south", code, 0)
 		return
 	}
+	if strings.HasPrefix(origin, "PROJ's WKT1") && sphericalOnEllipsoid(c) {
+		ledger.note(what+", except: the text leaves out that the method is the spherical one", code, 0)
+		return
+	}
 	// A deprecated system often has the name of its successor, and is rightly told from it.
 	if read.inner.Unlike != "" && read.Equal(c) && c.inner.Deprecation() == "" {
 		t.Errorf("%s: %s is said to have %s", what, c, read.inner.Unlike)
@@ -152,6 +163,8 @@ func proveReading(t *testing.T, ledger *proofLedger, c *CRS, answer oracleAnswer
 		ledger.note(what+": identified as its own code", code, 0)
 	case read.inner.Code != 0 && read.Equal(c):
 		ledger.note(what+": identified as a code with the same definition", code, 0)
+	case c.inner.Conversion.Method == geodesy.LambertConicBelgium && read.Equal(c):
+		ledger.note(what+": the same grid, written without the Belgian turn, has no code", code, 0)
 	case origin == "PROJ's WKT1_ESRI" && c.inner.Name == "WGS 84 (G2139)" && strings.Contains(text, `DATUM["D_WGS_1984"`):
 		ledger.note(what+": the text names plain WGS 84, and is taken for it", code, 0)
 	case deprecated && (read.inner.Datum.Name == c.inner.Datum.Name || strings.Contains(text, `DATUM["`+catalog.ESRIDatum(read.inner.Datum.Code)+`"`)):
@@ -165,7 +178,18 @@ func proveReading(t *testing.T, ledger *proofLedger, c *CRS, answer oracleAnswer
 func proveWriting(t *testing.T, ledger *proofLedger, c *CRS, answer oracleAnswer, identify bool) {
 	const what = "our .prj read by GDAL"
 	code, ours, theirs := c.inner.Code, answer.Ours, answer.Theirs
-	ledger.check(what, code, gapM(c, ours.Grid, answer.Grid), unexplained)
+	method := c.inner.Conversion.Method
+	west, _ := c.Reversed()
+	if ours.Grid == nil && slices.Contains(onlyEPSGNames, method) {
+		ledger.note(what+", except: it lacks "+method.String(), code, 0)
+		return
+	}
+	ledger.check(what, code, gapM(c, ours.Grid, answer.Grid), func() string {
+		if method == geodesy.Laborde && gapM(c, ours.Grid, answer.Grid) < 0.013 || sphericalOnEllipsoid(c) {
+			return unlikePROJ(c, answer) + method.String()
+		}
+		return ""
+	})
 	switch {
 	case ours.Datum == answer.Datum:
 		ledger.note(what+": the datum is the system's", code, 0)
@@ -182,8 +206,8 @@ func proveWriting(t *testing.T, ledger *proofLedger, c *CRS, answer oracleAnswer
 		ledger.note(what+": identified as a code with the same definition", code, 0)
 	case ours.Code == 0 && (theirs == nil || theirs.Code == 0):
 		ledger.note(what+": no code found, as with GDAL's own .prj", code, 0)
-	case ours.Code == 0 && (c.inner.West || c.inner.South):
-		ledger.note(what+": no code found, as our westing comes before the southing, and EPSG's after", code, 0)
+	case ours.Code == 0 && west:
+		ledger.note(what+": no code found, as we put a westing first, or give it by an axis", code, 0)
 	case ours.Code == 0 && code == 7088:
 		ledger.note(what+": no code found, as ESRI has no name for this deprecated system, and GDAL writes its successor's", code, 0)
 	case ours.Code != 0 && crsParsed(t, c.WKT()).Equal(found):

@@ -164,10 +164,8 @@ def operation(question):
         WHERE o.auth_name = 'EPSG' AND o.code = ?""", (code,)).fetchone()
     srs, points = registered(source), points_in(*box)
     urn = f"urn:ogc:def:coordinateOperation:EPSG::{code}"
-    if srs.IsGeocentric():
-        start, order = geocentric(srs, points), (0, 1, 2)
-    else:
-        start, order = own_angles(srs, points), (1, 0, 2)
+    start = geocentric(srs, points) if srs.IsGeocentric() else own_angles(srs, points)
+    order = (1, 0, 2) if srs.GetAxisOrientation(None, 0) == osr.OAO_North else (0, 1, 2)
 
     def through(points, reverse):
         swapped = [p and [p[i] for i in order] for p in points]
