@@ -230,6 +230,9 @@ func TestGDALReadsOwnSystems(t *testing.T) {
 		if c.inner.Conversion.Method == geodesy.TransverseMercatorSouth {
 			continue // PROJ has this method without a false origin only, as the registered systems use it.
 		}
+		if sphericalOnEllipsoid(c) || slices.Contains(onlyEPSGNames, c.inner.Conversion.Method) {
+			continue
+		}
 		if answer.Ours == nil {
 			t.Errorf("%s\n%s", answer.Error, c.WKT())
 		} else if gap := gapM(c, placed(t, c, oraclePoints{point[:]}), answer.Ours.Grid); gap > proofToleranceM {

@@ -19,7 +19,7 @@ func (c *Config) readSystems(v value) {
 	c.systems, c.missingSystems = map[string]*engine.CRS{}, map[string]error{}
 	for _, e := range v.entries() {
 		name := strings.ToLower(e.name)
-		if _, err := engine.LookupCRS(name); err == nil || name == "file" || c.systems[name] != nil {
+		if _, err := engine.LookupCRS(name); err == nil && !strings.Contains(name, "+") || name == "file" || c.systems[name] != nil {
 			e.failf("%q names another system already; choose a name of your own", e.name)
 		}
 		if e.isMapping() {
@@ -47,14 +47,43 @@ func (c *Config) system(v value) *engine.CRS {
 	if strings.EqualFold(name, "file") {
 		v.failf("only source can be \"file\"; name a coordinate system here")
 	}
-	if ext := strings.ToLower(filepath.Ext(name)); ext == ".prj" || ext == ".wkt" {
+	if isPRJ(name) {
 		return systemInFile(v)
+	}
+	if at := strings.LastIndex(name, "+"); at > 0 {
+		horizontal := strings.TrimSpace(name[:at])
+		if _, own := c.systems[strings.ToLower(horizontal)]; own || isPRJ(horizontal) {
+			return c.compound(v, horizontal, name[at:])
+		}
 	}
 	crs, err := engine.LookupCRS(name)
 	if err != nil && len(c.systems) > 0 {
 		err = fmt.Errorf("%w\nThe config's own systems are %s", err, strings.Join(slices.Sorted(maps.Keys(c.systems)), ", "))
 	}
 	v.check(err)
+	return crs
+}
+
+func isPRJ(name string) bool {
+	ext := strings.ToLower(filepath.Ext(name))
+	return ext == ".prj" || ext == ".wkt"
+}
+
+// compound reads "A+B" where A is a system of the config's own or a .prj file. heights is "+B".
+func (c *Config) compound(v value, horizontal, heights string) *engine.CRS {
+	part := v
+	part.node = new(*v.node)
+	part.node.Value = horizontal
+	vertical, err := engine.LookupCRS("local" + heights)
+	v.check(err)
+	flat := c.system(part)
+	if flat == nil || vertical == nil {
+		return nil
+	}
+	crs := flat.WithHeightsOf(vertical)
+	if _, has := flat.HeightSystem(); has || !crs.SameHeights(vertical) {
+		v.failf("%s has a third axis of its own, and takes no other heights", horizontal)
+	}
 	return crs
 }
 

@@ -177,7 +177,7 @@ func BenchmarkParseWKT(b *testing.B) {
 
 // FuzzParseWKT checks that whatever is accepted can be described, and written and read back.
 func FuzzParseWKT(f *testing.F) {
-	for _, code := range []string{"28191", "4807", "27572", "2046", "3375", "3031", "3857", "8044", "2263", "3002", "28992"} {
+	for _, code := range []string{"28191", "4807", "27572", "2046", "3375", "3031", "3857", "8044", "2263", "3002", "28992", "5513", "6247", "27200", "2263+6358"} {
 		f.Add(crsNamed(f, code).WKT())
 	}
 	seeds, _ := filepath.Glob("../wkt/testdata/*.wkt")

@@ -59,7 +59,7 @@ func (m *Mover) checkDeclaredHeights(own *engine.CRS) error {
 	switch copied := m.Transformer.SameZ(); {
 	case !compound:
 		return nil
-	case copied && (declared.Depth != taken.Depth || declared.Unit != taken.Unit):
+	case copied && !own.SameHeights(m.Source):
 		m.Notes.Warnf("%s declares its z as %s, in %s, but the job's source has %s, in %s; z is copied as it is",
 			m.Name, declared.Name, declared.Unit.Name, taken.Name, taken.Unit.Name)
 		return nil
