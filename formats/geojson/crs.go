@@ -64,6 +64,9 @@ func codeIn(name string) string {
 	case err != nil || n <= 0 || !strings.Contains(name, "EPSG") && !strings.Contains(name, "ESRI"):
 		return ""
 	case n >= 1<<15:
+		if code := epsgOfEsri(n); code != 0 {
+			return "EPSG:" + strconv.Itoa(code)
+		}
 		return "ESRI:" + last
 	}
 	return "EPSG:" + last
