@@ -24,13 +24,16 @@ func (m *Mover) CheckHeights(own *engine.CRS) error {
 	if m.Schema.ForeignZ != "" && !m.Transformer.SameZ() {
 		return fmt.Errorf("%s, so they cannot be converted; correct the column or its header, or set heights: keep", m.Schema.ForeignZ)
 	}
-	if z, named := m.Schema.FieldWith(formats.RoleZ), m.Schema.Height; z >= 0 && named != "" {
-		switch column, declared := m.Schema.Fields[z].Name, system.HeightKind(m.Source); {
+	if named := m.Schema.Height; m.Schema.HasZ && named != "" {
+		what, by, remedy := "the file's z", "its format", "check the job's source"
+		if z := m.Schema.FieldWith(formats.RoleZ); z >= 0 {
+			what, by, remedy = fmt.Sprintf("the column %q", m.Schema.Fields[z].Name), "its header", remedy+", or choose z with read.columns"
+		}
+		switch declared := system.HeightKind(m.Source); {
 		case declared != "" && (named == formats.Ellipsoidal) != (declared == formats.Ellipsoidal):
-			m.Notes.Warnf("the column %q holds %s heights by its header, but those of %s are %s; check the job's source, or choose z with read.columns",
-				column, named, m.Source, declared)
+			m.Notes.Warnf("%s holds %s heights by %s, but those of %s are %s; %s", what, named, by, m.Source, declared, remedy)
 		case declared == "" && named != formats.Ellipsoidal && m.takesZAsEllipsoidal():
-			m.Notes.Warnf("the column %q counts from sea level, but is taken as the height above the ellipsoid, which may differ by 100 m; no geoid is applied", column)
+			m.Notes.Warnf("%s counts from sea level, but is taken as the height above the ellipsoid, which may differ by 100 m; no geoid is applied", what)
 		}
 	}
 	return m.checkDeclaredHeights(own)
