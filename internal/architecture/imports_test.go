@@ -18,7 +18,7 @@ import (
 // leaves import nothing of ours, and anyone may import them.
 var leaves = []string{
 	"internal/buildinfo", "internal/decimal", "internal/delivery", "internal/ecef", "internal/fault", "internal/inert",
-	"internal/printable", "internal/spelling", "internal/testenv",
+	"internal/printable", "internal/reopen", "internal/spelling", "internal/testenv",
 }
 
 // rules say what else a package may import. "a/..." is a and all below it. The

@@ -30,9 +30,22 @@ func (c *Committer) archive(t *Transaction) error {
 		if t.replaced, err = a.moveAll(t, c.errorText(t)); !errors.Is(err, fs.ErrExist) {
 			break
 		}
-		if err := c.rename(t, func(renamed *Transaction) error { return c.nameArchive(renamed, to) }); err != nil {
+		if err := c.renameArchive(t, to); err != nil {
 			return err
 		}
+	}
+	return err
+}
+
+// renameArchive changes names that are in the journal, but only if that takes the change.
+func (c *Committer) renameArchive(t *Transaction, to *folder.Dir) error {
+	renamed := *t
+	err := c.nameArchive(&renamed, to)
+	if err == nil {
+		err = c.recordIntents(&renamed)
+	}
+	if err == nil {
+		*t = renamed
 	}
 	return err
 }
@@ -111,7 +124,7 @@ func (a archiver) move(f delivery.File, as string) (moved bool, err error) {
 // holds reports whether a name holds the content that was read. An untouched
 // stamp spares the hashing; a rename touches only its time of change.
 func holds(dir *folder.Dir, name string, in delivery.File, justRenamed bool) (bool, error) {
-	stamp, err := dir.Stat(name)
+	stamp, err := dir.Stamp(name)
 	if justRenamed {
 		stamp.ChangedNs = in.Stamp.ChangedNs
 	}

@@ -13,7 +13,6 @@
 package commit
 
 import (
-	"errors"
 	"time"
 
 	"geowatchd/formats"
@@ -24,31 +23,40 @@ import (
 // burstWait is how long a group waits for more when deliveries come in a burst.
 const burstWait = 25 * time.Millisecond
 
-// Stage is step 1, for a delivery that has an output, which must include the JSON
-// report. Any goroutine may call it. After an error nothing is staged; else the
-// transaction must go to Run.
-func (c *Committer) Stage(t *Transaction, write func(formats.Sink) error, lookAgain func() error) error {
+// Conversion is what step 1 asks of the caller.
+type Conversion struct {
+	// Write writes the converted data.
+	Write func(formats.Sink) error
+	// Report writes the reports, the JSON one among them, for an output of that
+	// stem. It is called again, from the goroutine of Run, if the stem is taken.
+	Report func(sink formats.Sink, stem string) error
+	// LookAgain returns an error if the input is no longer what was read.
+	LookAgain func() error
+}
+
+// Stage is step 1, for a delivery that has an output. Any goroutine may call it.
+// After an error nothing is staged; else the transaction must go to Run.
+func (c *Committer) Stage(t *Transaction, conversion Conversion) error {
 	root, err := c.store.openRoot(c.job.Outbox)
 	if err != nil {
 		return err
 	}
 	defer root.Close()
 	c.store.ids.keep(t.id)
-	sink := &stage{root: root, id: t.id}
-	var parts []delivery.Part
-	if err = write(sink); err == nil {
-		parts, err = sink.close()
+	t.output = output{outbox: c.job.Outbox, stem: t.Delivery.Main().Stem(), report: conversion.Report}
+	err = t.stage(root, conversion.Write)
+	if t.output.dataParts = len(t.output.parts); err == nil {
+		err = t.restageReports(root)
 	}
 	if err == nil {
-		err = lookAgain()
+		err = conversion.LookAgain()
 	}
 	if err != nil {
 		c.store.ids.drop(t.id)
-		c.sweepLaterIf(sink.discard())
-		return err
+		c.sweepLaterIf(removeAll(root, t.stagedNames()))
+		t.output = output{}
 	}
-	t.output = output{outbox: c.job.Outbox, parts: parts}
-	return nil
+	return err
 }
 
 // Run finishes the recovered transactions, and then takes those that come through
@@ -217,7 +225,7 @@ func (c *Committer) closeIntents(group []*Transaction) {
 			end.Set = setToRemember(t)
 			end.Seen, t.err = c.seenAfter(t)
 		}
-		if t.err == nil || errors.Is(t.err, errLost) {
+		if t.err == nil || t.lost() {
 			ends, ending = append(ends, end), append(ending, t)
 		}
 	}
@@ -234,7 +242,7 @@ func (c *Committer) closeIntents(group []*Transaction) {
 // conclude lets go of a transaction whose intent is closed, and holds any other.
 func (c *Committer) conclude(t *Transaction) Result {
 	switch {
-	case errors.Is(t.err, errLost):
+	case t.lost():
 		c.removeStaged(t.output.outbox, t.id, t.stagedNames()...)
 		return Result{State: Lost, Err: t.err}
 	case t.err != nil:

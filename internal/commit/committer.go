@@ -1,7 +1,6 @@
 package commit
 
 import (
-	"sync"
 	"sync/atomic"
 
 	"geowatchd/formats"
@@ -16,13 +15,12 @@ type Store struct {
 	stateDir string
 	openRoot func(path string) (*folder.Dir, error)
 	ids      stageIDs
-	// outputNames holds the stems that are chosen and not yet published, as jobs may share an outbox.
-	outputNames sync.Map
+	reserved reserved
 }
 
 // NewStore takes over a journal's intents. openRoot opens an inbox or an outbox.
 func NewStore(j *journal.Journal, stateDir string, openRoot func(path string) (*folder.Dir, error)) (*Store, error) {
-	s := &Store{journal: j, stateDir: stateDir, openRoot: openRoot, ids: stageIDs{prefix: j.ID()}}
+	s := &Store{journal: j, stateDir: stateDir, openRoot: openRoot, ids: stageIDs{prefix: j.ID()}, reserved: reserved{by: map[string]*Committer{}}}
 	pending, err := j.Pending()
 	for _, i := range pending {
 		s.ids.keep(i.ID)
@@ -53,16 +51,15 @@ type Committer struct {
 
 	// The rest belongs to the goroutine of Run.
 	folders folders
-	// outputNames and archiveNames have what the group under way has chosen.
-	outputNames  []string
-	archiveNames map[string]bool
+	// refusals has, by a delivery's path, why its output could not take the names chosen for it.
+	refusals map[string][]error
 	// held has the transactions that met trouble after step 3.
 	held []*Transaction
 }
 
 // Committer returns one for a job. Any older one of that job must have ended.
 func (s *Store) Committer(job Job) *Committer {
-	return &Committer{job: job, store: s, folders: folders{stateDir: s.stateDir, openRoot: s.openRoot}, archiveNames: map[string]bool{}}
+	return &Committer{job: job, store: s, folders: folders{stateDir: s.stateDir, openRoot: s.openRoot}, refusals: map[string][]error{}}
 }
 
 // New returns a transaction that has taken no step yet.

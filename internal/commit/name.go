@@ -1,22 +1,19 @@
 package commit
 
 import (
-	"encoding/json"
 	"fmt"
-	"io"
+	"maps"
+	"path"
 	"slices"
 	"strings"
+	"sync"
 
 	"geowatchd/internal/delivery"
 	"geowatchd/internal/folder"
 )
 
-const (
-	// maxRenames bounds how often one try chooses new names because others took them.
-	maxRenames = 5
-	// maxReportBytes bounds what is read of an older report.
-	maxReportBytes = 64 << 20
-)
+// maxRenames bounds how often a delivery gets new names because others took them.
+const maxRenames = 5
 
 // chooseNames decides where the inputs and the output go, and makes sure that
 // they can be renamed to there.
@@ -37,8 +34,15 @@ func (c *Committer) chooseNames(t *Transaction) error {
 		return err
 	}
 	stem := t.Delivery.Main().Stem()
-	if err = c.nameOutput(t, dir, stem); folder.BadName(err) {
+	plain := slices.ContainsFunc(c.refusals[t.Delivery.Path()], folder.BadName)
+	if !plain {
+		err = c.nameOutput(t, dir, stem)
+	}
+	if plain || folder.BadName(err) {
 		err = c.nameOutput(t, dir, folder.Plain(stem))
+	}
+	if err == nil && t.output.stem != stem {
+		err = t.restageReports(root)
 	}
 	return err
 }
@@ -68,26 +72,48 @@ func (c *Committer) chooseArchive(t *Transaction) error {
 	return c.nameArchive(t, to)
 }
 
-// rename changes names that are in the journal, but only if that takes the change.
-func (c *Committer) rename(t *Transaction, choose func(*Transaction) error) error {
-	renamed := *t
-	err := choose(&renamed)
-	if err == nil {
-		err = c.recordIntents(&renamed)
+// reserved has the paths, in lower case, that are chosen and not yet taken. It
+// serves all jobs, as they may share an outbox.
+type reserved struct {
+	sync.Mutex
+	by map[string]*Committer
+}
+
+// reserve keeps names for the group under way, if none is reserved or taken. Those
+// of its own need not be free on the disk.
+func (c *Committer) reserve(dir *folder.Dir, names, own []string) (ok bool, err error) {
+	var paths []string
+	for _, name := range slices.Concat(names, own) {
+		paths = append(paths, dir.Path("")+"/"+strings.ToLower(name))
 	}
-	if err == nil {
-		*t = renamed
+	r := &c.store.reserved
+	r.Lock()
+	if ok = !slices.ContainsFunc(paths, func(path string) bool { return r.by[path] != nil }); ok {
+		for _, path := range paths {
+			r.by[path] = c
+		}
 	}
-	return err
+	if r.Unlock(); !ok {
+		return false, nil
+	}
+	// Only now, or another job could publish and release them between the two looks.
+	taken, err := dir.Has(names...)
+	if ok = !taken && err == nil; !ok {
+		r.Lock()
+		defer r.Unlock()
+		for _, path := range paths {
+			delete(r.by, path)
+		}
+	}
+	return ok, err
 }
 
 // releaseNames gives up the group's names, which are taken or abandoned by now.
 func (c *Committer) releaseNames() {
-	for _, key := range c.outputNames {
-		c.store.outputNames.Delete(key)
-	}
-	c.outputNames = nil
-	clear(c.archiveNames)
+	r := &c.store.reserved
+	r.Lock()
+	defer r.Unlock()
+	maps.DeleteFunc(r.by, func(_ string, holder *Committer) bool { return holder == c })
 }
 
 // nameArchive chooses free names in the archive. The files of a set keep one stem.
@@ -99,7 +125,6 @@ func (c *Committer) nameArchive(t *Transaction, to *folder.Dir) error {
 	for _, f := range t.Delivery.Files {
 		longest = max(longest, len(f.Suffix))
 	}
-	key := func(name string) string { return to.Path(strings.ToLower(name)) }
 	for number := 1; ; number++ {
 		stem := folder.Numbered(t.Delivery.Main().Stem(), number, longest)
 		var names []string
@@ -110,99 +135,72 @@ func (c *Committer) nameArchive(t *Transaction, to *folder.Dir) error {
 		if t.failed() {
 			names = append(names, stem+delivery.ErrorText)
 		}
-		taken, err := to.Has(names...)
-		if err != nil {
+		if ok, err := c.reserve(to, names, nil); ok || err != nil {
 			return err
-		}
-		if !taken && !slices.ContainsFunc(names, func(name string) bool { return c.archiveNames[key(name)] }) {
-			for _, name := range names {
-				c.archiveNames[key(name)] = true
-			}
-			return nil
 		}
 	}
 }
 
 // nameOutput chooses the output's stem: this one if it is to be had, else STEM-2 and so on.
 func (c *Committer) nameOutput(t *Transaction, dir *folder.Dir, stem string) error {
-	family := c.familyOf(t.output.parts)
+	family, unlabelled := c.familyOf(t.output.parts)
 	longest := len(slices.MaxFunc(family, func(a, b string) int { return len(a) - len(b) }))
 	for number := 1; ; number++ {
-		numbered := folder.Numbered(stem, number, longest)
-		key := dir.Path(strings.ToLower(numbered))
-		if _, taken := c.store.outputNames.LoadOrStore(key, true); taken {
-			continue
+		if number == 2 {
+			// a-2.shp may be the layer "2" of a, and must not pass for a part of a-2.
+			family = append(family, unlabelled...)
 		}
-		older, free, err := c.available(t, dir, numbered, family)
-		if free {
-			c.outputNames = append(c.outputNames, key)
-			t.output.stem, t.output.replace = numbered, len(older) > 0
-			t.output.stale = slices.DeleteFunc(older, func(suffix string) bool { return t.output.find(suffix) >= 0 })
-			return nil
-		}
-		c.store.outputNames.Delete(key)
-		if err != nil {
+		t.output.stem = folder.Numbered(stem, number, longest)
+		if ok, err := c.claimStem(t, dir, family); ok || err != nil {
 			return err
 		}
 	}
 }
 
 // familyOf returns the suffixes of all that a reader would take to belong to an
-// output: its parts, the side files that they could have, and the reports.
-func (c *Committer) familyOf(parts []delivery.Part) []string {
-	family := delivery.Reports()
+// output: its parts, the side files that they could have, and the reports. It also
+// returns the bare extensions of those parts that have a label, as -roads.shp has.
+func (c *Committer) familyOf(parts []delivery.Part) (family, unlabelled []string) {
+	family = delivery.Reports()
 	for _, part := range parts {
-		if !slices.Contains(family, part.Suffix) {
-			family = append(append(family, part.Suffix), c.job.Formats.Sidecars("x"+part.Suffix)...)
+		if !delivery.IsReport(part.Suffix) {
+			family = append(family, withSidecars(part.Suffix, c.job.Formats.Sidecars("x"+part.Suffix))...)
+		}
+		if part.Suffix[0] != '.' {
+			unlabelled = append(unlabelled, path.Ext(part.Suffix))
 		}
 	}
 	slices.Sort(family)
-	return slices.Compact(family)
+	slices.Sort(unlabelled)
+	return slices.Compact(family), slices.Compact(unlabelled)
 }
 
-// available reports whether the output may take a stem, and the suffixes of the
-// older output that it then replaces.
-func (c *Committer) available(t *Transaction, dir *folder.Dir, stem string, family []string) (older []string, free bool, err error) {
+// claimStem reports whether the output may have its stem, and notes what it then replaces.
+func (c *Committer) claimStem(t *Transaction, dir *folder.Dir, family []string) (ok bool, err error) {
+	o := &t.output
+	o.stale = nil
 	if c.job.Replace {
-		if older, err = c.olderOutput(dir, stem, t.Delivery.Main().Name); err != nil {
-			return nil, false, err
+		older, err := c.readOlder(dir, o.stem)
+		if err != nil {
+			return false, err
+		}
+		if strings.EqualFold(older.input, asInJSON(t.Delivery.Main().Name)) {
+			o.stale = older.suffixes
 		}
 	}
-	var names []string
-	for _, suffix := range family {
-		if !slices.Contains(older, suffix) {
-			names = append(names, stem+suffix)
-		}
+	others, err := c.ofLongerStems(dir, o.stem, slices.Concat(family, o.stale))
+	if err != nil || slices.ContainsFunc(family, func(suffix string) bool { return others[suffix] }) {
+		return false, err
 	}
-	taken, err := dir.Has(names...)
-	return older, !taken && err == nil, err
+	o.stale = slices.DeleteFunc(o.stale, func(suffix string) bool { return others[suffix] })
+	fresh := slices.DeleteFunc(slices.Clone(family), func(suffix string) bool { return slices.Contains(o.stale, suffix) })
+	return c.reserve(dir, o.names(fresh), o.names(o.stale))
 }
 
-// olderOutput returns the suffixes that an earlier output of the same input may
-// have under a stem. Only its report shows that files are ours, and whose: a.csv
-// and a.shp would otherwise destroy each other's outputs, or a file made by hand.
-func (c *Committer) olderOutput(dir *folder.Dir, stem, input string) (suffixes []string, err error) {
-	f, err := dir.Read(stem + delivery.ReportJSON)
-	if folder.Gone(err) {
-		return nil, nil
-	} else if err != nil {
-		return nil, err
+func (o *output) names(suffixes []string) []string {
+	names := make([]string, len(suffixes))
+	for n, suffix := range suffixes {
+		names[n] = o.stem + suffix
 	}
-	defer folder.Release(f)
-	data, err := io.ReadAll(io.LimitReader(f, maxReportBytes))
-	var report struct {
-		Inputs []struct {
-			Name string `json:"name"`
-		} `json:"inputs"`
-		WriteFormat string `json:"write_format"`
-	}
-	// The conversion to runes mangles a name that is not UTF-8 as JSON did.
-	if json.Unmarshal(data, &report) != nil || len(report.Inputs) == 0 || !strings.EqualFold(report.Inputs[0].Name, string([]rune(input))) {
-		return nil, err
-	}
-	suffixes = delivery.Reports()
-	if format, ok := c.job.Formats.Lookup(report.WriteFormat); ok {
-		suffixes = slices.Concat(suffixes, format.Extensions[:1], format.Sidecars)
-	}
-	return suffixes, err
+	return names
 }

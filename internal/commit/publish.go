@@ -10,10 +10,15 @@ import (
 	"geowatchd/internal/folder"
 )
 
-var errLost = errors.New("the staged output has vanished from the outbox")
+// lostError ends a transaction after step 3 with nothing published. The delivery is converted again.
+type lostError struct{ error }
+
+var errVanished = lostError{errors.New("the staged output has vanished from the outbox")}
+
+func (t *Transaction) lost() bool { return errors.As(t.err, new(lostError)) }
 
 // publish is step 4. If a name has been taken since it was chosen, or is refused,
-// the whole output gets another.
+// the whole output is given up, as its reports bear the names.
 func (c *Committer) publish(t *Transaction) error {
 	if !t.hasOutput() || t.output.published {
 		return nil
@@ -23,21 +28,16 @@ func (c *Committer) publish(t *Transaction) error {
 		return err
 	}
 	p := publisher{root: root, dir: dir, id: t.id, output: &t.output, order: t.output.order(c.job.Formats)}
-	stem := t.Delivery.Main().Stem()
-	for range maxRenames {
-		if err = p.moveParts(t.resume); folder.BadName(err) {
-			stem = folder.Plain(t.Delivery.Main().Stem())
-		} else if !errors.Is(err, fs.ErrExist) || t.output.replace {
-			break
-		}
-		if err := p.withdraw(); err != nil {
-			return err
-		}
-		if err := c.rename(t, func(renamed *Transaction) error { return c.nameOutput(renamed, dir, stem) }); err != nil {
-			return err
-		}
+	key := t.Delivery.Path()
+	if err = p.moveParts(t.resume); !folder.BadName(err) && !errors.Is(err, fs.ErrExist) {
+		delete(c.refusals, key)
+		return err
 	}
-	return err
+	if withdrawErr := p.withdraw(); withdrawErr != nil || len(c.refusals[key]) == maxRenames {
+		return errors.Join(err, withdrawErr)
+	}
+	c.refusals[key] = append(c.refusals[key], err)
+	return lostError{err}
 }
 
 // find returns the number of the part with a suffix, or -1.
@@ -82,11 +82,9 @@ func (p publisher) moveParts(resume bool) (err error) {
 			return err
 		}
 	}
-	move := p.root.Move
-	if p.output.replace {
-		move = p.root.Replace
-		// The older report goes first: it must never vouch for newer data.
-		for _, suffix := range slices.Concat([]string{delivery.ReportJSON}, p.output.stale) {
+	for _, suffix := range p.output.stale {
+		// Once a part is out, only a name that waits for its part can still be the older output's.
+		if len(todo) == len(p.order) || slices.Contains(todo, p.output.find(suffix)) {
 			if err := p.dir.Remove(p.output.stem + suffix); err != nil {
 				return err
 			}
@@ -95,11 +93,11 @@ func (p publisher) moveParts(resume bool) (err error) {
 	var moved []string
 	for _, n := range todo {
 		staged, final := p.names(n)
-		err := move(staged, p.dir, final)
+		err := p.root.Move(staged, p.dir, final)
 		if errors.Is(err, fs.ErrNotExist) {
 			if has, statErr := p.root.Has(staged); !has && statErr == nil {
 				// The marker goes too, lest a crash now make the loss look like success.
-				return errors.Join(errLost, removeAll(p.dir, moved), p.root.Remove(markerName(p.output.marker)))
+				return errors.Join(errVanished, removeAll(p.dir, moved), p.root.Remove(markerName(p.output.marker)))
 			}
 		}
 		if err != nil {
@@ -129,19 +127,20 @@ func (p publisher) remaining() (todo []int, err error) {
 		return nil, err
 	}
 	if err != nil || sum != p.output.parts[p.output.find(delivery.ReportJSON)].SHA256 {
-		return nil, errLost
+		return nil, errVanished
 	}
 	return nil, nil
 }
 
 // withdraw takes back the parts that were published.
 func (p publisher) withdraw() error {
-	for _, n := range p.order {
+	for _, n := range slices.Backward(p.order) {
 		staged, final := p.names(n)
-		if has, err := p.root.Has(staged); has || err != nil {
-			return err
+		has, err := p.root.Has(staged)
+		if err == nil && !has {
+			err = p.dir.Move(final, p.root, staged)
 		}
-		if err := p.dir.Move(final, p.root, staged); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		if err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}
 	}

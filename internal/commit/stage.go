@@ -1,12 +1,14 @@
 package commit
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
 	"fmt"
 	"hash"
 	"io/fs"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,6 +19,7 @@ import (
 	"geowatchd/internal/fault"
 	"geowatchd/internal/folder"
 	"geowatchd/internal/journal"
+	"geowatchd/internal/reopen"
 )
 
 // largeBytes is the size from which a file is synced by whoever wrote it, rather
@@ -101,72 +104,85 @@ func removeAll(dir *folder.Dir, names []string) (err error) {
 	return err
 }
 
-// stage is the formats.Sink of one delivery. Its files lie at the top of the
-// outbox, so that a delivery that fails leaves not even a subfolder.
-type stage struct {
-	root  *folder.Dir
-	id    string
-	files []*stagedFile
+// stage adds what write creates to the output's parts, whether it succeeds or not.
+func (t *Transaction) stage(root *folder.Dir, write func(formats.Sink) error) error {
+	s := &sink{root: root, id: t.id, output: &t.output, reports: map[int]hash.Hash{}}
+	err := write(s)
+	for _, f := range s.open {
+		if err == nil && f.SizeBytes >= largeBytes {
+			err = f.Sync()
+		}
+		err = cmp.Or(err, f.Close())
+	}
+	for n, sum := range s.reports {
+		t.output.parts[n].SHA256 = hex.EncodeToString(sum.Sum(nil))
+	}
+	return err
 }
 
-type stagedFile struct {
-	file   folder.Output
-	suffix string
-	hash   hash.Hash
+// restageReports writes the reports for the stem that the output has now, in place of any before.
+func (t *Transaction) restageReports(root *folder.Dir) error {
+	o := &t.output
+	if err := removeAll(root, t.stagedNames()[o.dataParts:]); err != nil {
+		return err
+	}
+	o.parts = o.parts[:o.dataParts]
+	return t.stage(root, func(sink formats.Sink) error { return o.report(sink, o.stem) })
+}
+
+// sink makes a delivery's staged files. They lie at the top of the outbox, so
+// that a delivery that fails leaves not even a subfolder.
+type sink struct {
+	root   *folder.Dir
+	id     string
+	output *output
+	open   []*folder.Output
+	// reports has the hashes of those, by the number of the part.
+	reports map[int]hash.Hash
+}
+
+func validSuffix(suffix string) bool {
+	return strings.Contains(suffix, ".") && !strings.ContainsAny(suffix, "/\\\x00")
 }
 
 // Create adds a file.
-func (s *stage) Create(suffix string) (formats.Output, error) {
-	taken := slices.ContainsFunc(s.files, func(f *stagedFile) bool { return strings.EqualFold(f.suffix, suffix) })
-	if taken || !strings.HasPrefix(suffix, ".") || strings.ContainsAny(suffix, "/\\\x00") {
+func (s *sink) Create(suffix string) (formats.Output, error) {
+	taken := slices.ContainsFunc(s.output.parts, func(p delivery.Part) bool { return strings.EqualFold(p.Suffix, suffix) })
+	if taken || !validSuffix(suffix) {
 		return nil, fmt.Errorf("the writer asked for a file NAME%s, which is taken or no file name", suffix)
 	}
-	file, err := s.root.Create(stagedName(s.id, len(s.files)))
+	n := len(s.output.parts)
+	s.output.parts = append(s.output.parts, delivery.Part{Suffix: suffix})
+	name := stagedName(s.id, n)
+	file, err := s.root.Create(name)
 	if err != nil {
 		return nil, err
 	}
-	f := &stagedFile{file: folder.Output{File: file}, suffix: suffix}
+	var f stagedFile
+	if len(s.open) < reopen.KeepOpen {
+		kept := &folder.Output{File: file}
+		f.Output, s.open = kept, append(s.open, kept)
+	} else {
+		f.Output, err = &reopen.File{Open: func() (*os.File, error) { return s.root.Update(name) }}, file.Close()
+	}
 	if delivery.IsReport(suffix) {
 		f.hash = sha256.New()
+		s.reports[n] = f.hash
 	}
-	s.files = append(s.files, f)
-	return f, nil
+	return f, err
 }
 
-func (f *stagedFile) Write(p []byte) (int, error) {
+type stagedFile struct {
+	formats.Output
+	hash hash.Hash
+}
+
+func (f stagedFile) Write(p []byte) (int, error) {
 	if err := fault.Step("write"); err != nil {
 		return 0, err
 	}
 	if f.hash != nil {
 		f.hash.Write(p)
 	}
-	return f.file.Write(p)
-}
-
-func (f *stagedFile) WriteAt(p []byte, offset int64) (int, error) { return f.file.WriteAt(p, offset) }
-
-// close closes the files, and lists them in the order of their staged names.
-func (s *stage) close() (parts []delivery.Part, err error) {
-	for _, f := range s.files {
-		if f.file.SizeBytes >= largeBytes {
-			err = errors.Join(err, f.file.Sync())
-		}
-		err = errors.Join(err, f.file.Close())
-		part := delivery.Part{Suffix: f.suffix}
-		if f.hash != nil {
-			part.SHA256 = hex.EncodeToString(f.hash.Sum(nil))
-		}
-		parts = append(parts, part)
-	}
-	return parts, err
-}
-
-// discard removes the files, closed or not.
-func (s *stage) discard() error {
-	names := make([]string, len(s.files))
-	for n, f := range s.files {
-		folder.Release(f.file.File)
-		names[n] = stagedName(s.id, n)
-	}
-	return removeAll(s.root, names)
+	return f.Output.Write(p)
 }

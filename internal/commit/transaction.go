@@ -2,7 +2,9 @@ package commit
 
 import (
 	"path"
+	"slices"
 
+	"geowatchd/formats"
 	"geowatchd/internal/delivery"
 	"geowatchd/internal/journal"
 )
@@ -39,10 +41,12 @@ type output struct {
 	// parts are in the order of their staged names.
 	parts  []delivery.Part
 	marker string
-	// replace is set where an older output is overwritten, and stale then has the
-	// suffixes that it may have and this one lacks.
-	replace bool
-	stale   []string
+	// report writes the parts that follow the first dataParts. It serves until step 3.
+	report    func(sink formats.Sink, stem string) error
+	dataParts int
+	// stale has the suffixes of an older output that is to go. Its JSON report is
+	// the first, as that must never vouch for newer data.
+	stale []string
 	// published is set once the whole output is known to be in the outbox.
 	published bool
 }
@@ -90,7 +94,7 @@ const (
 	Finished State = iota
 	// Abandoned met a fault of the machine before step 3, and left no trace.
 	Abandoned
-	// Lost had its staged files removed by someone else, and left no trace.
+	// Lost had its staged files removed or its names taken by someone else, and left no trace.
 	Lost
 	// Held met a fault of the machine after step 3. It is tried again.
 	Held
@@ -112,7 +116,7 @@ func (c *Committer) recordOf(t *Transaction) journal.Record {
 func (c *Committer) intentOf(t *Transaction) *journal.Intent {
 	return &journal.Intent{
 		ID: t.id, Inbox: t.inbox, Inputs: storedInputs(t), Base: t.archive.stem, Attempt: t.Attempt, Record: c.recordOf(t),
-		Marker: t.output.marker, Replace: t.output.replace, Stale: t.output.stale, Published: t.output.published,
+		Marker: t.output.marker, Stale: t.output.stale, Published: t.output.published,
 	}
 }
 
@@ -120,12 +124,15 @@ func transactionOf(i *journal.Intent) *Transaction {
 	t := &Transaction{
 		id: i.ID, inbox: i.Inbox, Attempt: i.Attempt, resume: true,
 		Outcome: delivery.Outcome{Status: i.Status, Time: i.Time, Seconds: i.Seconds, Features: i.Features, Warnings: i.Warnings, Error: i.Error},
-		output:  output{outbox: i.Outbox, stem: i.Output, marker: i.Marker, replace: i.Replace, stale: i.Stale, published: i.Published},
+		output:  output{outbox: i.Outbox, stem: i.Output, marker: i.Marker, stale: i.Stale, published: i.Published},
 		archive: archive{dir: i.Archive, stem: i.Base},
 	}
 	t.Delivery, t.archive.names = deliveryOf(i.Dir, i.Inputs)
 	for _, part := range i.Parts {
 		t.output.parts = append(t.output.parts, delivery.Part(part))
+		if i.Replace {
+			t.output.stale = slices.Insert(t.output.stale, 0, part.Suffix)
+		}
 	}
 	return t
 }

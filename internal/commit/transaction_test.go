@@ -11,17 +11,17 @@ import (
 // The steps themselves are tested on the running program, in package daemon.
 func TestATransactionLosesNothingOfItsIntent(t *testing.T) {
 	stored := &journal.Intent{
-		ID: "id", Inbox: "/in", Marker: "marker", Replace: true, Stale: []string{".prj"}, Published: true, Base: "a-2", Attempt: "attempt",
+		ID: "id", Inbox: "/in", Marker: "marker", Stale: []string{".prj"}, Published: true, Base: "a-2", Attempt: "attempt",
 		Inputs: []journal.Input{{Name: "a.shp", Suffix: ".shp", SHA256: "aa", As: "a-2.shp", Stamp: journal.Stamp{SizeBytes: 1, ModifiedNs: 2, ChangedNs: 3, Inode: 4}}},
 		Record: journal.Record{
 			Time: time.Unix(5, 0), Job: "job", Status: "warning", Dir: "sub", Name: "a.shp", Archive: "done", Outbox: "/out", Output: "a",
 			Parts: []journal.Part{{Suffix: ".report.json", SHA256: "bb"}}, Features: 6, Seconds: 7, Warnings: []string{"w"}, Error: "e",
 		},
 	}
-	// A field that is added to the stored form must be added here. Number is the history's own.
+	// A field that is added to the stored form must be added here. Number is the history's own, and Replace is only read.
 	for _, value := range []reflect.Value{reflect.ValueOf(*stored), reflect.ValueOf(stored.Record)} {
 		for field, v := range value.Fields() {
-			if v.IsZero() && field.Name != "Number" {
+			if v.IsZero() && field.Name != "Number" && field.Name != "Replace" {
 				t.Errorf("the sample lacks %s", field.Name)
 			}
 		}

@@ -18,7 +18,7 @@ func (s *setup) consume(into string) {
 	s.mkdir(into)
 	for _, name := range s.files("out") {
 		if stem, ok := strings.CutSuffix(name, ".report.json"); ok {
-			for _, part := range output(stem) {
+			for _, part := range append(s.listed("out", stem), reports(stem)...) {
 				s.rename("out/"+part, into+"/"+part)
 			}
 		}
@@ -165,6 +165,7 @@ func TestANameTakenAtTheLastMomentIsNotOverwritten(t *testing.T) {
 			p.resume()
 			p.wantExit(0)
 			s.wantFiles("out", append(output("a-2"), "a.report.json")...)
+			s.wantListed("a-2", "a-2.csv")
 			s.wantText("out/a.report.json", "theirs")
 			s.wantText("in/done/a.csv", "theirs")
 			s.wantText("in/done/a-2.csv", points(1))

@@ -61,7 +61,7 @@ func (g *growthWatch) recallGrown(root *folder.Dir) {
 }
 
 func grown(archive *folder.Dir, f delivery.File) bool {
-	stamp, err := archive.Stat(f.Name)
+	stamp, err := archive.Stamp(f.Name)
 	if err != nil || stamp.SizeBytes != f.Stamp.SizeBytes || stamp.ModifiedNs == f.Stamp.ModifiedNs {
 		return err == nil && stamp.SizeBytes > f.Stamp.SizeBytes
 	}

@@ -81,6 +81,8 @@ type setup struct {
 	// env is added to the daemon's environment, and uid is its user unless 0.
 	env []string
 	uid uint32
+	// maxOpenFiles limits the daemon, unless 0.
+	maxOpenFiles int
 }
 
 // job returns a job that adds 100,000 m to every easting. Each setting is a line of YAML.
@@ -167,10 +169,13 @@ func (s *setup) files(dir string) (names []string) {
 	return names
 }
 
+// reports lists those that every output has.
+func reports(stem string) []string { return []string{stem + ".report.json", stem + ".report.txt"} }
+
 // output lists the files of converted point lists.
 func output(stems ...string) (names []string) {
 	for _, stem := range stems {
-		names = append(names, stem+".csv", stem+".report.json", stem+".report.txt")
+		names = append(append(names, stem+".csv"), reports(stem)...)
 	}
 	return names
 }
@@ -274,6 +279,9 @@ func (s *setup) spawn(rules string, args ...string) *process {
 	binary, err := build()
 	must(s.T, err)
 	p := &process{setup: s, cmd: exec.Command(binary, args...), done: make(chan struct{})}
+	if s.maxOpenFiles > 0 {
+		p.cmd = exec.Command("sh", append([]string{"-c", fmt.Sprintf(`ulimit -n %d && exec "$0" "$@"`, s.maxOpenFiles), binary}, args...)...)
+	}
 	p.cmd.Dir, p.cmd.Stdout, p.cmd.Stderr = s.dir, p, p
 	// The environment is bare, so that no systemd above the tests hears from the daemon.
 	p.cmd.Env = append([]string{"PATH=" + os.Getenv("PATH"), "GEOWATCHD_FAULT=" + rules, "GORACE=halt_on_error=1 atexit_sleep_ms=0"}, s.env...)

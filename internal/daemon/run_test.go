@@ -146,7 +146,7 @@ func TestReplaceLeavesNothingOfTheOlderOutput(t *testing.T) {
 	s.configure("", job("main", "in", "out", "write: {existing: replace}"))
 	s.write("in/a.csv", points(2))
 
-	p := s.spawn("rename:1:stop", "run", "--once")
+	p := s.spawn("move:1:stop", "run", "--once")
 	p.awaitLog("injected")
 	if s.has("out/a.report.json") {
 		t.Error("the older report would stand beside the newer data")

@@ -140,14 +140,25 @@ func (w *worker) convertedBefore(d delivery.Delivery, in *inbox.Opened) (bool, e
 
 func (w *worker) convert(ctx context.Context, tx *commit.Transaction, in *inbox.Opened) error {
 	var r *pipeline.Report
-	err := w.committer.Stage(tx, func(sink formats.Sink) (err error) {
-		if r, err = w.runPipeline(ctx, in.Data, sink); err == nil {
+	err := w.committer.Stage(tx, commit.Conversion{
+		Write: func(sink formats.Sink) (err error) {
+			r, err = w.runPipeline(ctx, in.Data, sink)
+			return err
+		},
+		Report: func(sink formats.Sink, stem string) (err error) {
+			defer recoverTo(&err)
+			for n := range r.Outputs {
+				r.Outputs[n].Name = stem + r.Outputs[n].Suffix
+			}
+			return report.Write(sink, r)
+		},
+		LookAgain: func() error {
 			for _, file := range r.Inputs {
 				in.SetHash(file.Name, file.SHA256)
 			}
-		}
-		return err
-	}, in.Confirm)
+			return in.Confirm()
+		},
+	})
 	if err == nil {
 		tx.Outcome = delivery.Outcome{Status: r.Status, Features: r.Features.Written, Warnings: r.Warnings}
 	}
@@ -155,20 +166,20 @@ func (w *worker) convert(ctx context.Context, tx *commit.Transaction, in *inbox.
 }
 
 func (w *worker) runPipeline(ctx context.Context, in formats.Delivery, sink formats.Sink) (r *pipeline.Report, err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("internal error: %v; please report it with this file\n%s", cause, debug.Stack())
-		}
-	}()
-	// A copy begins as an empty file, whatever its format.
-	if in[0].SizeBytes == 0 {
+	defer recoverTo(&err)
+	// A copy begins as an empty file, whatever its format, or as an empty folder.
+	if in[0].SizeBytes == 0 && (len(in) == 1 || !w.conversion.Formats.ClaimsFolder(in[0].Name)) {
 		return nil, fmt.Errorf("%s is %w: it is empty", in[0].Name, formats.ErrIncomplete)
 	}
 	if err := w.conversion.Complete(in); err != nil {
 		return nil, err
 	}
-	if r, err = w.conversion.Run(ctx, pipeline.Task{Input: in, Output: sink, ScratchDir: w.scratchDir}); err != nil {
-		return nil, err
+	return w.conversion.Run(ctx, pipeline.Task{Input: in, Output: sink, ScratchDir: w.scratchDir})
+}
+
+// recoverTo has a panic fail one delivery.
+func recoverTo(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("internal error: %v; please report it with this file\n%s", cause, debug.Stack())
 	}
-	return r, report.Write(sink, r)
 }

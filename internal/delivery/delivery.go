@@ -34,6 +34,8 @@ const (
 	Orphan
 	// Foreign is a file that is not for the job. It is reported, and left alone.
 	Foreign
+	// Folder is a folder that a reader takes as a whole. It is the delivery's one file.
+	Folder
 )
 
 // File is one input file.

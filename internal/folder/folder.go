@@ -185,10 +185,12 @@ func Hash(r io.Reader) (string, error) {
 	return hex.EncodeToString(h.Sum(nil)), err
 }
 
-// Hash returns the SHA-256 of a regular file.
+// Hash returns the SHA-256 of a regular file, or the like of a folder.
 func (d *Dir) Hash(name string) (string, error) {
 	f, err := d.Read(name)
-	if err != nil {
+	if errors.Is(err, ErrNotRegular) {
+		return d.hashFolder(name)
+	} else if err != nil {
 		return "", err
 	}
 	defer Release(f)
@@ -202,6 +204,12 @@ func (d *Dir) Create(name string) (f *os.File, err error) {
 		return err
 	})
 	return f, err
+}
+
+// Update opens a file that Create has made, for more writing.
+func (d *Dir) Update(name string) (*os.File, error) {
+	f, err := d.file(name, os.O_RDWR)
+	return f, d.fail("open", name, err)
 }
 
 // WriteFile makes a file of the text, in place of any of that name, and syncs it.

@@ -20,8 +20,8 @@ type Intent struct {
 	// Marker is the ID of an empty file staged beside the output. While it is
 	// there, a staged file that is missing was published rather than lost.
 	Marker string `json:"witness,omitempty"`
-	// Replace is set where the output overwrites, and Stale then has the suffixes
-	// that the older output may have and this one lacks.
+	// Stale has the suffixes of an older output that is to go. The first release
+	// left out those of Parts, and set Replace.
 	Replace bool     `json:"replace,omitempty"`
 	Stale   []string `json:"stale,omitempty"`
 	// Published is set once the whole output is known to be in the outbox.

@@ -35,23 +35,6 @@ func (r Rules) Sidecars(name string) []string {
 	return r.Formats.Sidecars(name)
 }
 
-// junk recognises what other programs leave in folders, and our own reports.
-func junk(name string) bool {
-	if strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~$") {
-		return true
-	}
-	name = strings.ToLower(name)
-	switch path.Ext(name) {
-	case ".tmp", ".part", ".partial", ".filepart", ".crdownload", ".lock", ".swp":
-		return true
-	}
-	switch name {
-	case "thumbs.db", "desktop.ini", "__macosx", "$recycle.bin", "system volume information", "lost+found", "@eadir", "#recycle":
-		return true
-	}
-	return strings.HasSuffix(name, "~") || delivery.IsOurs(name)
-}
-
 // listed is one name in a folder.
 type listed struct {
 	name string
@@ -78,6 +61,8 @@ func (r Rules) group(dir string, files []listed) []delivery.Delivery {
 		file, isSide := r.side(f.name)
 		d := delivery.Delivery{Dir: dir, Files: []delivery.File{file}}
 		switch {
+		case f.kind == fs.ModeDir && r.Formats.ClaimsFolder(f.name):
+			d.Kind = delivery.Folder
 		case f.kind == fs.ModeDir:
 			d.Kind, d.Fault = delivery.Foreign, fmt.Sprintf("it lies more than %d folders deep", maxDepth)
 		case !f.kind.IsRegular():

@@ -19,6 +19,8 @@ const (
 	// statsPerScan bounds the cost of a scan. Every scan finds new names; in a
 	// larger inbox, the files already known take turns to be checked for changes.
 	statsPerScan = 4000
+	// statsPerFolder is what a folder that is one delivery counts for.
+	statsPerFolder = 100
 )
 
 var listingSeed = maphash.MakeSeed()
@@ -28,7 +30,7 @@ var listingSeed = maphash.MakeSeed()
 func (t *Tracker) Hint(rel string, removed bool) {
 	parent, name := path.Split(rel)
 	dir := t.dirs[strings.TrimSuffix(parent, "/")]
-	if dir == nil || junk(name) {
+	if dir == nil || delivery.Ignored(name) {
 		return
 	}
 	t.relist(rel)
@@ -63,7 +65,12 @@ func (t *Tracker) Scan(root *folder.Dir) {
 	if len(t.toRestat) == 0 {
 		t.toRestat = slices.Collect(t.All())
 	}
-	turn := min(len(t.toRestat), statsPerScan)
+	turn := 0
+	for stats := 0; turn < len(t.toRestat) && stats < statsPerScan; turn++ {
+		if stats++; t.toRestat[turn].Kind == delivery.Folder {
+			stats += statsPerFolder
+		}
+	}
 	t.touched = append(t.touched, t.toRestat[:turn]...)
 	clear(t.toRestat[:turn])
 	t.toRestat = t.toRestat[turn:]
@@ -123,7 +130,7 @@ func (t *Tracker) restat(dir *folder.Dir, e *Entry, changed bool) {
 			break
 		}
 		// Any other error will come again when the file is opened, and be reported then.
-		if stamp, err := dir.Stat(e.Files[n].Name); folder.Gone(err) {
+		if stamp, err := dir.Stamp(e.Files[n].Name); folder.Gone(err) {
 			t.Recheck(e)
 			return
 		} else if err == nil && !stamp.Same(e.Files[n].Stamp) {
@@ -164,9 +171,9 @@ func (t *Tracker) list(root *folder.Dir, rel string, depth int) error {
 	listing := uint64(1)
 	err = dir.List(func(name string, kind fs.FileMode) {
 		switch {
-		case state.owners[name] == nil && junk(name):
+		case state.owners[name] == nil && delivery.Ignored(name):
 		case rel == "" && (strings.EqualFold(name, delivery.DoneDir) || strings.EqualFold(name, delivery.FailedDir)):
-		case kind == fs.ModeDir && depth < maxDepth:
+		case kind == fs.ModeDir && depth < maxDepth && !t.Rules.Formats.ClaimsFolder(name):
 			subs = append(subs, name)
 		default:
 			files = append(files, listed{name, kind})

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"geowatchd/formats"
+	"geowatchd/internal/reopen"
 )
 
 // Zip is a formats.Sink that collects files for an archive. Writers patch their
@@ -23,7 +24,8 @@ type Zip struct {
 
 type member struct {
 	suffix string
-	file   *os.File
+	// file is closed in all but the first reopen.KeepOpen.
+	file *os.File
 }
 
 // Create implements formats.Sink.
@@ -33,6 +35,9 @@ func (z *Zip) Create(suffix string) (formats.Output, error) {
 		return nil, fmt.Errorf("making a temporary file for the archive: %w", err)
 	}
 	z.members = append(z.members, member{suffix, file})
+	if len(z.members) > reopen.KeepOpen {
+		return &reopen.File{Open: func() (*os.File, error) { return os.OpenFile(file.Name(), os.O_WRONLY, 0) }}, file.Close()
+	}
 	return file, nil
 }
 
@@ -44,14 +49,9 @@ func (z *Zip) Pack(ctx context.Context, out io.Writer, stem string) error {
 	for _, m := range z.members {
 		w, err := archive.CreateHeader(&zip.FileHeader{Name: stem + m.suffix, Method: zip.Deflate, Modified: time.Now()})
 		if err == nil {
-			_, err = m.file.Seek(0, io.SeekStart)
+			err = m.copyTo(ctx, w)
 		}
-		for err == nil {
-			if err = ctx.Err(); err == nil {
-				_, err = io.CopyN(w, m.file, 8*formats.BatchBytes)
-			}
-		}
-		if !errors.Is(err, io.EOF) {
+		if err != nil {
 			return fmt.Errorf("writing the archive: %w", err)
 		}
 	}
@@ -61,10 +61,30 @@ func (z *Zip) Pack(ctx context.Context, out io.Writer, stem string) error {
 	return nil
 }
 
+func (m member) copyTo(ctx context.Context, w io.Writer) error {
+	file, err := os.Open(m.file.Name())
+	if err != nil {
+		return err
+	}
+	defer file.Close() //nolint:errcheck // It is only read.
+	for err == nil {
+		if err = ctx.Err(); err == nil {
+			_, err = io.CopyN(w, file, 8*formats.BatchBytes)
+		}
+	}
+	if errors.Is(err, io.EOF) {
+		return nil
+	}
+	return err
+}
+
 // Close removes the scratch files.
 func (z *Zip) Close() (err error) {
-	for _, m := range z.members {
-		err = errors.Join(err, m.file.Close(), os.Remove(m.file.Name()))
+	for n, m := range z.members {
+		if n < reopen.KeepOpen {
+			err = errors.Join(err, m.file.Close())
+		}
+		err = errors.Join(err, os.Remove(m.file.Name()))
 	}
 	return err
 }
