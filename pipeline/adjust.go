@@ -133,14 +133,14 @@ func (in *input) adjust() (a *adjustment, err error) {
 	if a.Source, err = j.systemOf(j.Source, a.Survey.Declared, a.Name); err != nil {
 		return nil, err
 	}
-	if a.Task.Control, err = j.networkControl(in.env, a.Source); err != nil {
+	if a.Control, err = j.networkControl(in.env, a.Source); err != nil {
 		return nil, err
 	}
 	if a.Adjusted, err = a.Run(in.env.Context); err != nil {
 		return nil, err
 	}
 	in.format = formats.Format{Name: in.format.Name, Open: func(formats.Delivery, formats.ReadOptions) (formats.Reader, error) {
-		return a.Task.Stations(a.Adjusted), nil
+		return a.Stations(a.Adjusted), nil
 	}}
 	return a, nil
 }
@@ -157,10 +157,10 @@ func (a *adjustment) describe(report *Report, t *engine.Transformer) {
 		}
 		n.Stations = append(n.Stations, station)
 	}
-	report.Network, report.Control = n, append(filesOf(a.Task.Control.Files), report.Control...)
+	report.Network, report.Control = n, append(filesOf(a.Control.Files), report.Control...)
 	report.Steps = append([]string{fmt.Sprintf("Adjust %d GNSS vectors to %d control stations", len(n.Vectors), len(n.Control))}, report.Steps...)
 	others := report.Warnings
 	report.Warnings = []string{}
-	report.warn(slices.Concat(n.Warnings, a.Task.Control.Warnings, others)...)
+	report.warn(slices.Concat(n.Warnings, a.Control.Warnings, others)...)
 	report.Notices = slices.Concat(n.Notes, report.Notices)
 }

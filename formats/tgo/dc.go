@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 	"unicode/utf8"
 )
@@ -19,10 +18,6 @@ var dcWidths = map[string]int{
 	"00": 46, "02": 100, "07": 68, "08": 84, "49": 149, "50": 100, "64": 149, "65": 36, "66": 118, "67": 118, "69": 86, "78": 6, "81": 117,
 	"B1": 85, "C8": 101, "D5": 100, "D8": 36, "D9": 101, "E0": 53, "E1": 84,
 }
-
-// dcPointless are the records that are known to hold no point: of the job, the
-// instrument, the air, the quality of a shot, and the differences of a stake-out.
-var dcPointless = []string{"04", "05", "59", "60", "61", "75", "A0", "A5", "C6"}
 
 // The classes of a point, in its column 86.
 const classOrdinary, classControl, classStaked, classDeleted = '1', '2', '3', '8'
@@ -53,10 +48,18 @@ type aligned struct {
 	runes []rune
 }
 
-// align finds the columns of a line that does not fit as bytes. An editor that
-// saves in UTF-8 keeps the characters in their columns.
-func align(r record, fits func(record) bool) aligned {
-	if fits(r) || !utf8.Valid(r) {
+// align takes a record by its bytes where they fill its width.
+func align(r record) aligned {
+	if len(r) == dcWidths[string(r.kind())] {
+		return aligned{record: r}
+	}
+	return byCharacters(r)
+}
+
+// byCharacters finds the columns of a line that an editor has saved in UTF-8,
+// which keeps the characters in their places, and not the bytes.
+func byCharacters(r record) aligned {
+	if !utf8.Valid(r) {
 		return aligned{record: r}
 	}
 	runes := bytes.Runes(r)
@@ -73,8 +76,6 @@ func (a aligned) text(first int) []byte {
 	}
 	return bytes.TrimSpace([]byte(string(a.runes[min(first-1, len(a.runes)):min(first-1+fieldColumns, len(a.runes))])))
 }
-
-func hasItsWidth(r record) bool { return len(r) == dcWidths[string(r.kind())] }
 
 func startsDC(head []byte) bool {
 	version, ok := bytes.CutPrefix(bytes.TrimLeft(record(head).cut(5, 20), " "), []byte("SC "))
@@ -165,14 +166,15 @@ func (p *dcParser) read(line int64, r record) error {
 	if p.header == nil {
 		return p.readHeader(line, bytes.TrimLeft(r, " \t"))
 	}
-	switch kind := string(r.kind()); {
-	case kind == "B6" || kind == "87":
+	switch string(r.kind()) {
+	case "B6", "87":
 		if whole := bytes.TrimSpace(r.cut(5, len(r))); p.pending && bytes.HasPrefix(whole, p.point.texts[codeText]) {
 			p.point.setText(codeText, whole)
 		}
 		return nil
-	case slices.Contains(dcPointless, kind):
-		if p.job.notes.Ignore("other records", 1); kind == "60" {
+	// These hold no point, but the instrument, the air, the quality of a shot or the differences of a stake-out.
+	case "04", "05", "59", "60", "61", "75", "A0", "A5", "C6":
+		if p.job.notes.Ignore("other records", 1); string(r.kind()) == "60" {
 			p.readQuality(r)
 		}
 		return nil
@@ -199,15 +201,15 @@ func (p *dcParser) read(line int64, r record) error {
 	case "73":
 		p.readBase(r)
 	case "02", "E0":
-		p.readStation(align(r, hasItsWidth))
+		p.readStation(align(r))
 	case "07", "E1":
-		p.readBacksight(align(r, hasItsWidth))
+		p.readBacksight(align(r))
 	case "77":
 		p.sight.targetHeight = r.value(5)
 	case "D9":
-		p.readSight(line, align(r, hasItsWidth))
+		p.readSight(line, align(r))
 	case "B1":
-		pair := align(r, hasItsWidth)
+		pair := align(r)
 		p.job.addPair(string(pair.text(5)), string(pair.text(21)), dcUses[pair.flag(37)])
 	case "68":
 		p.job.leaveOut("local latitudes and longitudes")
@@ -264,8 +266,8 @@ func (p *dcParser) readHeader(line int64, r record) error {
 
 // fitsPoint reports whether a point's columns are in their places. Numbers have
 // no gaps between them, so a shifted line would still read as numbers.
-func fitsPoint(r record) bool {
-	width, trimmed := dcWidths[string(r.kind())], len(bytes.TrimRight(r, " "))
+func fitsPoint(r record, width int) bool {
+	trimmed := len(bytes.TrimRight(r, " "))
 	switch width {
 	case 84:
 		return len(r) == width || trimmed > 52 && trimmed <= width
@@ -277,11 +279,15 @@ func fitsPoint(r record) bool {
 
 // readPoint reads a record 08, 66, 67 or 69.
 func (p *dcParser) readPoint(line int64, raw record) {
-	pt, r := &p.point, align(raw, fitsPoint)
+	pt, width := &p.point, dcWidths[string(raw.kind())]
+	r := aligned{record: raw}
+	if !fitsPoint(raw, width) {
+		r = byCharacters(raw)
+	}
 	pt.reset(line, raw)
-	width, class := dcWidths[string(r.kind())], r.flag(86)
+	class := r.flag(86)
 	switch {
-	case !fitsPoint(r.record):
+	case !fitsPoint(r.record, width):
 		pt.failf("the record has %d columns where %d belong, so its fields cannot be told apart", len(raw), width)
 		pt.mayBeVector = string(r.kind()) == "67"
 		p.hold()

@@ -66,7 +66,7 @@ func sameUnit(a, b float64) bool { return math.Abs(a/b-1) < 1e-9 }
 
 // chooseUnits returns the unit that the site's grid is given in.
 func (r *reader) chooseUnits(j *job, axes formats.Axes) (float64, error) {
-	name, own := r.source.file.Name, j.metresPerUnit
+	name, own := r.file.Name, j.metresPerUnit
 	if r.kind == global {
 		r.planeScale, r.heightScale = 1/cmp.Or(axes.DegreesPerUnit, 1), j.storedHeightM
 		return own, nil

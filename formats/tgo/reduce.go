@@ -121,7 +121,8 @@ func (r *reducer) wins(p *point) bool {
 			r.taken[key] = struct{}{}
 		}
 		return true
-	case winner.isMeasured() && (p.standing == listedKeyedIn || p.standing == keyedIn && !p.base && !(p.history && c.bestUnmeasured == listedKeyedIn)):
+	// JobXML may have a design position twice, and then the listed one is counted.
+	case winner.isMeasured() && p.standing == max(c.bestUnmeasured, keyedIn) && !p.base:
 		r.designs.add(name)
 	case p.standing.isMeasured() && winner == keyedIn:
 		r.onControl.add(name)

@@ -110,7 +110,11 @@ func TestDCObservationsBecomePoints(t *testing.T) {
 		"no station":       {"total-station.dc", []string{"ST1", "ST2"}, local, "ST2 500000 5000000 100|BS1 500000 5000100 100", "no grid position for their station"},
 	} {
 		got := readWith(".dc", fault(t, c.file, c.edits...), formats.ReadOptions{Axes: c.axes, Env: formats.Env{Geodesy: flatEarth{}}})
-		if points := got.rounded(); got.err != nil || !got.says(c.says) || points != c.want && !(strings.HasSuffix(c.want, "|") && strings.HasPrefix(points, c.want)) {
+		points := got.rounded()
+		if strings.HasSuffix(c.want, "|") {
+			points = points[:min(len(points), len(c.want))]
+		}
+		if got.err != nil || !got.says(c.says) || points != c.want {
 			t.Errorf("%s: got %s, %v, %q, %q", how, points, got.err, got.Warnings, got.Notices)
 		}
 	}

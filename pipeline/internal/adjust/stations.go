@@ -21,10 +21,10 @@ type Stations struct {
 // Stations starts a reading of the stations, as points in the task's source system.
 func (t Task) Stations(a *Adjusted) *Stations {
 	axes, height := [3]string{"easting", "northing", "height"}, t.Control.Height
-	switch source := system.Axes(t.Source); {
-	case source.Kind == formats.Cartesian:
+	switch system.Axes(t.Source).Kind {
+	case formats.Cartesian:
 		axes, height = [3]string{"x", "y", "z"}, ""
-	case source.Kind == formats.Geographic:
+	case formats.Geographic:
 		axes[0], axes[1] = "longitude", "latitude"
 	}
 	if !system.NeedsZ(t.Source) && t.Source.Kind() != engine.Local && t.Survey.Declared.Site == nil {

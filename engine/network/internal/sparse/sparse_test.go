@@ -12,12 +12,10 @@ import (
 	"geowatchd/internal/ecef"
 )
 
-func join(graph [][]int, a, b int) bool {
-	if a == b || slices.Contains(graph[a], b) {
-		return false
+func join(graph [][]int, a, b int) {
+	if a != b && !slices.Contains(graph[a], b) {
+		graph[a], graph[b] = append(graph[a], b), append(graph[b], a)
 	}
-	graph[a], graph[b] = append(graph[a], b), append(graph[b], a)
-	return true
 }
 
 func randomBlock(r *rand.Rand) (m ecef.Mat) {
