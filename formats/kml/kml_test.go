@@ -163,13 +163,18 @@ func TestEveryCutIsIncomplete(t *testing.T) {
 }
 
 // compareWithGDAL matches features in any order, as GDAL goes folder by folder.
-func compareWithGDAL(t *testing.T, path string) rowtest.Layer {
+func compareWithGDAL(t *testing.T, path string, fields ...string) rowtest.Layer {
 	t.Helper()
 	l, err := rowtest.Read(open, rowtest.Load(t, path), formats.ReadOptions{})
 	must(t, err)
 	gdal := rowtest.GDAL(t, path, "--config", "LIBKML_READ_GROUND_OVERLAY", "NO")
 	if len(gdal) != len(l.Rows) || len(gdal) == 0 {
-		t.Errorf("%s has %d features, and %d for GDAL", path, len(l.Rows), len(gdal))
+		t.Fatalf("%s has %d features, and %d for GDAL", path, len(l.Rows), len(gdal))
+	}
+	for _, name := range fields {
+		if gdal[0][name] == "" {
+			t.Errorf("%s: GDAL finds no field %q", path, name)
+		}
 	}
 	for i, row := range l.Rows {
 		if k := slices.IndexFunc(gdal, func(f map[string]string) bool { return l.Compare(row, f) == "" }); k >= 0 {
@@ -231,7 +236,7 @@ func TestWrittenFilesAgainstGDAL(t *testing.T) {
 	for _, format := range []string{"kml", "kmz"} {
 		out, err := converted(format, wgs84, kml(content))
 		must(t, err)
-		got := compareWithGDAL(t, out.Save(t, "a."+format))
+		got := compareWithGDAL(t, out.Save(t, "a."+format), `a"<`, "n", "big")
 		if f := got.Schema.Fields; got.String() != want.String() || f[2].Type != formats.Integer || f[3].Type != formats.Number {
 			t.Errorf("got\n%s\nwith %v; want\n%s", got, f, want)
 		}

@@ -3,6 +3,7 @@ package kml
 import (
 	"archive/zip"
 	"bufio"
+	"bytes"
 	"cmp"
 	"fmt"
 	"io"
@@ -20,19 +21,25 @@ import (
 // outlineStyle keeps polygons from hiding the map, as they do without a style.
 const outlineStyle = `<Style id="outline"><PolyStyle><fill>0</fill></PolyStyle></Style>`
 
-// file writes a document with a folder for each layer. KML wants all schemas before
-// the folders, and their types are known last, so the folders wait in a scratch file.
+// file writes a document with an inner one for each layer: in a KMZ, GDAL finds a
+// schema nowhere else. That comes first and is known last, so the placemarks wait in
+// a scratch file.
 type file struct {
-	out     formats.Output
-	zipped  bool
-	options formats.WriteOptions
-	schemas []byte
-	folders scratch.File
-	layers  int
+	out        formats.Output
+	zipped     bool
+	options    formats.WriteOptions
+	layers     []layer
+	placemarks scratch.File
+}
+
+// layer is a finished one: its name and schema, and where its placemarks end.
+type layer struct {
+	head []byte
+	end  int64
 }
 
 func createFile(sink formats.Sink, o formats.WriteOptions, zipped bool) (_ formats.LayerWriter, err error) {
-	f, ext := &file{zipped: zipped, options: o, folders: scratch.File{Dir: o.ScratchDir}}, ".kml"
+	f, ext := &file{zipped: zipped, options: o, placemarks: scratch.File{Dir: o.ScratchDir}}, ".kml"
 	if zipped {
 		ext = ".kmz"
 	}
@@ -54,13 +61,10 @@ func (f *file) Add(s formats.Schema, o formats.WriteOptions) (formats.Writer, er
 	if err := checkTarget(o); err != nil {
 		return nil, err
 	}
-	f.layers++
-	w := &writer{file: f, schema: s, options: o, id: "layer" + strconv.Itoa(f.layers)}
+	w := &writer{file: f, schema: s, options: o, id: "layer" + strconv.Itoa(len(f.layers)+1)}
 	w.decimals, w.zDecimals = shape.Decimals(o)
 	w.layOut(attribute.Columns(s, o))
-	name, _ := appendEscaped(nil, []byte(o.Name))
-	_, err := fmt.Fprintf(&f.folders, "<Folder><name>%s</name>\n", name)
-	return w, err
+	return w, nil
 }
 
 func (f *file) Finish() error {
@@ -85,12 +89,16 @@ func (f *file) writeTo(out io.Writer) (err error) {
 		}
 	}
 	name, _ := appendEscaped(nil, []byte(f.options.Name))
-	const head = `<?xml version="1.0" encoding="UTF-8"?>` + "\n" + `<kml xmlns="http://www.opengis.net/kml/2.2">` + "\n<Document><name>%s</name>\n%s\n%s"
-	if _, err := fmt.Fprintf(out, head, name, outlineStyle, f.schemas); err != nil {
+	const head = `<?xml version="1.0" encoding="UTF-8"?>` + "\n" + `<kml xmlns="http://www.opengis.net/kml/2.2">` + "\n<Document><name>%s</name>\n%s\n"
+	if _, err := fmt.Fprintf(out, head, name, outlineStyle); err != nil {
 		return err
 	}
-	if _, err := io.Copy(out, io.NewSectionReader(&f.folders, 0, f.folders.SizeBytes())); err != nil {
-		return err
+	var start int64
+	for _, l := range f.layers {
+		if _, err := io.Copy(out, io.MultiReader(bytes.NewReader(l.head), io.NewSectionReader(&f.placemarks, start, l.end-start))); err != nil {
+			return err
+		}
+		start = l.end
 	}
 	if _, err := io.WriteString(out, "</Document>\n</kml>\n"); err != nil || z == nil {
 		return err
@@ -98,7 +106,7 @@ func (f *file) writeTo(out io.Writer) (err error) {
 	return z.Close()
 }
 
-func (f *file) Close() error { return f.folders.Close() }
+func (f *file) Close() error { return f.placemarks.Close() }
 
 // writer writes one layer.
 type writer struct {
@@ -159,13 +167,14 @@ func (w *writer) Encode(b *formats.Batch) error {
 }
 
 func (w *writer) Write(b *formats.Batch) error {
-	_, err := w.file.folders.Write(b.Encoded[0])
+	_, err := w.file.placemarks.Write(b.Encoded[0])
 	return err
 }
 
 func (w *writer) Finish() error {
-	if len(w.columns) > 0 {
-		w.file.schemas = w.appendSchema(w.file.schemas)
+	head, _ := appendEscaped([]byte("<Document><name>"), []byte(w.options.Name))
+	if head = append(head, "</name>\n"...); len(w.columns) > 0 {
+		head = w.appendSchema(head)
 	}
 	notes := w.options.Notes
 	attribute.Lose(notes, map[string]int64{
@@ -179,7 +188,8 @@ func (w *writer) Finish() error {
 	if w.seen.heights > 0 {
 		notes.Noticef("heights were written as absolute altitudes, which KML takes to be in metres above sea level")
 	}
-	_, err := io.WriteString(&w.file.folders, "</Folder>\n")
+	_, err := io.WriteString(&w.file.placemarks, "</Document>\n")
+	w.file.layers = append(w.file.layers, layer{head, w.file.placemarks.SizeBytes()})
 	return err
 }
 
