@@ -70,6 +70,15 @@ func TestFormatsOfLengths(t *testing.T) {
 	}
 }
 
+func TestFormatsOfWestings(t *testing.T) {
+	axes := grid
+	axes.West, axes.South = true, true
+	got, err := read(book(t, nil, []any{"westing", "southing"}, []any{styled{1, `0" W"`}, styled{2, `0" S"`}}, []any{styled{1, `0" E"`}, 2}), formats.ReadOptions{Axes: axes})
+	if err != nil || !strings.Contains(got, "[1] [2]\nrow 3: ") {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
 func TestCellsOfOtherPrograms(t *testing.T) {
 	const alternate = `<mc:AlternateContent><mc:Choice Requires="hs"><xf numFmtId="14"/></mc:Choice><mc:Fallback><xf numFmtId="14"/></mc:Fallback></mc:AlternateContent>`
 	for cell, want := range map[string]string{

@@ -45,7 +45,7 @@ func (r *reader) heed(b *formats.Batch, cell *formats.Span, c labelled) (reason 
 		return refuse("shows an angle where a length belongs")
 	case !layout.UnitFits(c.column, l.words) && (c.column != layout.Z || layout.Schema.ForeignZ == ""):
 		return refuse("is in another unit than the system")
-	case l.hemisphere != 0 && (c.column == layout.X && l.hemisphere != 'E' || c.column == layout.Y && l.hemisphere != 'N'):
+	case plane && l.hemisphere != 0 && l.hemisphere != r.direction(c.column):
 		return refuse("names another direction than the column")
 	case negative && !bytes.HasPrefix(number, []byte("-")):
 		b.Raw = append(append(b.Raw, '-'), number...)
@@ -54,6 +54,19 @@ func (r *reader) heed(b *formats.Batch, cell *formats.Span, c labelled) (reason 
 	}
 	*cell = formats.Span{Start: int32(start), End: int32(len(b.Raw))}
 	return ""
+}
+
+// direction is the letter of the way in which a grid's x or y grows.
+func (r *reader) direction(column int) byte {
+	switch isX := column == r.layout.X; {
+	case isX && r.axes.West:
+		return 'W'
+	case isX:
+		return 'E'
+	case r.axes.South:
+		return 'S'
+	}
+	return 'N'
 }
 
 // heedHeightUnit lets the format of the first heights state their unit, as a header does.

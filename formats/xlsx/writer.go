@@ -23,6 +23,9 @@ type writer struct {
 	plan    *table.Plan
 	place   string
 	rows    int64
+	notes   *formats.Notes
+	// emptyTexts counts the cells that a sheet cannot tell from null.
+	emptyTexts int
 	// xml is the rows not yet written, and cell the text of one cell.
 	xml, cell []byte
 }
@@ -39,7 +42,7 @@ func create(sink formats.Sink, s formats.Schema, o formats.WriteOptions) (format
 	if err != nil {
 		return nil, err
 	}
-	w := &writer{out: bufio.NewWriterSize(out, 64<<10), plan: plan, place: cmp.Or(s.Place, "feature")}
+	w := &writer{out: bufio.NewWriterSize(out, 64<<10), plan: plan, notes: o.Notes, place: cmp.Or(s.Place, "feature")}
 	w.archive = zip.NewWriter(w.out)
 	w.archive.RegisterCompressor(zip.Deflate, func(out io.Writer) (io.WriteCloser, error) { return flate.NewWriter(out, flate.BestSpeed) })
 	for _, p := range skeleton(o.Name, len(plan.Columns), !o.NoHeader) {
@@ -71,6 +74,7 @@ func writeError(err error) error {
 }
 
 func (w *writer) Write(b *formats.Batch) error {
+	w.emptyTexts += len(b.EmptyTexts)
 	for i := range b.Features {
 		f := &b.Features[i]
 		if w.rows == maxRows {
@@ -155,6 +159,9 @@ func (w *writer) flush() error {
 }
 
 func (w *writer) Finish() error {
+	if w.emptyTexts > 0 {
+		w.notes.Noticef("%d empty texts became blank cells, as null does", w.emptyTexts)
+	}
 	w.xml = append(w.xml, sheetEnd...)
 	if err := w.flush(); err != nil {
 		return err
