@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"bytes"
 	"compress/gzip"
 	"io"
 	"os"
@@ -15,12 +16,11 @@ import (
 // A row is a kind, a code and names; then a usable system's datum and conversion, or a shift's datums.
 func released(t *testing.T) table {
 	t.Helper()
-	file, err := os.Open("testdata/released.tsv.gz")
+	zipped, err := os.ReadFile("testdata/released.tsv.gz")
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer file.Close()
-	unzipped, err := gzip.NewReader(file)
+	unzipped, err := gzip.NewReader(bytes.NewReader(zipped))
 	if err != nil {
 		t.Fatal(err)
 	}
