@@ -165,8 +165,6 @@ func proveReading(t *testing.T, ledger *proofLedger, c *CRS, answer oracleAnswer
 		ledger.note(what+": identified as a code with the same definition", code, 0)
 	case c.inner.Conversion.Method == geodesy.LambertConicBelgium && read.Equal(c):
 		ledger.note(what+": the same grid, written without the Belgian turn, has no code", code, 0)
-	case origin == "PROJ's WKT1_ESRI" && c.inner.Name == "WGS 84 (G2139)" && strings.Contains(text, `DATUM["D_WGS_1984"`):
-		ledger.note(what+": the text names plain WGS 84, and is taken for it", code, 0)
 	case deprecated && (read.inner.Datum.Name == c.inner.Datum.Name || strings.Contains(text, `DATUM["`+catalog.ESRIDatum(read.inner.Datum.Code)+`"`)):
 		ledger.note(what+": a deprecated datum has the name of a current one, and is taken for it", code, 0)
 	default:
@@ -208,6 +206,8 @@ func proveWriting(t *testing.T, ledger *proofLedger, c *CRS, answer oracleAnswer
 		ledger.note(what+": no code found, as with GDAL's own .prj", code, 0)
 	case ours.Code == 0 && west:
 		ledger.note(what+": no code found, as we put a westing first, or give it by an axis", code, 0)
+	case ours.Code == 0 && slices.Contains([]geodesy.Method{geodesy.LambertConic1SPB, geodesy.LambertConicBelgium, geodesy.PolarStereographicC}, method):
+		ledger.note(what+": no code found, as we write a commoner method for the same grid", code, 0)
 	case ours.Code == 0 && code == 7088:
 		ledger.note(what+": no code found, as ESRI has no name for this deprecated system, and GDAL writes its successor's", code, 0)
 	case ours.Code != 0 && crsParsed(t, c.WKT()).Equal(found):

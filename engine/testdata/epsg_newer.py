@@ -14,7 +14,7 @@ TABLES = """extent scope ellipsoid prime_meridian geodetic_datum geodetic_datum_
 geodetic_crs conversion_method conversion_param conversion_table projected_crs coordinate_operation_method
 helmert_transformation_table other_transformation concatenated_operation concatenated_operation_step usage""".split()
 # What the catalogue takes from the newer database, though the older has the code.
-CHANGED = {"helmert_transformation_table": "5497, 9126, 9127, 9128, 9129", "projected_crs": "3408, 3409, 3410"}
+CHANGED = {"helmert_transformation_table": "5497, 9126, 9127, 9128, 9129", "projected_crs": "3408, 3409, 3410, 3411, 3412"}
 
 newer, older, out = sys.argv[1:]
 db = sqlite3.connect(f"file:{newer}?mode=ro", uri=True)

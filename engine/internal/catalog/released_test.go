@@ -63,7 +63,7 @@ func wantReleasedSystem(t *testing.T, r row, names []string) {
 		return
 	}
 	s, err := entry.System()
-	if err != nil || s.Datum.Code != r.code(3) {
+	if err != nil || Frame(s.Datum.Code) != Frame(r.code(3)) {
 		t.Errorf("EPSG:%d is on the datum %d (%v), and was on %d", s.Code, s.Datum.Code, err, r.code(3))
 	}
 	c, was := s.Conversion, row(strings.ReplaceAll(r.text(4), " ", "\t"))

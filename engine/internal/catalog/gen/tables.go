@@ -12,7 +12,7 @@ import (
 // ones written, and the datums of the projected systems in pinned, which EPSG has since moved.
 const views = `
 CREATE TEMP TABLE pinned (code INTEGER PRIMARY KEY, base);
-INSERT INTO pinned VALUES (3411, 4054), (3412, 4054), (6622, 4617), (6624, 4617), (9377, 4686);
+INSERT INTO pinned VALUES (6622, 4617), (6624, 4617), (9377, 4686);
 CREATE TEMP TABLE names AS SELECT table_name tab, code, source, alt_name name, rowid place FROM alias_name WHERE auth_name = 'EPSG';
 INSERT INTO names SELECT *, -1 FROM former;
 CREATE INDEX temp.names_by_code ON names (code);
@@ -62,9 +62,10 @@ var tables = []table{
 		AND code IN (SELECT area FROM used WHERE tab != 'conversion' AND (tab NOT LIKE '%datum' OR code IN (SELECT ensemble_code FROM members))) ORDER BY 1`},
 
 	// A datum's twin is the one that a longitude rotation by exactly its prime meridian leads to,
-	// or else the one whose name it has with the meridian's added.
+	// or else the one whose name it has with the meridian's added. EPSG has given the sea-ice
+	// grids the datum 1359 in place of 6054; both are only Hughes's ellipsoid, under one name of ESRI's.
 	{"datums", `SELECT d.code, ellipsoid_code, prime_meridian_code,
-		coalesce((SELECT min(t.datum_code) FROM other_transformation o
+		coalesce(iif(d.code = 6054, 1359, NULL), (SELECT min(t.datum_code) FROM other_transformation o
 			JOIN geodetic s ON s.code = o.source_crs_code JOIN geodetic t ON t.code = o.target_crs_code
 			JOIN prime_meridian m ON m.auth_name = 'EPSG' AND m.code = d.prime_meridian_code
 			WHERE o.auth_name = 'EPSG' AND method_code = 9601 AND s.datum_code = d.code AND param1_value = m.longitude),
