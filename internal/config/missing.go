@@ -37,7 +37,7 @@ func (c *Config) rereader(name string, root, item value) func() (*pipeline.Job, 
 		root.doc = &document{path: root.doc.path, dir: root.doc.dir, starting: true}
 		item.doc = root.doc
 		fresh.readSystems(root.at("crs"))
-		job, _ := fresh.readConversion(item)
+		job, _ := fresh.readOutputs(item)
 		if !root.ok() {
 			return nil, root.doc.err
 		}
