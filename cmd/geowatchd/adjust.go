@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"io"
 
@@ -28,8 +29,8 @@ func newAdjustCommand() *cobra.Command {
 			if !cmd.Flags().Changed("control") {
 				return usagef("name the known stations with --control FILE, and their system with --from; none is guessed from the vectors' file")
 			}
-			if flags.to == "" && flags.from != "file" {
-				flags.to = flags.from
+			if flags.to = cmp.Or(flags.to, flags.from); flags.to == "file" {
+				return usagef("--from file needs --to, such as the EPSG code of the survey's grid")
 			}
 			job, err := flags.job(configPath)
 			if err != nil {

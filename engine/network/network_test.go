@@ -162,7 +162,7 @@ func TestOnlyTheBadVectorsAreRejectedWorstFirst(t *testing.T) {
 			t.Errorf("the loop %+v", loop)
 		}
 	}
-	if kept := s.adjust(t, Options{Blunders: "keep"}); kept.DOF != r.DOF+9 || !slices.Equal(where(kept, isSuspect), where(r, isRejected)) || !warns(kept, "still in the adjustment") {
+	if kept := s.adjust(t, Options{Blunders: "keep"}); kept.DOF != r.DOF+9 || !slices.Equal(where(kept, isSuspect), where(r, isRejected)) || !warns(kept, "were not rejected") {
 		t.Errorf("with keep: %v are suspect; %q", where(kept, isSuspect), kept.Warnings)
 	}
 	if _, err := Adjust(t.Context(), s.vectors, s.control, Options{Blunders: "fail"}); err == nil || !strings.Contains(err.Error(), "S17 to S18") {

@@ -36,8 +36,8 @@ func (r *Result) judge(held *solution, blunders []blunder) (faults []string) {
 			faults = append(faults, fmt.Sprintf(format, list(items)))
 		}
 	}
-	tell(inseparable, "a loop does not close, and nothing tells which of its vectors is wrong: %s; all were kept, so their stations share the error: observe them again")
-	tell(kept, "vectors that fail the blunder test are still in the adjustment: %s; check their antenna heights and processing, or observe them again")
+	tell(inseparable, "a loop does not close, and nothing tells which of its vectors is wrong: %s; none was rejected, so their stations share the error: observe them again")
+	tell(kept, "vectors fail the blunder test, and were not rejected: %s; check their antenna heights and processing, or observe them again")
 	tell(rejected, fmt.Sprintf("the blunder test rejected %d of %d vectors: %%s", len(rejected), len(r.Vectors)))
 
 	var misfitting []string

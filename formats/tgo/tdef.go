@@ -82,8 +82,8 @@ func parseTDEF(s source, j *job, emit func(*point) error) error {
 		return err
 	case p.separator == nil:
 		return incomplete(s.file, "it ends within its [General] section")
-	case p.section == "Stations":
-		j.notes.Warnf("the file ends within [Stations], where Trimble's software writes more sections; check that it was not cut short")
+	case p.section == "Stations", p.section == "GPS" && j.baseline != nil:
+		j.notes.Warnf("the file ends within [%s], where Trimble's software writes more sections; check that it was not cut short", p.section)
 	}
 	if j.baseline != nil {
 		return nil

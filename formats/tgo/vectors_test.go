@@ -37,6 +37,9 @@ func TestTDEFVectorsWithTheirSetups(t *testing.T) {
 	if len(notes.Warnings) != 1 || !strings.Contains(notes.Warnings[0], `"N 12") are on no GNSS vector`) || notes.Ignored["disabled vectors"] != 1 {
 		t.Errorf("got %+v", notes)
 	}
+	if _, notes, _ := vectorsOf(".asc", tdefNetwork(t, "[Azimuths]", "")); !strings.Contains(fmt.Sprint(notes.Warnings), "ends within [GPS]") {
+		t.Errorf("cut after a vector: %q", notes.Warnings)
+	}
 	if got := read(".asc", tdefNetwork(t), local); got.String() != gridRows || len(got.Warnings) != 2 || !got.says("may be unadjusted") || !got.says(`"X") are keyed in or observed`) {
 		t.Errorf("without an adjustment: %s, %q", got, got.Warnings)
 	}

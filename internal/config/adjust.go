@@ -18,16 +18,21 @@ func readAdjust(v value, job *pipeline.Job) []place {
 	}
 	v.allow(adjustKeys...)
 	length := func(key string) float64 {
-		if v.at(key).present() {
-			return v.at(key).number()
+		if !v.at(key).present() {
+			return 0
 		}
-		return 0
+		metres := v.at(key).number()
+		if !(metres >= 0 && metres < 1) {
+			v.at(key).failf("this is a standard deviation in metres, below 1, not %g; for 2 mm write 0.002", metres)
+		}
+		return metres
 	}
 	a := &pipeline.Adjust{Options: network.Options{
 		Blunders: v.at("blunders").choice("reject", "fail", "keep"), Alpha: v.at("alpha").positive(),
 		CentringM: length("centring"), AntennaM: length("antenna"), Scale: v.at("scale").positive(),
 	}}
-	v.check(a.Options.Validate())
+	// Of what Validate refuses, only the range of alpha is left by now.
+	v.at("alpha").check(a.Options.Validate())
 	// The vectors' columns, sheet and separators say nothing of the office's control file.
 	a.Read.Encoding, a.Read.Angles = job.Read.Options.Encoding, job.Read.Options.Angles
 	if read := v.at("read"); read.present() {
