@@ -5,16 +5,22 @@ import (
 	"testing"
 
 	"geowatchd/engine/internal/catalog"
+	"geowatchd/engine/internal/op"
 )
 
 // unknownAccuracyM is what EPSG writes where it knows no figure.
 const unknownAccuracyM = 999
 
+// isPlainShift reports whether an operation is a shift between datums that takes neither grid nor date.
+func isPlainShift(o catalog.Operation) bool {
+	return op.NeedsOf(o).None() && o.FromVertical+o.ToVertical == 0 && o.Kind != catalog.Plane
+}
+
 func TestEveryOperationAgainstPROJ(t *testing.T) {
 	t.Parallel()
 	var questions []oracleQuestion
 	for o := range catalog.Operations() {
-		if o.Code != 0 && o.Needs == "" && !o.Deprecated {
+		if o.Code != 0 && !o.Deprecated && isPlainShift(o) {
 			questions = append(questions, oracleQuestion{Code: o.Code})
 		}
 	}

@@ -36,8 +36,8 @@ type Site struct {
 	SlopeOriginEastM, SlopeOriginNorthM float64
 	HeightShiftM, SlopeEast, SlopeNorth float64
 
-	// Geoid names the geoid model that the site's elevations need, if any. Such
-	// elevations cannot be computed, only kept.
+	// Geoid names the geoid model that the site's elevations need, if any. They
+	// can be computed only if Options.Grids has a file of that name, or a GGF of that title.
 	Geoid string
 }
 

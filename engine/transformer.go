@@ -1,10 +1,12 @@
 package engine
 
 import (
+	"fmt"
 	"math"
+	"path/filepath"
 	"slices"
 
-	"geowatchd/engine/internal/op"
+	"geowatchd/engine/grid"
 	"geowatchd/engine/internal/route"
 )
 
@@ -22,6 +24,9 @@ type Tally struct {
 	// These count the points outside the areas of use of the two systems and of
 	// any datum shift. A point is tested for as long as it is defined.
 	OutsideSource, OutsideTarget, OutsideOperation int
+	// Err is set where a grid could not be read. The fault is not that of the points,
+	// though those that needed it are undefined.
+	Err error
 }
 
 // New returns the Transformer from source to target. It refuses two datums, or a
@@ -30,9 +35,7 @@ func New(source, target *CRS, o Options) (*Transformer, error) {
 	if o.Model != nil && o.Model.fault != nil {
 		return nil, o.Model.fault
 	}
-	r, err := route.Choose(source.unwrap(), target.unwrap(), route.Request{
-		Datum: o.Datum, Model: o.Model.unwrap(), Heights: op.Heights(o.Heights), Extent: o.Extent.unwrap(),
-	})
+	r, err := route.Choose(source.unwrap(), target.unwrap(), o.request())
 	if err != nil {
 		return nil, keyed(err)
 	}
@@ -47,11 +50,29 @@ func New(source, target *CRS, o Options) (*Transformer, error) {
 // as one beyond a pole or a Geocentric one without z, gets NaN in x and y.
 func (t *Transformer) Transform(x, y, z []float64) Tally { return Tally(t.route.Chain.Run(x, y, z)) }
 
+// OffGrid says why a grid has no value for a point of the source, in words that follow
+// "the point lies". It is "" where no grid is the reason that the point is undefined.
+func (t *Transformer) OffGrid(x, y, z float64) string {
+	f, why := t.route.Chain.Refusal(x, y, z)
+	if f == nil {
+		return ""
+	}
+	return fmt.Sprintf("%s (%s)", why, filepath.Base(f.Info().Name))
+}
+
+// Grids returns the files that the transformer reads, in the order of their first use.
+func (t *Transformer) Grids() (files []*grid.File) {
+	for _, f := range t.route.Chain.Grids() {
+		files = append(files, (*grid.File)(f))
+	}
+	return files
+}
+
 // Steps describes each step, with its parameters and accuracy.
 func (t *Transformer) Steps() []string { return t.route.Words() }
 
-// AccuracyM returns the accuracy of the datum shifts together, or that of the
-// model, and whether it is known. It is 0 within one datum.
+// AccuracyM returns the accuracy of the operations together, those on heights
+// included, or that of the model, and whether it is known. It is 0 within one datum.
 func (t *Transformer) AccuracyM() (float64, bool) {
 	m := t.route.Ops.AccuracyM()
 	return max(m, 0), m >= 0
@@ -63,6 +84,9 @@ func (t *Transformer) PROJ() string { return t.route.Chain.PROJ() }
 
 // Warnings returns what a user should know about the way between the datums.
 func (t *Transformer) Warnings() []string { return slices.Clone(t.route.Warnings) }
+
+// Notices returns what is worth knowing of the way, but puts nothing in doubt.
+func (t *Transformer) Notices() []string { return slices.Clone(t.route.Notices) }
 
 // HeightWarnings returns the warnings that matter only to data with heights.
 func (t *Transformer) HeightWarnings() []string { return slices.Clone(t.route.HeightWarnings) }

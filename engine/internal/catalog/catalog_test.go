@@ -60,17 +60,17 @@ func TestEverySystemIsWhole(t *testing.T) {
 
 func TestStepsOfEveryOperationJoinUp(t *testing.T) {
 	for o := range Operations() {
-		if o.Deprecated || o.Needs != "" {
+		if o.Deprecated || o.Kind != Chain || o.FromVertical+o.ToVertical != 0 {
 			continue
 		}
 		at := o.From
-		for _, step := range o.Steps {
-			if Frame(step.From.Code) != Frame(at) {
+		for _, step := range o.Parts() {
+			if Frame(step.From) != Frame(at) {
 				t.Errorf("EPSG:%d: %s does not start on the datum %d", o.Code, step.Name, at)
 			}
-			at = step.To.Code
+			at = step.To
 		}
-		if at != o.To || o.Area == nil {
+		if Frame(at) != Frame(o.To) || o.Area == nil {
 			t.Errorf("EPSG:%d ends on the datum %d, not %d, or has no area", o.Code, at, o.To)
 		}
 	}

@@ -95,18 +95,9 @@ type Operation struct {
 	AccuracyM  float64
 	Area       *geodesy.Area
 	Deprecated bool
-	// SupersededBy is the first of the Successors that can run in this one's place, or 0.
-	SupersededBy int
-	// Steps run from From to To. There are none where Needs is set.
-	Steps []geodesy.Operation
-	// Needs says what it would take to run the operation.
-	Needs string
 
 	row row
 }
-
-// NeedsGrid is the Needs of an operation that interpolates in a file.
-const NeedsGrid = "a grid file"
 
 // FindOperation returns the operation with this code.
 func FindOperation(code int) (Operation, bool) {
@@ -144,14 +135,7 @@ func Operations() iter.Seq[Operation] {
 // Joining returns the operations of every kind that lead from one datum to another,
 // turned to run that way. Either may be geodetic, whatever its prime meridian, or
 // vertical; so a geoid joins one of each. A second of 0 is any other.
-func Joining(from, to int) []Operation { return joining(from, to, func(row) bool { return true }) }
-
-// Between is Joining for the shifts that EPSG has between geodetic systems.
-func Between(from, to int) []Operation {
-	return joining(from, to, func(r row) bool { return r.text(operationPROJID) == "" && isGeodetic(r) })
-}
-
-func joining(from, to int, wanted func(row) bool) (found []Operation) {
+func Joining(from, to int) (found []Operation) {
 	if from == 0 {
 		return nil
 	}
@@ -172,9 +156,9 @@ func joining(from, to int, wanted func(row) bool) (found []Operation) {
 			a := [2]int{r.code(operationFrom), r.code(operationFromVertical)}
 			b := [2]int{r.code(operationTo), r.code(operationToVertical)}
 			switch {
-			case joins(a, b) && wanted(r):
+			case joins(a, b):
 				found = append(found, operation(r))
-			case joins(b, a) && wanted(r):
+			case joins(b, a):
 				found = append(found, operation(r).Reverse())
 			}
 		}
@@ -196,21 +180,10 @@ func BetweenSystems(source, target int) (found []Operation) {
 	return found
 }
 
-// isGeodetic reports whether both systems of an operation are geographic or geocentric.
-func isGeodetic(r row) bool {
-	kind := OperationKind(r.text(operationKind))
-	return r.code(operationFromVertical) == 0 && r.code(operationToVertical) == 0 && kind != Plane &&
-		(kind != Triangulation || Kind(systems.find(r.code(operationSource)).text(systemKind)) != Projected)
-}
-
 // Reverse returns the operation that undoes o.
 func (o Operation) Reverse() Operation {
-	steps := make([]geodesy.Operation, len(o.Steps))
-	for i, step := range o.Steps {
-		steps[len(steps)-1-i] = step.Reverse()
-	}
 	o.Source, o.Target, o.From, o.To = o.Target, o.Source, o.To, o.From
-	o.FromVertical, o.ToVertical, o.Reversed, o.Steps = o.ToVertical, o.FromVertical, !o.Reversed, steps
+	o.FromVertical, o.ToVertical, o.Reversed = o.ToVertical, o.FromVertical, !o.Reversed
 	return o
 }
 
@@ -235,56 +208,10 @@ func operation(r row) Operation {
 		Code: r.code(operationCode), Name: r.text(operationName), Kind: OperationKind(r.text(operationKind)),
 		Source: r.code(operationSource), Target: r.code(operationTarget), From: r.code(operationFrom), To: r.code(operationTo),
 		FromVertical: r.code(operationFromVertical), ToVertical: r.code(operationToVertical),
-		AccuracyM: -1, Area: area(r.code(operationArea)), Deprecated: r.code(operationDeprecated) != 0, Needs: needs(r), row: r,
+		AccuracyM: -1, Area: area(r.code(operationArea)), Deprecated: r.code(operationDeprecated) != 0, row: r,
 	}
 	if r.text(operationAccuracy) != "" {
 		o.AccuracyM = r.number(operationAccuracy)
 	}
-	for _, code := range o.Successors() {
-		if o.SupersededBy == 0 && !o.Deprecated && (o.Needs != "" || needs(operations.find(code)) == "") {
-			o.SupersededBy = code
-		}
-	}
-	switch {
-	case o.Needs != "":
-	case o.Kind == Chain:
-		for _, part := range o.Parts() {
-			o.Steps = append(o.Steps, part.Steps...)
-		}
-	default:
-		step := geodesy.Operation{Code: o.Code, Name: o.Name, Shift: o.Shift(), AccuracyM: o.AccuracyM, Area: o.Area}
-		step.From, _ = Datum(o.From)
-		step.To, _ = Datum(o.To)
-		o.Steps = []geodesy.Operation{step}
-	}
 	return o
-}
-
-// needs says what keeps an operation from being a list of plain shifts, or is "".
-func needs(r row) string {
-	const date, offsets = "the date of each coordinate", "offsets in latitude and longitude"
-	switch kind := OperationKind(r.text(operationKind)); {
-	case kind.HasGrid():
-		return NeedsGrid
-	case kind == TimeDependent || kind == TimeSpecific:
-		return date
-	case kind == GeographicOffset:
-		return offsets
-	case kind == Plane:
-		return "a step between two projected systems"
-	case !isGeodetic(r):
-		return "a change of the system of heights"
-	case kind == Chain:
-		var all []string
-		for _, code := range r.codes(operationValues) {
-			all = append(all, needs(operations.find(code)))
-		}
-		for _, what := range []string{date, NeedsGrid} {
-			if slices.Contains(all, what) {
-				return what
-			}
-		}
-		return slices.Max(all)
-	}
-	return ""
 }

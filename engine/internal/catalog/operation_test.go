@@ -113,14 +113,12 @@ func TestLookUpsTurnOperationsToRunAsAsked(t *testing.T) {
 		code           int
 		want, reversed bool
 	}{
-		"a geoid":                    {Joining(etrs89, newlyn), 7711, true, false},
-		"a geoid, backwards":         {Joining(newlyn, etrs89), 7711, true, true},
-		"a geoid to a compound":      {Joining(etrs89, 0), 9587, true, false},
-		"a grid, backwards":          {Between(etrs89, osgb36), 7709, true, true},
-		"no geoid among shifts":      {Between(etrs89, 0), 9587, false, false},
-		"no plane step among shifts": {Between(ed50, etrs89), 5166, false, false},
-		"a plane step by datum":      {Joining(ed50, etrs89), 5166, true, false},
-		"a plane step by system":     {BetweenSystems(25831, 23031), 5166, true, true},
+		"a geoid":                {Joining(etrs89, newlyn), 7711, true, false},
+		"a geoid, backwards":     {Joining(newlyn, etrs89), 7711, true, true},
+		"a geoid to a compound":  {Joining(etrs89, 0), 9587, true, false},
+		"a grid, backwards":      {Joining(etrs89, osgb36), 7709, true, true},
+		"a plane step by datum":  {Joining(ed50, etrs89), 5166, true, false},
+		"a plane step by system": {BetweenSystems(25831, 23031), 5166, true, true},
 	} {
 		i := slices.IndexFunc(c.found, func(o Operation) bool { return o.Code == c.code })
 		if (i >= 0) != c.want || c.want && c.found[i].Reversed != c.reversed {
@@ -156,8 +154,8 @@ func TestFramesAndHeightSystems(t *testing.T) {
 	}
 }
 
-func BenchmarkBetween(b *testing.B) {
+func BenchmarkJoining(b *testing.B) {
 	for b.Loop() {
-		Between(6277, WGS84)
+		Joining(6277, WGS84)
 	}
 }

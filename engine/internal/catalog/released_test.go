@@ -43,7 +43,7 @@ func TestEveryReleasedCodeAndNameStillWorks(t *testing.T) {
 				}
 			}
 		default:
-			if o, _ := FindOperation(code); o.Needs != "" || o.Deprecated || o.From != r.code(3) || o.To != r.code(4) {
+			if o, _ := FindOperation(code); o.Kind.HasGrid() || o.Deprecated || o.From != r.code(3) || o.To != r.code(4) {
 				t.Errorf("the shift EPSG:%d is %+v", code, o)
 			}
 		}

@@ -27,11 +27,17 @@ type Builder struct {
 	proj      []string
 	// noPROJ is true once a step has no equal in PROJ, and shifted once one has changed z.
 	noPROJ, shifted bool
-	err             error
+	// metricZ is true where the heights of a system are taken and left in metres, upward.
+	metricZ bool
+	err     error
 }
 
 // CarryingZ starts a chain that takes z through every step.
 func CarryingZ() *Builder { return &Builder{chain: Chain{carriesZ: true, zScale: 1}} }
+
+// MetricZ is CarryingZ for heights whose unit and direction are not those of the two
+// systems. ScaleZ brings them to metres and back.
+func MetricZ() *Builder { return &Builder{chain: Chain{carriesZ: true, zScale: 1}, metricZ: true} }
 
 // ReadingZ starts a chain whose steps see z, but which leaves the caller's z as it is.
 func ReadingZ() *Builder { return &Builder{chain: Chain{carriesZ: true, keepsZ: true, zScale: 1}} }
@@ -70,6 +76,9 @@ func (b *Builder) addAffine(a affine) {
 		b.add(a.step(), a.proj())
 	}
 }
+
+// ScaleZ multiplies the z of plain points by a factor.
+func (b *Builder) ScaleZ(factor float64) { b.addAffine(scaling(1, 1, factor)) }
 
 // become brings the points into a form on an ellipsoid. From one ellipsoid to
 // another they keep their latitude, longitude and height.
@@ -112,6 +121,64 @@ func (b *Builder) Move(from, to geodesy.Ellipsoid, apply func(lon, lat []trig.An
 	b.become(geographic, from)
 	b.add(func(b *block) { apply(b.lon[:b.n], b.lat[:b.n], b.z[:b.n]) }, proj...)
 	b.ellipsoid, b.shifted, b.noPROJ = to, true, b.noPROJ || proj == nil
+}
+
+// Raise is Move for a function that changes only the heights, on whatever ellipsoid.
+func (b *Builder) Raise(apply func(lon, lat []trig.Angle, h []float64), proj []string) {
+	b.Move(b.ellipsoid, b.ellipsoid, apply, proj)
+}
+
+// Hold adds steps that see z, and then puts z back as it was. It does not nest.
+func (b *Builder) Hold(build func()) {
+	b.become(geographic, b.ellipsoid)
+	b.add(func(b *block) { copy(b.heldZ[:b.n], b.z[:]) }, "+proj=push +v_3")
+	build()
+	b.convert(geographic, b.ellipsoid, false)
+	b.add(func(b *block) { copy(b.z[:b.n], b.heldZ[:]) }, "+proj=pop +v_3")
+}
+
+// Aside adds steps for the sake of z alone, and then puts the points back where they were.
+// It does not nest.
+func (b *Builder) Aside(build func()) {
+	e := b.ellipsoid
+	b.become(geographic, e)
+	b.add(func(b *block) {
+		copy(b.heldLon[:b.n], b.lon[:])
+		copy(b.heldLat[:b.n], b.lat[:])
+	}, "+proj=push +v_1 +v_2")
+	build()
+	b.become(geographic, b.ellipsoid)
+	b.add(func(b *block) {
+		copy(b.lon[:b.n], b.heldLon[:])
+		copy(b.lat[:b.n], b.heldLat[:])
+		for i, heightless := range b.heightless[:b.n] {
+			if heightless {
+				b.z[i] = 0 // Such a point need not have made the trip.
+			}
+		}
+	}, "+proj=pop +v_1 +v_2")
+	b.ellipsoid = e
+}
+
+// Within adds steps that take the plain coordinates of one system, and give those of
+// another. Their z is in metres.
+func (b *Builder) Within(from, to geodesy.System, build func()) {
+	metricZ := b.metricZ
+	b.metricZ, from.Area = true, nil
+	b.convert(geographic, b.ellipsoid, true)
+	b.Write(from)
+	build()
+	b.Read(to)
+	b.metricZ = metricZ
+}
+
+// Affine maps the x and y of plain points or, if inverse, undoes the map.
+func (b *Builder) Affine(p geodesy.PlaneAffine, inverse bool) {
+	a := affine{m: [3][3]float64{{p.A1, p.A2, 0}, {p.B1, p.B2, 0}, {0, 0, 1}}, t: [3]float64{p.A0, p.B0, 0}}
+	if inverse {
+		a = a.inverse()
+	}
+	b.addAffine(a)
 }
 
 // Map is Move for plain points.

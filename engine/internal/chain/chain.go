@@ -1,5 +1,5 @@
 // Package chain runs coordinates through a list of steps: unit changes,
-// projections, geocentric conversions, datum shifts and area checks.
+// projections, geocentric conversions, datum shifts, grids and area checks.
 //
 // Points go through in blocks that fit the cache, each step in its own loop.
 // Between steps, latitude and longitude are sine and cosine pairs, longitudes
@@ -10,6 +10,7 @@ import (
 	"math"
 	"sync"
 
+	"geowatchd/engine/internal/gridfile"
 	"geowatchd/engine/internal/projection"
 	"geowatchd/engine/internal/trig"
 )
@@ -20,6 +21,12 @@ type block struct {
 	x, y, z  [projection.MaxPoints]float64
 	lon, lat [projection.MaxPoints]trig.Angle
 	outside  [projection.MaxPoints]Check
+	// heightless marks the points that came without a z, and will leave without one.
+	heightless [projection.MaxPoints]bool
+	// Hold and Aside keep what they put back in these.
+	heldZ            [projection.MaxPoints]float64
+	heldLon, heldLat [projection.MaxPoints]trig.Angle
+	lookup           lookup
 }
 
 func (b *block) xyz() (x, y, z []float64) { return b.x[:b.n], b.y[:b.n], b.z[:b.n] }
@@ -44,11 +51,14 @@ type Chain struct {
 	missingZ float64
 	fillsZ   bool
 	proj     string
+	grids    []*gridfile.File
 }
 
 // Tally counts the points that could not be transformed, and those that failed a Check.
 type Tally struct {
 	Undefined, OutsideSource, OutsideTarget, OutsideOperation int
+	// Err is set where a grid could not be read. The points that needed it are undefined.
+	Err error
 }
 
 // PROJ returns the chain as a PROJ pipeline, or "" where PROJ cannot do the same.
@@ -70,6 +80,12 @@ func (c *Chain) Run(x, y, z []float64) (tally Tally) {
 		for _, s := range c.steps {
 			s(b)
 		}
+		if err := b.lookup.err; err != nil {
+			for i := range n {
+				b.x[i] = math.NaN()
+			}
+			tally.Err, b.lookup.err = err, nil
+		}
 		c.store(b, x[:n], y[:n], z[:nz], &tally)
 		x, y, z = x[n:], y[n:], z[nz:]
 	}
@@ -86,9 +102,9 @@ func (c *Chain) load(b *block, x, y, z []float64) {
 		return
 	}
 	for i := range b.n {
-		b.z[i] = c.missingZ
+		b.z[i], b.heightless[i] = c.missingZ, !c.fillsZ
 		if i < len(z) && !math.IsNaN(z[i]) {
-			b.z[i] = z[i]
+			b.z[i], b.heightless[i] = z[i], false
 		}
 	}
 }

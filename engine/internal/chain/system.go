@@ -78,7 +78,7 @@ func (b *Builder) fromMetres(s geodesy.System) affine {
 	if s.Vertical.IsDepth() {
 		z = -z
 	}
-	if !b.chain.carriesZ {
+	if !b.chain.carriesZ || b.metricZ && !s.Spatial() {
 		z = 1
 	}
 	if s.West {

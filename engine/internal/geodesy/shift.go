@@ -36,35 +36,6 @@ type Shift struct {
 	TransposedInverse bool
 }
 
-// OperationKind says how an Operation computes. Package op has a table of them.
-type OperationKind uint8
-
-// The kinds of operation.
-const (
-	// ByParameters applies Operation.Shift.
-	ByParameters OperationKind = iota
-)
-
-// Operation is a shift between two datums, in the direction in which it is applied.
-type Operation struct {
-	// Code is the EPSG code, or 0.
-	Code     int
-	Name     string
-	Kind     OperationKind
-	From, To Datum
-	Shift    Shift
-	// AccuracyM is negative where it is unknown.
-	AccuracyM float64
-	Area      *Area
-}
-
-// Reverse returns the operation that undoes o.
-func (o Operation) Reverse() Operation {
-	o.From, o.To = o.To, o.From
-	o.Shift.Reversed = !o.Shift.Reversed
-	return o
-}
-
 // Seven returns the shift as TOWGS84 lists one: metres, position-vector
 // arc-seconds and ppm. It fails for a shift that those would not describe exactly.
 func (s Shift) Seven() (p [7]float64, ok bool) {

@@ -99,7 +99,7 @@ func siteSteps(s geodesy.SiteAdjustment, reading bool, heights Heights) []string
 			"%s the site's horizontal adjustment: scale %.12g and %.12g° added to bearings about E %.4f m, N %.4f m, then a shift of E %.4f m, N %.4f m",
 			verb, s.Scale, s.RotationDeg, s.OriginEastM, s.OriginNorthM, s.ShiftEastM, s.ShiftNorthM))
 	}
-	if heights == HeightsEllipsoidal && (s.HeightShiftM != 0 || s.SlopeEast != 0 || s.SlopeNorth != 0) {
+	if heights.CarriesZ() && (s.HeightShiftM != 0 || s.SlopeEast != 0 || s.SlopeNorth != 0) {
 		steps = append(steps, fmt.Sprintf(
 			"%s the site's vertical adjustment: %.4f m at E %.4f m, N %.4f m, sloping %.6g ppm east and %.6g ppm north",
 			verb, s.HeightShiftM, s.SlopeOriginEastM, s.SlopeOriginNorthM, s.SlopeEast*1e6, s.SlopeNorth*1e6))

@@ -32,14 +32,14 @@ type Facts struct {
 	AccuracyM float64
 	// Area is where it applies, or nil for anywhere. The chain counts the points outside it.
 	Area *geodesy.Area
-	// Needs is what it lacks to be run, or "".
-	Needs Need
 	// From and To are set by an operation that takes the coordinates of one system as
 	// they stand, and gives those of another. The others work on the Earth: on latitude,
 	// longitude and height, or on geocentric coordinates.
 	From, To *geodesy.System
 	// Flat is true where it has no way to carry z.
 	Flat bool
+	// Level is true where it moves a point to another datum, but leaves its height on the old ellipsoid.
+	Level bool
 }
 
 // Stated is the facts that the maker of an operation supplies, where its numbers do not tell them.
@@ -52,6 +52,12 @@ type Stated struct {
 
 func (s Stated) facts() Facts {
 	return Facts{Words: s.Words, Warnings: s.Warnings, AccuracyM: s.AccuracyM, Area: s.Area}
+}
+
+func (s Stated) level() Facts {
+	f := s.facts()
+	f.Level = true
+	return f
 }
 
 func (s Stated) inverse() Stated {
@@ -74,6 +80,16 @@ func (l List) Inverse() List {
 // Has reports whether the facts of any operation pass a test.
 func (l List) Has(test func(Facts) bool) bool {
 	return slices.ContainsFunc(l, func(o Op) bool { return test(o.Facts()) })
+}
+
+// facts sums those of operations on the Earth. Each tests its own area.
+func (l List) facts() Facts {
+	sum := Facts{AccuracyM: l.AccuracyM()}
+	for _, o := range l {
+		f := o.Facts()
+		sum.Words, sum.Warnings, sum.Level = append(sum.Words, f.Words...), append(sum.Warnings, f.Warnings...), sum.Level || f.Level
+	}
+	return sum
 }
 
 // Warnings returns those of every operation.

@@ -40,9 +40,18 @@ func system(t *testing.T, name string) geodesy.System {
 	return c.System
 }
 
-func registered(code int) op.Op {
+func registered(t *testing.T, o catalog.Operation) op.Op {
+	t.Helper()
+	made, err := op.Registered(o, op.Means{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return made
+}
+
+func operation(code int) catalog.Operation {
 	o, _ := catalog.FindOperation(code)
-	return op.Registered(o)
+	return o
 }
 
 func run(t *testing.T, tr op.Transformation, p [3]float64) [3]float64 {
@@ -70,7 +79,7 @@ func TestOperationsMixInAnyOrder(t *testing.T) {
 	between := func(source, target geodesy.System, ops ...op.Op) op.Transformation {
 		return op.Transformation{Source: source, Target: target, Ops: ops, Heights: op.HeightsEllipsoidal}
 	}
-	for name, middle := range map[string]op.Op{"plane": plane, "shift": registered(1071)} {
+	for name, middle := range map[string]op.Op{"plane": plane, "shift": registered(t, operation(1071))} {
 		whole, want := between(old, itm, before, middle, after), start
 		for _, part := range []op.Transformation{between(old, old, before), between(old, itm, middle), between(itm, itm, after)} {
 			want = run(t, part, want)
@@ -87,14 +96,17 @@ func TestOperationsMixInAnyOrder(t *testing.T) {
 
 func TestTheInverseOfARegisteredOperationIsThatOfTheRegistry(t *testing.T) {
 	for o := range catalog.Operations() {
-		if got, want := op.Registered(o).Inverse().Facts().Words, op.Registered(o.Reverse()).Facts().Words; !slices.Equal(got, want) {
+		if o.Deprecated || !op.NeedsOf(o).None() {
+			continue
+		}
+		if got, want := registered(t, o).Inverse().Facts().Words, registered(t, o.Reverse()).Facts().Words; !slices.Equal(got, want) {
 			t.Errorf("EPSG:%d: got %q, want %q", o.Code, got, want)
 		}
 	}
 }
 
-func TestAnOperationThatLacksSomethingBuildsNoChain(t *testing.T) {
-	_, err := op.Transformation{Source: system(t, "27700"), Target: system(t, "wgs84"), Ops: op.List{registered(7710)}}.Chain()
+func TestAnOperationThatLacksSomethingIsNotMade(t *testing.T) {
+	_, err := op.Registered(operation(7710), op.Means{})
 	if err == nil || !strings.Contains(err.Error(), "EPSG:7710") || !strings.Contains(err.Error(), "a grid file") {
 		t.Errorf("got %v", err)
 	}

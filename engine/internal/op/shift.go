@@ -15,18 +15,23 @@ type Shift struct {
 	From, To geodesy.Ellipsoid
 }
 
-func registeredShift(step geodesy.Operation, name string) Op {
-	accuracy := "unknown"
-	if step.AccuracyM >= 0 {
-		accuracy = fmt.Sprintf("%g m", step.AccuracyM)
-	}
-	words := func(o geodesy.Operation) []string {
-		return []string{fmt.Sprintf("Datum shift from %s to %s by %s: %s; accuracy %s", o.From.Name, o.To.Name, name, ShiftWords(o.Shift), accuracy)}
-	}
-	return Shift{
-		Stated: Stated{Words: words(step), InverseWords: words(step.Reverse()), AccuracyM: step.AccuracyM, Area: step.Area},
-		Shift:  step.Shift, From: step.From.Ellipsoid, To: step.To.Ellipsoid,
-	}
+// NamedShift returns a shift between two datums that is known by a name.
+func NamedShift(name string, from, to geodesy.Datum, s geodesy.Shift, area *geodesy.Area) Shift {
+	return step{name: name, from: from, to: to, accuracyM: -1, area: area}.shift(s, "")
+}
+
+func registeredShift(s step) (Op, error) { return s.shift(s.Shift(), ""), nil }
+
+// datedShift is a time-dependent or time-specific Helmert at the date of the coordinates.
+func datedShift(s step) (Op, error) {
+	year := s.means.EpochYear
+	return s.shift(s.Rates().At(s.Shift(), year), fmt.Sprintf("at the epoch %.7g, ", year)), nil
+}
+
+func (s step) shift(there geodesy.Shift, when string) Shift {
+	back := there
+	back.Reversed = !there.Reversed
+	return Shift{Stated: s.stated(when+ShiftWords(there), when+ShiftWords(back)), Shift: there, From: s.from.Ellipsoid, To: s.to.Ellipsoid}
 }
 
 // Build implements Op.

@@ -15,16 +15,24 @@ const (
 	HeightsKeep        Heights = "keep"
 	HeightsScale       Heights = "scale"
 	HeightsEllipsoidal Heights = "ellipsoidal"
+	HeightsTransform   Heights = "transform"
+	HeightsGeoid       Heights = "geoid"
 )
 
 // Validate refuses any other value than those, or "" for the default.
 func (h Heights) Validate() error {
 	switch h {
-	case "", HeightsKeep, HeightsScale, HeightsEllipsoidal:
+	case "", HeightsKeep, HeightsScale, HeightsEllipsoidal, HeightsTransform, HeightsGeoid:
 		return nil
 	}
-	return fmt.Errorf("heights is %q; write keep, scale or ellipsoidal", h)
+	return fmt.Errorf("heights is %q; write keep, scale, ellipsoidal, transform or {geoid: FILE}", h)
 }
+
+// ChangesSystem reports whether z goes from one system of heights to another.
+func (h Heights) ChangesSystem() bool { return h == HeightsTransform || h == HeightsGeoid }
+
+// CarriesZ reports whether z goes through the operations.
+func (h Heights) CarriesZ() bool { return h == HeightsEllipsoidal || h.ChangesSystem() }
 
 // Transformation is the whole way from one system to another.
 type Transformation struct {
@@ -33,11 +41,13 @@ type Transformation struct {
 	// coordinates that they call for are not among them, but added as needed.
 	Ops     List
 	Heights Heights
+	// SourceZ and TargetZ say what z is at each end, where Heights changes its system.
+	SourceZ, TargetZ geodesy.Vertical
 }
 
 // Inverse returns the transformation that undoes t.
 func (t Transformation) Inverse() Transformation {
-	t.Source, t.Target, t.Ops = t.Target, t.Source, t.Ops.Inverse()
+	t.Source, t.Target, t.SourceZ, t.TargetZ, t.Ops = t.Target, t.Source, t.TargetZ, t.SourceZ, t.Ops.Inverse()
 	return t
 }
 
@@ -88,26 +98,39 @@ func (t Transformation) withConversions() (all List) {
 
 // Chain returns the steps that move the points, with their PROJ pipeline.
 func (t Transformation) Chain() (*chain.Chain, error) {
-	for _, o := range t.Ops {
-		if facts := o.Facts(); facts.Needs != "" {
-			return nil, fmt.Errorf("%s needs %s, which is not supported", facts.Words[0], facts.Needs)
-		}
-	}
 	b, identity := chain.ScalingZ(1), t.Identity()
+	fromM, toM := 1.0, 1.0
 	switch {
-	case t.Heights == HeightsEllipsoidal && identity:
+	case t.Heights.CarriesZ() && identity && (t.Heights == HeightsEllipsoidal || t.Source.Spatial()):
 		b = chain.ReadingZ()
 	case t.Heights == HeightsEllipsoidal:
 		b = chain.CarryingZ()
+	case t.Heights.ChangesSystem() && identity:
+		b = chain.ScalingZ(metresUp(t.Source, t.SourceZ) / metresUp(t.Target, t.TargetZ))
+	case t.Heights.ChangesSystem():
+		b, fromM, toM = chain.MetricZ(), metresUp(t.Source, t.SourceZ), metresUp(t.Target, t.TargetZ)
 	case t.scalesZ():
 		b = chain.ScalingZ(t.Source.Unit.Metres / t.Target.Unit.Metres)
 	}
 	if identity {
 		b.Pass(t.Source, t.Target.Area)
-	} else {
-		t.withConversions().build(b)
+		return b.Chain()
 	}
+	b.ScaleZ(fromM)
+	t.withConversions().build(b)
+	b.ScaleZ(1 / toM)
 	return b.Chain()
+}
+
+// metresUp returns what a unit of z comes to. In a system of three axes it is no height, and is left alone.
+func metresUp(s geodesy.System, z geodesy.Vertical) float64 {
+	switch {
+	case s.Spatial():
+		return 1
+	case z.Depth:
+		return -z.Unit.Metres
+	}
+	return z.Unit.Metres
 }
 
 func (t Transformation) scalesZ() bool {
@@ -127,6 +150,8 @@ func (t Transformation) Words() (lines []string) {
 		lines = append(lines, "No change to x and y: both systems give a point the same coordinates")
 	}
 	switch {
+	case t.Heights.ChangesSystem():
+		return append(lines, fmt.Sprintf("Heights: from %s (%s) to %s (%s)", t.SourceZ.Name, t.SourceZ.Unit.Name, t.TargetZ.Name, t.TargetZ.Unit.Name))
 	case t.Heights == HeightsEllipsoidal && !identity:
 		return append(lines, "Heights: z is carried through every step, and is not corrected for the geoid")
 	case t.scalesZ():

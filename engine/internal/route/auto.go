@@ -7,22 +7,13 @@ import (
 
 	"geowatchd/engine/internal/catalog"
 	"geowatchd/engine/internal/crs"
-	"geowatchd/engine/internal/op"
 )
 
 // auto chooses the most accurate path whose area holds the data. It never falls
 // back to no shift.
-func (j junction) auto(extent *Extent) (choice, error) {
-	holds := func(ways []path) []path { return j.coversSharedArea(ways) } // j may yet change.
-	var data *footprint
-	if extent != nil {
-		f := extent.footprint(j.source)
-		if holds = f.within; !f.undefined {
-			data = &f
-		}
-	}
+func (j junction) auto() (choice, error) {
 	var warnings []string
-	if next, notes := j.onSuccessors(); len(notes) > 0 && next.served(data) {
+	if next, notes := j.onSuccessors(); len(notes) > 0 && next.served() {
 		if j, warnings = next, notes; crs.SameDatum(j.from(), j.to()) {
 			return choice{warnings: warnings}, nil
 		}
@@ -30,35 +21,36 @@ func (j junction) auto(extent *Extent) (choice, error) {
 	var declared [2][]path
 	for side, c := range []*crs.CRS{j.source, j.target} {
 		var doubt string
-		if declared[side], doubt = vetDeclared(c, data); doubt != "" {
+		if declared[side], doubt = vetDeclared(c, j.data); doubt != "" {
 			warnings = append(warnings, doubt)
 		}
 	}
-	all := j.paths([2][]path{})
-	fitting := holds(runnable(all))
+	all := j.paths()
+	fitting := j.fitting(all)
 	if len(declared[0])+len(declared[1]) > 0 {
-		if own := holds(runnable(j.paths(declared))); len(own) > 0 {
-			fitting = own
-		} else {
+		switch own := j.fitting(sortByMerit(throughWGS84(j.from(), j.to(), declared))); {
+		case len(own) == 0:
 			warnings = append(warnings, j.unusedWarnings(declared)...)
+		case len(fitting) == 0 || !j.outdoes(fitting[0], own[0]):
+			fitting = own
 		}
 	}
-	if len(fitting) == 0 {
-		return choice{}, j.autoError(extent, all, warnings)
+	c, err := j.pick(all, fitting)
+	if err == nil && c.way == nil {
+		err = j.autoError(all, warnings)
 	}
-	best := fitting[max(0, slices.IndexFunc(fitting, func(p path) bool { return !p.offshore() }))]
+	if err != nil {
+		return choice{}, err
+	}
+	c.warnings = slices.Concat(warnings, j.rivalWarnings(c.way, fitting), c.warnings)
+	return c, nil
+}
 
-	if sea := fitting[0]; sea.accuracyM() < best.accuracyM() {
-		warnings = append(warnings, fmt.Sprintf("auto passed over a more accurate shift that is meant for the sea; name it if the data is offshore: %s", sea))
-	}
-	if data != nil {
-		warnings = append(warnings, rivalWarnings(best, fitting, data.typical())...)
-	}
-	grids := slices.DeleteFunc(all, func(p path) bool { return p.needs() != op.NeedsGrid || p.accuracyM() >= best.accuracyM() })
-	if grids = holds(grids); len(grids) > 0 {
-		warnings = append(warnings, fmt.Sprintf("the registry has a more accurate shift, which needs a grid file and is not supported: %s", grids[0]))
-	}
-	return choice{way: best, warnings: warnings}, nil
+// outdoes reports whether a path of the registry is taken in place of a declared one. Programs
+// copy a registered shift into a .prj for want of a grid, and that says nothing against one.
+func (j junction) outdoes(registered, declared path) bool {
+	copied := !slices.ContainsFunc(declared, func(l *leg) bool { return l.own != nil })
+	return copied && registered.rankM() < declared.rankM() && (registered.gridded() || j.limitM > 0 && !j.accurateEnough(declared))
 }
 
 // onSuccessors puts a withdrawn system on the datum of its successor, where that is
@@ -80,14 +72,14 @@ func (j junction) onSuccessors() (moved junction, warnings []string) {
 
 func hasShiftForItsArea(c *crs.CRS) bool {
 	return c.Area == nil || c.Datum.Code == catalog.WGS84 ||
-		slices.ContainsFunc(runnable(toWGS84(c.Datum, nil)), func(p path) bool { return p.coverage(*c.Area) > 0.5 })
+		slices.ContainsFunc(toWGS84(c.Datum, nil), func(p path) bool { return p.needs().None() && p.coverage(*c.Area) > 0.5 })
 }
 
 // served reports whether the registry joins the datums where the data lies or, without data, in most of the shared area.
-func (j junction) served(data *footprint) bool {
-	ways, shared := runnable(j.paths([2][]path{})), j.sharedArea()
-	if data != nil {
-		return crs.SameDatum(j.from(), j.to()) || len(data.within(ways)) > 0
+func (j junction) served() bool {
+	ways, shared := keep(j.paths(), j.runs), j.sharedArea()
+	if j.data != nil {
+		return crs.SameDatum(j.from(), j.to()) || len(j.data.within(ways)) > 0
 	}
 	return crs.SameDatum(j.from(), j.to()) || slices.ContainsFunc(ways, func(p path) bool { return p.coverage(shared) > 0.5 })
 }
@@ -105,32 +97,27 @@ func (j junction) unusedWarnings(declared [2][]path) (warnings []string) {
 // rivalWarnings names the best other path whose area holds the data too, and which
 // leads somewhere else altogether. Islands may share a datum's name and little else,
 // and EPSG:9143 has its rotations in the wrong convention.
-func rivalWarnings(best path, fitting []path, at place) []string {
+func (j junction) rivalWarnings(best path, fitting []path) []string {
 	// Registered shifts of one datum often part by tens of metres more than they admit.
 	const marginM, compared = 100, 32
+	if j.data == nil || best.gridded() {
+		return nil
+	}
+	at := j.data.typical()
 	for _, way := range fitting[:min(len(fitting), compared)] {
-		if m := apartM(best, way, at); m > best.allowanceM()+way.allowanceM()+marginM {
+		if way.gridded() || way.isLine() || way.has(onlyByName) || slices.Equal(way, best) {
+			continue
+		}
+		if m := apartM(j.means, best, way, at); m > best.allowanceM()+way.allowanceM()+marginM {
 			return []string{fmt.Sprintf("auto took %s, but the area of another shift holds the data too, and that one lands %.0f m away; name the one that is meant: %s", best.setting(), m, way)}
 		}
 	}
 	return nil
 }
 
-// coversSharedArea stands in for the data where there is none yet. It keeps the
-// paths that cover about as much of the two systems' area as any does.
-func (j junction) coversSharedArea(ways []path) []path {
-	// The boxes of a system and of its shift often differ by a strip of coast.
-	const nearly = 0.8
-	shared, most := j.sharedArea(), -1.0
-	for _, way := range ways {
-		most = max(most, way.coverage(shared))
-	}
-	return slices.DeleteFunc(slices.Clone(ways), func(p path) bool { return p.coverage(shared) < min(most, nearly*most) })
-}
-
 // autoError says why auto found nothing among all the paths, and what it set aside on the way.
-func (j junction) autoError(e *Extent, all []path, setAside []string) error {
-	ways, notes := runnable(all), ""
+func (j junction) autoError(all []path, setAside []string) error {
+	e, ways, notes := j.extent, keep(all, j.runs), ""
 	for _, note := range setAside {
 		notes += strings.ToUpper(note[:1]) + note[1:] + ". "
 	}
@@ -140,7 +127,7 @@ func (j junction) autoError(e *Extent, all []path, setAside []string) error {
 		}
 	}
 	if e == nil || len(ways) == 0 {
-		return fmt.Errorf("auto finds no shift from %s to %s. %s%s", j.source, j.target, notes, j.choicesAfterAuto(all, nil))
+		return j.refusal(all, "auto finds no shift from %s to %s. %s%s", j.source, j.target, notes, j.choicesAfterAuto(all))
 	}
 	f := e.footprint(j.source)
 	where := "lies at " + f.String()
@@ -151,9 +138,9 @@ func (j junction) autoError(e *Extent, all []path, setAside []string) error {
 	if len(swapped.footprint(j.source).within(ways)) > 0 {
 		where += ". With x and y swapped it would fit: check read.columns"
 	}
-	if holding := f.within(all); len(holding) > 0 {
-		notes += fmt.Sprintf("%s holds it, but needs %s, which is not supported. ", holding[0].setting(), holding[0].needs())
+	if holding := j.holding(all); len(holding) > 0 {
+		notes += fmt.Sprintf("The area of one holds it, but %s. ", j.lackWords(j.advised(holding, nil)))
 	}
 	return fmt.Errorf("auto finds no shift from %s to %s whose area holds all the data, which %s. %s%s",
-		j.from().Name, j.to().Name, where, notes, j.choicesAfterAuto(all, &f))
+		j.from().Name, j.to().Name, where, notes, j.choicesAfterAuto(all))
 }

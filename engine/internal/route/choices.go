@@ -17,8 +17,8 @@ func Shifts(c *crs.CRS) string {
 		return "\nDatum shifts: nearly every datum has one to WGS 84; see the page of the other system.\n"
 	}
 	var ways []path
-	for _, o := range current(d.Code, 0) {
-		if way := (path{o}); c.Area == nil || way.coverage(*c.Area) >= 0 {
+	for _, way := range pathsOf(shifts(d.Code, 0)) {
+		if (c.Area == nil || way.coverage(*c.Area) >= 0) && !way.superseded() {
 			ways = append(ways, way)
 		}
 	}
@@ -26,24 +26,33 @@ func Shifts(c *crs.CRS) string {
 		ways = append(ways, path{own})
 	}
 	if d.Code == palestine1923 {
-		tgo := tgoShift()
-		ways = append(ways, path{tgo})
+		ways = append(ways, path{tgoShift()})
 	}
-	sortByMerit(ways)
-	var usable, others string
-	for _, way := range ways {
-		if needs := way.needs(); needs == "" {
+	var usable, needy, unsupported string
+	for _, way := range sortByMerit(ways) {
+		switch needs := way.needs(); {
+		case needs.None():
 			usable += fmt.Sprintf("  %s\n", way)
-		} else {
-			others += fmt.Sprintf("  %s; needs %s\n", way, needs)
+		case needs.Model != "":
+			unsupported += fmt.Sprintf("  %s; needs %s\n", way, needs)
+		case needs.Dated:
+			needy += fmt.Sprintf("  %s; needs %s\n", way, strings.Join(append(fileNames(needs.Grids), "the date"), ", "))
+		default:
+			needy += fmt.Sprintf("  %s; needs a grid file, %s\n", way, strings.Join(fileNames(needs.Grids), ", "))
 		}
 	}
-	text := "\nDatum shifts: none that can be run; fit a model to control points.\n"
-	if usable != "" {
-		text = "\nDatum shifts, each usable in both directions:\n" + usable
+	var text string
+	if usable+needy == "" {
+		text = "\nDatum shifts: none that can be run; fit a model to control points.\n"
 	}
-	if others != "" {
-		text += "\nRegistered, but not supported:\n" + others
+	for _, section := range [][2]string{
+		{"Datum shifts, each usable in both directions", usable},
+		{"Datum shifts that take grids or an epoch", needy},
+		{"Registered, but not supported", unsupported},
+	} {
+		if section[1] != "" {
+			text += "\n" + section[0] + ":\n" + section[1]
+		}
 	}
 	return text
 }
@@ -53,22 +62,23 @@ func (j junction) choices() string {
 	if crs.SameDatum(j.from(), j.to()) {
 		return fmt.Sprintf("Both systems are on the datum %s: leave datum out.", j.from().Name)
 	}
-	all := j.paths([2][]path{})
-	ways := j.nearSharedArea(runnable(all))
-	if _, err := j.auto(nil); err != nil {
+	all := j.paths()
+	ways := j.nearSharedArea(keep(all, j.runs))
+	j.extent, j.data = nil, nil
+	if _, err := j.auto(); err != nil {
 		return j.listChoices(all, ways, nil, nil)
 	}
 	return j.listChoices(all, ways, nil, []string{"auto: " + j.autoMeans()})
 }
 
 // choicesAfterAuto is choices once auto has failed. The ways that hold most of the data, if there is any, come first.
-func (j junction) choicesAfterAuto(all []path, data *footprint) string {
-	ways := runnable(all)
+func (j junction) choicesAfterAuto(all []path) string {
+	ways, data := keep(all, j.runs), j.data
 	var more []string
 	if j.hasDeclaredShift() {
 		more = []string{declaredName + ": the shift to WGS 84 that the definition brought"}
 	}
-	if data == nil || data.undefined {
+	if data == nil {
 		return j.listChoices(all, j.nearSharedArea(ways), nil, more)
 	}
 	share := func(p path) float64 { area, _ := p.area(); return data.share(area) }
@@ -78,10 +88,7 @@ func (j junction) choicesAfterAuto(all []path, data *footprint) string {
 
 func (j junction) nearSharedArea(ways []path) []path {
 	shared := j.sharedArea()
-	if near := slices.DeleteFunc(slices.Clone(ways), func(p path) bool { return p.coverage(shared) < 0 }); len(near) > 0 {
-		return near
-	}
-	return ways
+	return prefer(ways, func(p path) bool { return p.coverage(shared) >= 0 })
 }
 
 func (j junction) listChoices(all, ways []path, share func(path) float64, more []string) string {
@@ -133,7 +140,7 @@ func (j junction) whyNoPath(ways []path) string {
 		}
 	}
 	if len(ways) > 0 {
-		return fmt.Sprintf("The registered shifts cannot be run: the best, %s, needs %s.", ways[0].setting(), ways[0].needs())
+		return fmt.Sprintf("The registered shifts cannot be run as the job stands. The best, %s.", j.lackWords(j.advised(j.holding(ways), ways)))
 	}
 	return fmt.Sprintf("EPSG has no shift from %s to %s, direct or through WGS 84.", j.from().Name, j.to().Name)
 }

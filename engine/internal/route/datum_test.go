@@ -5,15 +5,25 @@ import (
 	"strings"
 	"testing"
 
+	"geowatchd/engine/internal/catalog"
 	"geowatchd/engine/internal/crs"
-	"geowatchd/engine/internal/geodesy"
+	"geowatchd/engine/internal/op"
 )
 
 func extentAt(x, y float64) *Extent { return &Extent{Min: [3]float64{x, y}, Max: [3]float64{x, y}} }
 
-func stepsOf(r choice) (steps []geodesy.Operation) {
-	for _, o := range r.way {
-		steps = append(steps, o.Steps...)
+func resolveDatum(source, target *crs.CRS, names []string, extent *Extent) (choice, error) {
+	return newJunction(source, target, Request{Extent: extent}).resolveDatum(names)
+}
+
+func stepsOf(r choice) (steps []catalog.Operation) {
+	for _, l := range r.way {
+		if l.own == nil {
+			steps = append(steps, op.Steps(l.Operation)...)
+		} else {
+			s, _ := l.shift()
+			steps = append(steps, catalog.Operation{Reversed: s.Reversed})
+		}
 	}
 	return steps
 }
@@ -22,7 +32,7 @@ func stepsOf(r choice) (steps []geodesy.Operation) {
 func codesOf(r choice) string {
 	var codes []string
 	for _, o := range stepsOf(r) {
-		codes = append(codes, map[bool]string{true: "-"}[o.Shift.Reversed]+fmt.Sprint(o.Code))
+		codes = append(codes, map[bool]string{true: "-"}[o.Reversed]+fmt.Sprint(o.Code))
 	}
 	return strings.Join(codes, " ")
 }
@@ -181,7 +191,7 @@ func TestSiteReachesWGS84Unasked(t *testing.T) {
 	}
 	for _, pair := range [][2]*crs.CRS{{site, crsNamed(t, "utm-36n")}, {crsNamed(t, "wgs84"), site}} {
 		r, err := resolveDatum(pair[0], pair[1], nil, nil)
-		if err != nil || len(stepsOf(r)) != 1 || stepsOf(r)[0].Shift.Reversed != (pair[0] == site) {
+		if err != nil || len(stepsOf(r)) != 1 || stepsOf(r)[0].Reversed != (pair[0] == site) {
 			t.Errorf("%s to %s: %+v, %v", pair[0], pair[1], r, err)
 		}
 	}

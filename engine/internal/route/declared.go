@@ -10,7 +10,6 @@ import (
 	"geowatchd/engine/internal/crs"
 	"geowatchd/engine/internal/geodesy"
 	"geowatchd/engine/internal/op"
-	"geowatchd/engine/unit"
 )
 
 // declaredName asks for the shift that a definition brought, whatever the registry says.
@@ -38,8 +37,8 @@ func declaredShifts(d geodesy.Datum) (ways []path) {
 		return nil
 	}
 	if d.Code != 0 {
-		for _, o := range catalog.Between(d.Code, catalog.WGS84) {
-			if len(o.Steps) == 1 && !o.Deprecated && crs.SameShift(o.Steps[0].Shift, *d.ToWGS84) {
+		for _, o := range joining(d.Code, catalog.WGS84) {
+			if s, ok := o.shift(); ok && crs.SameShift(s, *d.ToWGS84) {
 				ways = append(ways, path{o})
 			}
 		}
@@ -54,21 +53,21 @@ func declaredShifts(d geodesy.Datum) (ways []path) {
 
 func declaredWay(d geodesy.Datum, s geodesy.Shift) path {
 	wgs84, _ := catalog.Datum(catalog.WGS84)
-	return path{oneStep(geodesy.Operation{Name: d.Name + " to WGS 84, as its definition gives it", From: d, To: wgs84, Shift: s, AccuracyM: -1})}
+	return path{ownLeg(d.Name+" to WGS 84, as its definition gives it", d, wgs84, s, nil)}
 }
 
 // declaredShift returns the first of declaredShifts.
-func declaredShift(d geodesy.Datum) (catalog.Operation, bool) {
+func declaredShift(d geodesy.Datum) (*leg, bool) {
 	if ways := declaredShifts(d); len(ways) > 0 {
 		return ways[0][0], true
 	}
-	return catalog.Operation{}, false
+	return nil, false
 }
 
 // vetDeclared compares the shift that a system's definition brought with the
 // registry's, where the data lies. It returns the ways to WGS 84 that the definition
 // offers, which are none if its shift is at fault, and a warning or "".
-func vetDeclared(c *crs.CRS, data *footprint) (ways []path, warning string) {
+func vetDeclared(c *crs.CRS, data *located) (ways []path, warning string) {
 	d := c.Datum
 	ways = declaredShifts(d)
 	switch {
@@ -122,7 +121,7 @@ func (p path) allowanceM() float64 {
 // referenceShifts returns the shifts of a system's datum, superseded ones included,
 // that apply to the data. For an unregistered datum they are those of the datums
 // that the system could be on.
-func referenceShifts(c *crs.CRS, data *footprint) []reference {
+func referenceShifts(c *crs.CRS, data *located) []reference {
 	d := c.Datum
 	datums := []int{d.Code}
 	if d.Code == 0 {
@@ -130,8 +129,8 @@ func referenceShifts(c *crs.CRS, data *footprint) []reference {
 	}
 	var near, far []reference
 	for _, code := range datums {
-		for _, o := range between(code, catalog.WGS84) {
-			if o.Deprecated || op.NeedOf(o) != "" {
+		for _, o := range joining(code, catalog.WGS84) {
+			if !o.needs.None() || o.has(onlyByName) {
 				continue
 			}
 			way := path{o}
@@ -161,7 +160,7 @@ func referenceShifts(c *crs.CRS, data *footprint) []reference {
 func nearestOf(references []reference, way path) reference {
 	references = slices.Clone(references)
 	for i, r := range references {
-		references[i].missM = apartM(way, r.way, r.at)
+		references[i].missM = apartM(op.Means{}, way, r.way, r.at)
 	}
 	return slices.MinFunc(references, func(a, b reference) int { return cmp.Compare(a.excessM(), b.excessM()) })
 }
@@ -171,7 +170,7 @@ func nearestOf(references []reference, way path) reference {
 func copyingMistake(d geodesy.Datum, references []reference, nearest reference) string {
 	const microradianArcsec, centesimalArcsec = 0.206264806, 0.324
 	if slices.ContainsFunc(references, func(r reference) bool {
-		return apartM(declaredWay(d, *d.ToWGS84), r.way, r.at) <= copyM
+		return apartM(op.Means{}, declaredWay(d, *d.ToWGS84), r.way, r.at) <= copyM
 	}) || nearest.missM <= doubtMarginM {
 		return ""
 	}
@@ -194,30 +193,10 @@ func copyingMistake(d geodesy.Datum, references []reference, nearest reference) 
 			mended.RotationArcsec[i] *= mistake.rotations
 		}
 		for _, r := range references {
-			if apartM(declaredWay(d, mended), r.way, r.at) <= copyM {
+			if apartM(op.Means{}, declaredWay(d, mended), r.way, r.at) <= copyM {
 				return fmt.Sprintf(", and looks like %s with %s", r.way.setting(), mistake.words)
 			}
 		}
 	}
 	return ""
-}
-
-// apartM returns how far apart on the ground two ways between the same datums put a place.
-func apartM(a, b path, at place) float64 {
-	p, q := a.move(at), b.move(at)
-	eastDeg := math.Remainder(p.lonDeg-q.lonDeg, 360) * math.Cos(p.latDeg*math.Pi/180)
-	return math.Hypot(eastDeg, p.latDeg-q.latDeg) * math.Pi / 180 * geodesy.WGS84.AM
-}
-
-func (p path) move(at place) place {
-	degreesOn := func(d geodesy.Datum) geodesy.System {
-		return geodesy.System{Kind: geodesy.Geographic, Datum: geodesy.Datum{Ellipsoid: d.Ellipsoid}, Unit: unit.Metre, DegreesPerUnit: 1}
-	}
-	c, err := op.Transformation{Source: degreesOn(p[0].Steps[0].From), Target: degreesOn(p.end()), Ops: p.ops()}.Chain()
-	if err != nil {
-		return place{math.NaN(), math.NaN()}
-	}
-	x, y := []float64{at.lonDeg}, []float64{at.latDeg}
-	c.Run(x, y, nil)
-	return place{x[0], y[0]}
 }

@@ -10,6 +10,7 @@ import (
 	"geowatchd/engine/internal/chain"
 	"geowatchd/engine/internal/crs"
 	"geowatchd/engine/internal/geodesy"
+	"geowatchd/engine/internal/op"
 )
 
 const (
@@ -67,15 +68,15 @@ func TestDeclaredShiftIsCheckedAgainstTheRegistry(t *testing.T) {
 func TestEveryRegisteredShiftAsATOWGS84(t *testing.T) {
 	caught := 0
 	for o := range catalog.Operations() {
-		if o.To != catalog.WGS84 || o.Code == 0 || o.Deprecated || len(o.Steps) != 1 || o.Area == nil {
+		if o.To != catalog.WGS84 || o.Code == 0 || o.Deprecated || o.Kind != catalog.Helmert || o.Area == nil {
 			continue
 		}
 		c, err := crs.OfEntry(catalog.Geographic(o.From))
-		seven, ok := o.Steps[0].Shift.Seven()
+		seven, ok := o.Shift().Seven()
 		if err != nil || !ok || seven == [7]float64{} {
 			continue
 		}
-		var data footprint
+		var data located
 		centre := centreOf(*o.Area)
 		data.add(centre.lonDeg, centre.latDeg)
 		s := geodesy.Shift{TranslationM: [3]float64(seven[:3]), RotationArcsec: [3]float64(seven[3:6]), ScalePPM: seven[6], PositionVector: true}
@@ -85,7 +86,7 @@ func TestEveryRegisteredShiftAsATOWGS84(t *testing.T) {
 			t.Errorf("EPSG:%d is doubted: %s", o.Code, warning)
 		}
 		s.PositionVector = false
-		if apartM(declaredWay(c.Datum, s), path{o}, centre) > 5 {
+		if apartM(op.Means{}, declaredWay(c.Datum, s), path{newLeg(o)}, centre) > 5 {
 			if ways, _ := vetDeclared(c, &data); len(ways) > 0 {
 				t.Errorf("EPSG:%d is used in the wrong convention", o.Code)
 			}

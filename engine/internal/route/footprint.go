@@ -23,6 +23,12 @@ type footprint struct {
 	count, kept, thinned int
 }
 
+// located is a footprint with the countries of its sample, as far as they have been asked for.
+type located struct {
+	footprint
+	countries map[string][sampleSize]bool
+}
+
 // sampleSize gives shares of the data to a percent or two.
 const sampleSize = 128
 

@@ -15,7 +15,7 @@ import (
 )
 
 // path is one or more operations, each starting where the last one ended.
-type path []catalog.Operation
+type path []*leg
 
 // accuracyM is the sum of the parts, and infinite where one is unknown.
 func (p path) accuracyM() (sum float64) {
@@ -39,20 +39,67 @@ func (p path) area() (shared geodesy.Area, ok bool) {
 	return shared, ok
 }
 
-// needs says what keeps the path from being run, or is "".
-func (p path) needs() (what op.Need) {
-	for _, o := range p {
-		if need := op.NeedOf(o); need != "" && (what == "" || what == op.NeedsGrid) {
-			what = need
+// rankM is the accuracy by which paths are ranked. NGS replaced NADCON with NADCON5, for
+// which it states the accuracy more cautiously, and EPSG does not mark that.
+func (p path) rankM() float64 {
+	const nadconPenaltyM = 0.15
+	m := p.accuracyM()
+	for _, l := range p {
+		if len(l.needs.Grids) > 0 && l.has(hasMethod(nadcon)) {
+			m += nadconPenaltyM
 		}
 	}
-	return what
+	return math.Round(m*1e6) / 1e6
+}
+
+func (p path) needs() (all op.Needs) {
+	for _, l := range p {
+		all = all.And(l.needs)
+	}
+	return all
+}
+
+func (p path) gridded() bool {
+	return slices.ContainsFunc(p, func(l *leg) bool { return len(l.needs.Grids) > 0 })
+}
+
+func (p path) dated() bool { return slices.ContainsFunc(p, func(l *leg) bool { return l.needs.Dated }) }
+
+// has reports whether any step passes a test.
+func (p path) has(test func(catalog.Operation) bool) bool {
+	return slices.ContainsFunc(p, func(l *leg) bool { return l.has(test) })
+}
+
+// superseded reports whether EPSG prefers another operation to a part.
+func (p path) superseded() bool {
+	return slices.ContainsFunc(p, func(l *leg) bool { return l.successor() != nil })
+}
+
+// visits reports whether a part leads to a frame.
+func (p path) visits(frame int) bool {
+	return slices.ContainsFunc(p, func(l *leg) bool { return l.To == frame || catalog.Frame(l.To) == frame })
+}
+
+// lastFrame returns where a path from a frame ends.
+func (p path) lastFrame(start int) int {
+	if len(p) == 0 {
+		return start
+	}
+	return catalog.Frame(p[len(p)-1].To)
+}
+
+func (p path) reverse() path {
+	reversed := make(path, len(p))
+	for i, l := range p {
+		reversed[len(p)-1-i] = l.reverse()
+	}
+	return reversed
 }
 
 // offshore reports whether a part is meant for the sea alone. The box around a
 // sea often holds the land beside it.
 func (p path) offshore() bool {
-	return slices.ContainsFunc(p, func(o catalog.Operation) bool {
+	return slices.ContainsFunc(p, func(o *leg) bool {
 		has := func(words string) bool { return o.Area != nil && strings.Contains(o.Area.Name, words) }
 		return (has("offshore") || has("North Sea")) && !has("onshore") && !has("and offshore")
 	})
@@ -64,9 +111,11 @@ func (p path) names() (names []string) {
 		switch {
 		case o.Code != 0:
 			names = append(names, fmt.Sprintf("EPSG:%d", o.Code))
-		case o.Name == tgoName:
+		case o.own != nil && o.Name == tgoName:
 			names = append(names, tgoName)
-		case o.From != 0 && o.To != 0:
+		case o.own == nil && o.PROJID() != "":
+			names = append(names, projPrefix+o.PROJID())
+		case o.own == nil || o.From != 0 && o.To != 0:
 			return nil
 		}
 	}
@@ -93,29 +142,38 @@ func (p path) summary() string {
 	return p.String()
 }
 
-func (p path) end() geodesy.Datum {
-	steps := p[len(p)-1].Steps
-	return steps[len(steps)-1].To
-}
+func (p path) end() geodesy.Datum { return p[len(p)-1].end() }
 
 func (p path) particulars() string {
 	accuracy := "accuracy unknown"
 	if m := p.accuracyM(); !math.IsInf(m, 0) {
 		accuracy = fmt.Sprintf("%g m", m)
 	}
-	var names []string
-	for _, o := range p {
-		names = append(names, o.Name)
-	}
 	area, _ := p.area()
-	return fmt.Sprintf("%s; %s; %s", accuracy, strings.Join(names, ", then "), area.Name)
+	return fmt.Sprintf("%s; %s; %s", accuracy, p.name(), area.Name)
 }
 
-func (p path) ops() (ops op.List) {
-	for _, o := range p {
-		ops = append(ops, op.Registered(o))
+func (p path) name() string {
+	var names []string
+	for _, l := range p {
+		names = append(names, l.Name)
 	}
-	return ops
+	return strings.Join(names, ", then ")
+}
+
+// ops returns the operations of a path between geodetic datums.
+func (p path) ops(means op.Means) (ops op.List, err error) {
+	ops = make(op.List, len(p))
+	for i, l := range p {
+		if l.own == nil {
+			if ops[i], err = op.Registered(l.Operation, means); err != nil {
+				return nil, err
+			}
+		} else if ops[i] = op.NamedShift(l.Name, l.own.from, l.own.to, l.own.shift, l.Area); l.Reversed {
+			ops[i] = ops[i].Inverse()
+		}
+	}
+	return ops, nil
 }
 
 func compareSize(a, b path) int {
@@ -124,112 +182,69 @@ func compareSize(a, b path) int {
 	return cmp.Compare(areaA.SizeDeg2(), areaB.SizeDeg2())
 }
 
-// sortByMerit puts the more accurate path first; then the one of fewer
-// operations, the one made for the smaller area, the one of more null shifts, and
-// the later variant. The last two are PROJ's order, which a GIS follows.
-func sortByMerit(ways []path) {
+// sortByMerit puts the more accurate path first; then the one that is nearer to the official
+// method, the one of fewer operations, the one made for the smaller area, the one of more null
+// shifts, and the later variant. The last two are PROJ's order, which a GIS follows.
+func sortByMerit(ways []path) []path {
 	// NAD27 and NAD83 have thousands of paths between them, so each is measured once.
 	type measured struct {
 		way   path
-		merit [4]float64
+		merit [5]float64
 	}
 	all := make([]measured, len(ways))
 	for i, way := range ways {
 		area, _ := way.area()
-		all[i] = measured{way, [4]float64{way.accuracyM(), float64(len(way)), area.SizeDeg2(), -float64(way.nullShifts())}}
+		all[i] = measured{way, [5]float64{way.rankM(), -way.standing(), float64(len(way)), area.SizeDeg2(), -float64(way.nullShifts())}}
 	}
 	slices.SortStableFunc(all, func(a, b measured) int {
 		if order := slices.Compare(a.merit[:], b.merit[:]); order != 0 {
 			return order
 		}
-		return slices.CompareFunc(b.way, a.way, func(x, y catalog.Operation) int {
-			return cmp.Or(cmp.Compare(variant(x), variant(y)), cmp.Compare(x.Code, y.Code))
+		return slices.CompareFunc(b.way, a.way, func(x, y *leg) int {
+			return cmp.Or(cmp.Compare(variant(x.Name), variant(y.Name)), cmp.Compare(x.Code, y.Code))
 		})
 	})
 	for i, m := range all {
 		ways[i] = m.way
 	}
+	return ways
+}
+
+// etrf2000 is the frame in which EUREF recommends that ETRS89 be realised.
+const etrf2000 = 1186
+
+// standing is higher for a grid than for a formula, and higher still for France's
+// geocentric grid than for the NTv2 file that imitates it.
+func (p path) standing() (standing float64) {
+	for _, l := range p {
+		switch {
+		case l.Kind == catalog.GeocentricGrid:
+			standing = max(standing, 2)
+		case len(l.needs.Grids) > 0, l.needs.Dated && (l.From == etrf2000 || l.To == etrf2000):
+			standing = max(standing, 1)
+		}
+	}
+	return standing
 }
 
 func (p path) nullShifts() (count int) {
 	for _, o := range p {
-		if op.NeedOf(o) == "" && len(o.Steps) == 1 && crs.SameShift(o.Steps[0].Shift, geodesy.Shift{}) {
+		if o.isNull() {
 			count++
 		}
 	}
 	return count
 }
 
+func (l *leg) isNull() bool {
+	s, ok := l.shift()
+	return ok && crs.SameShift(s, geodesy.Shift{})
+}
+
 // variant returns the number that ends a name such as "HD72 to WGS 84 (4)", or 0.
-func variant(o catalog.Operation) int {
-	number, _ := strconv.Atoi(strings.TrimSuffix(o.Name[strings.LastIndexByte(o.Name, '(')+1:], ")"))
+func variant(name string) int {
+	number, _ := strconv.Atoi(strings.TrimSuffix(name[strings.LastIndexByte(name, '(')+1:], ")"))
 	return number
-}
-
-// current returns the operations between two datums that EPSG still recommends.
-func current(from, to int) []catalog.Operation {
-	if from == 0 {
-		return nil
-	}
-	return slices.DeleteFunc(between(from, to), func(o catalog.Operation) bool { return o.Deprecated || o.SupersededBy != 0 })
-}
-
-// between is catalog.Between, less the operations that suit only another prime meridian.
-func between(from, to int) []catalog.Operation {
-	return slices.DeleteFunc(catalog.Between(from, to), func(o catalog.Operation) bool {
-		if len(o.Steps) == 0 {
-			return false
-		}
-		first, last := o.Steps[0], o.Steps[len(o.Steps)-1]
-		return turnsLongitudes(first) && first.From.Code != from || turnsLongitudes(last) && to != 0 && last.To.Code != to
-	})
-}
-
-// toWGS84 returns the ways from a datum to WGS 84, which for WGS 84 is the empty one.
-func toWGS84(d geodesy.Datum, declared []path) []path {
-	if d.Code == catalog.WGS84 {
-		return []path{nil}
-	}
-	if d.Code == 0 {
-		return declaredShifts(d)
-	}
-	if len(declared) > 0 {
-		return declared
-	}
-	var ways []path
-	for _, o := range current(d.Code, catalog.WGS84) {
-		ways = append(ways, path{o})
-	}
-	return ways
-}
-
-// paths returns the ways between the datums, direct and through WGS 84, the best
-// first. The declared ways of a side, if it has any, replace the registry's.
-func (j junction) paths(declared [2][]path) []path {
-	from, to := j.from(), j.to()
-	var ways []path
-	if len(declared[0])+len(declared[1]) == 0 && to.Code != 0 && from.Code != catalog.WGS84 && to.Code != catalog.WGS84 {
-		for _, o := range current(from.Code, to.Code) {
-			ways = append(ways, path{o})
-		}
-	}
-	var seconds []path
-	for _, way := range toWGS84(to, declared[1]) {
-		if len(way) > 0 {
-			way = path{way[0].Reverse()}
-		}
-		seconds = append(seconds, way)
-	}
-	for _, first := range toWGS84(from, declared[0]) {
-		for _, second := range seconds {
-			way := slices.Concat(first, second)
-			if _, ok := way.area(); ok && len(way) > 0 {
-				ways = append(ways, way)
-			}
-		}
-	}
-	sortByMerit(ways)
-	return ways
 }
 
 // hasDeclaredShift reports whether either definition brought a shift.
@@ -260,8 +275,4 @@ func (p path) coverage(of geodesy.Area) float64 {
 		return -1
 	}
 	return shared.SizeDeg2() / max(of.SizeDeg2(), 1e-12)
-}
-
-func runnable(ways []path) []path {
-	return slices.DeleteFunc(slices.Clone(ways), func(p path) bool { return p.needs() != "" })
 }

@@ -1,0 +1,107 @@
+package route
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"geowatchd/engine/internal/crs"
+	"geowatchd/engine/internal/geodesy"
+	"geowatchd/engine/internal/op"
+)
+
+// Offer is a way that takes grids. engine.GridWay documents its fields.
+type Offer struct {
+	Datum, Name, Area string
+	AccuracyM         float64
+	Heights           bool
+	Files             []OfferedFile
+}
+
+// OfferedFile converts to engine.GridNeed.
+type OfferedFile struct {
+	Name, Found string
+	Published   bool
+}
+
+// Offers returns the ways with grids that a request would take, the best first: those that it
+// names, or else those that are the best somewhere in the area of the two systems, or are at hand.
+func Offers(source, target *crs.CRS, r Request) (offers []Offer, err error) {
+	if source == nil || target == nil {
+		return nil, errors.New("both a source and a target system are needed")
+	}
+	if source.Kind == geodesy.Local || target.Kind == geodesy.Local {
+		return nil, nil
+	}
+	r.Extent = nil
+	j := newJunction(source, target, r)
+	names, heights := splitNames(r.Datum)
+	var ways []path
+	switch only := soleName(names); {
+	case r.Model != nil || r.DatumGrid != nil || only == "none":
+	case only == "auto" || len(names) == 0:
+		ways = j.worthHaving(j.paths())
+	default:
+		var named path
+		for _, name := range slices.DeleteFunc(names, isDeclared) {
+			l, err := lookupOperation(name)
+			if err != nil {
+				return nil, err
+			}
+			named = append(named, l)
+		}
+		ways = []path{named}
+	}
+	t := op.Transformation{Source: source.System, Target: target.System, Ops: op.List{op.NoShift{From: j.from(), To: j.to()}}}
+	h := heightsRequest{from: zOf(t.Source, t.Target), to: zOf(t.Target, t.Source)}
+	if len(heights) > 0 {
+		ways = append(ways, heights)
+	} else if r.Heights == op.HeightsTransform && !crs.SameVerticalDatum(h.from, h.to) {
+		ways = append(ways, j.worthHaving(j.newTrack(t, nil).candidates(h))...)
+	}
+	for _, way := range keep(ways, path.gridded) {
+		offers = append(offers, j.offer(way))
+	}
+	return offers, nil
+}
+
+// worthHaving drops the paths that are foreign to the two systems, or that a better one covers.
+// One that can be run stays unless a better one can be run too, and one that can be fetched likewise.
+func (j junction) worthHaving(all []path) (kept []path) {
+	shared := j.sharedArea()
+	all = keep(all, func(p path) bool {
+		lack := j.lack(p)
+		return p.coverage(shared) >= 0 && lack.Model == "" && !lack.Dated
+	})
+	var had op.Needs
+	for _, way := range all {
+		area, _ := way.area()
+		area, _ = area.Intersect(shared)
+		runs, fetched := j.runs(way), j.canBeFetched(way)
+		outdone := slices.ContainsFunc(kept, func(better path) bool {
+			const nearlyAll = 0.95
+			return better.coverage(area) > nearlyAll && (way.country() == better.country() || way.country() == "" || !better.gridded()) &&
+				(!runs || j.runs(better)) && (!fetched || j.canBeFetched(better))
+		})
+		more := had.And(way.needs())
+		if !outdone && !way.has(onlyByName) && (runs || !way.superseded()) && (!way.gridded() || len(more.Grids) > len(had.Grids)) {
+			kept, had = append(kept, way), more
+		}
+	}
+	return kept
+}
+
+func (j junction) offer(way path) Offer {
+	area, _ := way.area()
+	o := Offer{Area: area.Name, AccuracyM: way.accuracyM(), Heights: slices.ContainsFunc(way, (*leg).ofHeights)}
+	if o.Heights {
+		way = keep(way, (*leg).ofHeights)
+	}
+	if o.Datum, o.Name = way.setting(), way.name(); math.IsInf(o.AccuracyM, 0) {
+		o.AccuracyM = -1
+	}
+	for _, g := range way.needs().Grids {
+		o.Files = append(o.Files, OfferedFile{Name: op.FileName(g), Found: j.means.Grids.Find(g), Published: g.Published})
+	}
+	return o
+}
