@@ -140,7 +140,7 @@ func TestRefusals(t *testing.T) {
 		{"local", "local", engine.Options{Datum: []string{"EPSG:1071"}}, "two local systems"},
 		{"local", "local", engine.Options{Datum: []string{"none"}, Model: shift}, "one or the other"},
 		{"local", "local", engine.Options{Model: typed("molodensky-abridged", "", 1, 2, 3)}, "local"},
-		{"wgs84", "wgs84", engine.Options{Heights: "orthometric"}, "keep, scale or ellipsoidal"},
+		{"wgs84", "wgs84", engine.Options{Heights: "orthometric"}, "keep, scale, ellipsoidal, transform"},
 		{"EPSG:28191", "EPSG:2039", engine.Options{Model: shift, Heights: engine.HeightsEllipsoidal}, "heights: keep"},
 		{"local", "EPSG:2039", engine.Options{Model: shift, Heights: engine.HeightsScale}, "heights: keep"},
 	} {
