@@ -116,9 +116,9 @@ func (r *reader) add(b *formats.Batch) {
 func (r *reader) addCells(b *formats.Batch) {
 	columns := r.shapes.layer.columns
 	for i := range columns {
-		start, isNull := len(b.Raw), false
-		b.Raw, isNull = columns[i].appendCell(b.Raw, r.rows, firstColumnAt+i)
-		if !records.EndCell(b, start, isNull) {
+		start := len(b.Raw)
+		raw, isNull := columns[i].appendCell(b.Raw, r.rows, firstColumnAt+i)
+		if b.Raw = raw; !records.EndCell(b, start, isNull) {
 			r.badTexts++
 		}
 	}

@@ -89,9 +89,9 @@ func (w *writer) Encode(b *formats.Batch) error {
 		}
 		out = appendValue(out, value, !hasShape)
 		for k := range w.columns {
-			c, isNull := &w.columns[k], false
-			if value, isNull = w.appendCell(value[:0], b, f, c); !isNull {
-				seen.cells[k].see(value, c.Type)
+			var isNull bool
+			if value, isNull = w.appendCell(value[:0], b, f, &w.columns[k]); !isNull {
+				seen.cells[k].see(value, w.columns[k].Type)
 			}
 			out = appendValue(out, value, isNull)
 		}

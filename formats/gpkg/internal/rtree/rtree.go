@@ -21,10 +21,10 @@ const (
 	rootNode     = 1
 )
 
-// runCells is how many boxes are sorted together, which bounds the memory at some
-// 10 MB a level. A larger layer in no spatial order has one overlapping set of leaves
-// for each run. It is a variable for the sake of tests.
-var runCells = 5000 * cellsPerNode
+// runCells is how many boxes of features are sorted together, which bounds the memory
+// at 8 MB; a third as many are at each level above. A larger layer in no spatial order has
+// one overlapping set of leaves for each run. It is a variable for the sake of tests.
+var runCells = 3600 * cellsPerNode
 
 // cell is the box of a feature, or of a node.
 type cell struct {
@@ -76,7 +76,15 @@ func (p *Packer) add(height int, c cell) error {
 	if height == len(p.waiting) {
 		p.waiting = append(p.waiting, nil)
 	}
-	if p.waiting[height] = append(p.waiting[height], c); len(p.waiting[height]) == runCells {
+	full := runCells
+	if height > 0 {
+		full /= 3
+	}
+	// Growing by steps would leave four times as much to the collector.
+	if len(p.waiting[height]) == full/50 {
+		p.waiting[height] = slices.Grow(p.waiting[height], full-full/50)
+	}
+	if p.waiting[height] = append(p.waiting[height], c); len(p.waiting[height]) == full {
 		return p.pack(height, false)
 	}
 	return nil

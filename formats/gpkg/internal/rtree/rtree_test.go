@@ -40,9 +40,9 @@ func packed(t *testing.T, boxes []geometry.Box) string {
 // The sizes are those at which a node, a run or a level is just full, or just over.
 func TestSQLiteFindsWhatAScanFinds(t *testing.T) {
 	defer func(cells int) { runCells = cells }(runCells)
-	runCells = 3 * cellsPerNode
+	runCells = 6 * cellsPerNode
 	random := rand.New(rand.NewPCG(1, 2))
-	for _, count := range []int{0, 1, 51, 52, 153, 154, 51 * 51, 51*51 + 1, 153 * 51, 9000} {
+	for _, count := range []int{0, 1, 51, 52, 306, 307, 51 * 51, 51*51 + 1, 102 * 51, 9000} {
 		boxes, want := make([]geometry.Box, count), 0
 		for i := range boxes {
 			x, y := 1000*random.NormFloat64(), 1000*random.NormFloat64()

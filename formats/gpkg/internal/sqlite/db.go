@@ -22,7 +22,7 @@ import (
 const MaxValueBytes = 256 << 20
 
 // baseMemoryBytes is what SQLite may allocate besides copies of a large row. It
-// ordinarily takes little more than its cache of 4 MB.
+// ordinarily takes little more than its cache of 2 MB.
 const baseMemoryBytes = 64 << 20
 
 // DB is one database. All work on it, and on its statements, is done within Do.
@@ -85,7 +85,7 @@ func (db *DB) connect() (err error) {
 	// The exclusive lock lets SQLite read a log without shared memory, and leaving
 	// the log's mode merges it. Work that fails is thrown away, so needs no journal.
 	return db.conn.Exec(`PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;
-		PRAGMA cache_size = -4096; PRAGMA foreign_keys = OFF; PRAGMA cell_size_check = ON`)
+		PRAGMA cache_size = -2048; PRAGMA foreign_keys = OFF; PRAGMA cell_size_check = ON`)
 }
 
 func (db *DB) open() (*sqlite3.Conn, error) {
