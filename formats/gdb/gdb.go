@@ -15,10 +15,11 @@ func init() {
 		Description: "Esri file geodatabase, as a folder or zipped",
 		// Those after .zip are claimed so that their owners learn what to export instead.
 		Extensions: []string{".gdb", ".zip", ".mdb", ".accdb", ".geodatabase"},
-		Probe:      isZippedGeodatabase,
-		Folder:     true,
-		Output:     "gpkg",
-		Complete:   complete,
+		// A mobile geodatabase has the signature of a GeoPackage.
+		Probe:    func(main formats.File) bool { return main.Ext() == ".geodatabase" || isZippedGeodatabase(main) },
+		Folder:   true,
+		Output:   "gpkg",
+		Complete: complete,
 		Open: func(d formats.Delivery, o formats.ReadOptions) (formats.Reader, error) {
 			return layered.Open(openLayers, d, o)
 		},
