@@ -48,7 +48,10 @@ type Job struct {
 	// Also are further outputs of each delivery. They are read as this job reads, so
 	// each has this job's Source, and its Formats, Read and Also do not count.
 	Also []*Job
+	// Picture asks for Report.Picture.
+	Picture bool
 
+	degrees        memo.Last[*engine.CRS, *engine.Transformer]
 	systems        system.Resolver
 	fits, stations control.Cache
 	routes         memo.Last[routeKey, *route]

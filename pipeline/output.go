@@ -11,6 +11,7 @@ import (
 	"geowatchd/pipeline/internal/move"
 	"geowatchd/pipeline/internal/rejects"
 	"geowatchd/pipeline/internal/sink"
+	"geowatchd/pipeline/internal/sketch"
 	"geowatchd/pipeline/internal/system"
 )
 
@@ -32,6 +33,8 @@ type output struct {
 	layers   []*layer
 	written  []*writtenFile
 	firstBad string
+	// sketch is nil but in the first output of a job that wants a picture.
+	sketch *sketch.Sketch
 }
 
 // layer is one layer on its way into one output.
@@ -57,6 +60,9 @@ type writtenFile struct {
 func (r *run) addOutput(job *Job, format formats.Format) {
 	o := &output{run: r, in: &r.in, job: job, settings: job.Write, format: format, files: r.files}
 	o.router = router{job: job, in: o.in, scan: o.scan}
+	if job.Picture && len(r.outputs) == 0 {
+		o.sketch = new(sketch.Sketch)
+	}
 	r.outputs = append(r.outputs, o)
 }
 
@@ -113,7 +119,7 @@ func (o *output) write() (err error) {
 func (o *output) addLayer(l *layer, schema formats.Schema) (err error) {
 	j := o.in.job
 	schema.Declared.ByDefault = schema.Declared.ByDefault && !j.Read.IgnoreDeclared
-	l.Mover = move.Mover{Name: o.in.title(l.name), Schema: schema, IgnoreSwap: j.Read.IgnoreSwap, Notes: &l.notes}
+	l.Mover = move.Mover{Name: o.in.title(l.name), Schema: schema, IgnoreSwap: j.Read.IgnoreSwap, Notes: &l.notes, Sketch: o.sketch}
 	l.Rescan = func(visit conveyor.Visit) error {
 		return o.scan(func(name string) bool { return name == l.name }, func(_ string, s formats.Schema, b *formats.Batch) error { return visit(s, b) })
 	}

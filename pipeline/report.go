@@ -50,6 +50,8 @@ type Report struct {
 	Outputs []Output `json:"outputs,omitempty"`
 	// Layers lists those of the input. Source and Steps describe the first with shapes.
 	Layers []Layer `json:"layers,omitempty"`
+	// Picture is nil unless Job.Picture asks for one, and where there is no shape.
+	Picture *Picture `json:"-"`
 	// Lost counts, by kind, what an output could not hold.
 	Lost map[string]int64 `json:"lost,omitempty"`
 	// Ignored counts, by kind, the records that are not features.

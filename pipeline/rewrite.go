@@ -21,7 +21,7 @@ func (o *output) rewrite() error {
 			worker := l.NewWorker()
 			return &lentMover{worker, o.layerOptions(l), func(b *formats.Batch) error {
 				worker.Transform(b)
-				worker.Count()
+				worker.Count(b)
 				return o.takeRejects(l, b)
 			}}, nil
 		},

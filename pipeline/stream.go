@@ -142,7 +142,7 @@ func (w streamWorker) Process(b *formats.Batch) error {
 }
 
 func (w streamWorker) Commit(b *formats.Batch) error {
-	w.Count()
+	w.Count(b)
 	if w.layer.Schema.Native != nil {
 		w.texts.Fill(b.Rejects)
 	}

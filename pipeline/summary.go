@@ -16,6 +16,7 @@ func (r *run) report(inputs []File) *Report {
 	report.Inputs, report.ReadFormat, report.WriteFormat = inputs, r.in.format.Name, first.format.Name
 	report.Features = countFeatures(first.layers)
 	report.describeLayers(first)
+	report.Picture = first.picture(report.TargetExtent)
 	// The gravest come first, whichever output they are about.
 	for _, words := range []func(*output) []string{
 		func(o *output) []string { return o.foldCounts((*move.Mover).PositionWarnings) },

@@ -62,6 +62,8 @@ type conversion struct {
 	job *pipeline.Job
 	// inputs must outlast the output, whatever its name.
 	inputs []string
+	// omitted is as in config.Job.
+	omitted []string
 	// byFlags is false for a config's job, whose format yields to the output's name.
 	byFlags bool
 }
@@ -78,7 +80,7 @@ func chooseJob(flags *jobFlags, configPath, jobName string) (conversion, error) 
 		if err == nil {
 			job.Name = "convert"
 		}
-		return conversion{job: job, inputs: flags.files, byFlags: true}, err
+		return conversion{job: job, inputs: flags.files, omitted: flags.omitted, byFlags: true}, err
 	}
 	cfg, err := config.Load(configPath)
 	if err != nil {
@@ -88,7 +90,7 @@ func chooseJob(flags *jobFlags, configPath, jobName string) (conversion, error) 
 	if err != nil {
 		return conversion{}, err
 	}
-	return conversion{job: job.Pipeline, inputs: cfg.Files}, nil
+	return conversion{job: job.Pipeline, inputs: cfg.Files, omitted: job.Omitted}, nil
 }
 
 func (c conversion) run(cmd *cobra.Command, inPath, outPath string) (err error) {

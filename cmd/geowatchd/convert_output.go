@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -115,7 +116,7 @@ func (c conversion) toFiles(cmd *cobra.Command, in formats.Delivery, name output
 	for i, o := range result.Outputs {
 		result.Outputs[i].Name = filepath.Base(name.pathOf(o.Suffix))
 	}
-	if err := report.Write(out, result); err != nil {
+	if err := report.Write(out, result, c.omitted...); err != nil {
 		return err
 	}
 	stale := c.olderOutput(name.stem, result.Outputs)
@@ -128,12 +129,16 @@ func (c conversion) toFiles(cmd *cobra.Command, in formats.Delivery, name output
 	if err := out.Commit(stale); err != nil {
 		return err
 	}
+	see := delivery.ReportText
+	if slices.Contains(c.omitted, see) {
+		see = delivery.ReportJSON
+	}
 	for _, o := range result.Outputs {
 		noun := "features"
 		if o.Features == 1 {
 			noun = "feature"
 		}
-		fmt.Fprintf(cmd.ErrOrStderr(), "%s: %d %s written; see %s\n", name.pathOf(o.Suffix), o.Features, noun, name.stem+delivery.ReportText)
+		fmt.Fprintf(cmd.ErrOrStderr(), "%s: %d %s written; see %s\n", name.pathOf(o.Suffix), o.Features, noun, name.stem+see)
 	}
 	return nil
 }
@@ -142,7 +147,7 @@ func (c conversion) toFiles(cmd *cobra.Command, in formats.Delivery, name output
 // of completeness first. A stale .prj or spatial index would misplace the new one.
 func (c conversion) olderOutput(stem string, outputs []pipeline.Output) []string {
 	var paths []string
-	for _, suffix := range []string{delivery.ReportJSON, delivery.ReportHTML, delivery.Residuals, delivery.Rejected} {
+	for _, suffix := range delivery.Reports() {
 		paths = append(paths, stem+suffix)
 	}
 	for _, o := range outputs {

@@ -36,8 +36,8 @@ type jobFlags struct {
 	// keyed holds the flags that are one key each.
 	keyed []*config.Setting
 	set   []string
-	// files are those that job has read.
-	files []string
+	// files are those that job has read, and omitted is as in config.Job.
+	files, omitted []string
 }
 
 func (f *jobFlags) addSystems(cmd *cobra.Command, fallback string) {
@@ -101,8 +101,11 @@ func (f *jobFlags) job(configPath string) (*pipeline.Job, error) {
 		return nil, err
 	}
 	job, err := cfg.Conversion(settings)
-	f.files = cfg.Files
-	return job, err
+	if err != nil {
+		return nil, err
+	}
+	f.files, f.omitted = cfg.Files, job.Omitted
+	return job.Pipeline, nil
 }
 
 // datumSetting tells apart the things that --datum takes.

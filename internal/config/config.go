@@ -61,6 +61,8 @@ type Job struct {
 	// Replace overwrites an output of the same name.
 	Replace  bool
 	Pipeline *pipeline.Job
+	// Omitted are the suffixes of the reports that are not wanted.
+	Omitted []string
 	// Doubts are settings that are allowed, but more likely a slip.
 	Doubts []error
 	// Missing tells of a file that the job needs and that could not be read.

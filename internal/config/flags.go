@@ -9,7 +9,6 @@ import (
 
 	"geowatchd/engine"
 	"geowatchd/formats"
-	"geowatchd/pipeline"
 )
 
 // Setting is a flag that stands for one key of a job.
@@ -25,7 +24,7 @@ func Bare() *Config { return &Config{Formats: formats.Default()} }
 
 // Conversion makes a job of flags, by the rules of a config file, with the
 // config's own systems and plugins. Paths start from the working folder.
-func (c *Config) Conversion(settings []Setting) (*pipeline.Job, error) {
+func (c *Config) Conversion(settings []Setting) (*Job, error) {
 	root, err := flagDocument(settings)
 	if err != nil {
 		return nil, err
@@ -33,6 +32,7 @@ func (c *Config) Conversion(settings []Setting) (*pipeline.Job, error) {
 	refuseMisplaced(root)
 	root.allow(conversionKeys...)
 	job, _ := c.readOutputs(root)
+	omitted := readReports(root.at("reports"), job)
 	for _, entry := range root.at("write").items() {
 		if existing := entry.at("existing"); existing.present() {
 			existing.failf("only the daemon has this choice, and convert replaces an older output; remove the flag")
@@ -42,7 +42,7 @@ func (c *Config) Conversion(settings []Setting) (*pipeline.Job, error) {
 		return nil, root.doc.err
 	}
 	c.Files = append(c.Files, root.doc.files...)
-	return job, nil
+	return &Job{Pipeline: job, Omitted: omitted}, nil
 }
 
 // System reads a flag that stands for a coordinate system.

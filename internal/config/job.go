@@ -23,7 +23,7 @@ const (
 )
 
 var (
-	conversionKeys = []string{"read", "source", "datum", "target", "heights", "write", "adjust"}
+	conversionKeys = []string{"read", "source", "datum", "target", "heights", "write", "reports", "adjust"}
 	readOptionKeys = []string{"columns", "encoding", "angles", "delimiter", "decimal", "quotes", "sheet"}
 	readKeys       = append([]string{"format", "bad_rows", "prj", "swap"}, readOptionKeys...)
 	angleStyles    = []string{"dd", "dms", "packed", "rad", "gon"}
@@ -49,7 +49,7 @@ func (c *Config) readJob(v value) (*Job, jobPlaces) {
 	}
 	places := jobPlaces{job: job, inbox: locate(inbox, job.Inbox), outbox: locate(outbox, job.Outbox)}
 	job.Pipeline, places.files = c.readOutputs(v)
-	job.Pipeline.Name = job.Name
+	job.Pipeline.Name, job.Omitted = job.Name, readReports(v.at("reports"), job.Pipeline)
 	job.Doubts = doubtsOf(v, places)
 	return job, places
 }

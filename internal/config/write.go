@@ -8,6 +8,7 @@ import (
 
 	"geowatchd/engine"
 	"geowatchd/formats"
+	"geowatchd/internal/delivery"
 	"geowatchd/pipeline"
 )
 
@@ -102,6 +103,19 @@ func (c *Config) sharesDatum(job, target value) bool {
 	}
 	_, err := engine.New(own, other, engine.Options{})
 	return err == nil
+}
+
+// readReports returns the suffixes of the reports that a job does without.
+func readReports(v value, job *pipeline.Job) (omitted []string) {
+	if v.present() {
+		omitted = []string{delivery.ReportText, delivery.ReportHTML}
+	}
+	for _, item := range v.items() {
+		wanted := ".report." + item.choice("txt", "html", "json")
+		omitted = slices.DeleteFunc(omitted, func(suffix string) bool { return suffix == wanted })
+	}
+	job.Picture = !slices.Contains(omitted, delivery.ReportHTML)
+	return omitted
 }
 
 // replacesOutputs reads write.existing, which holds for all outputs of a delivery.

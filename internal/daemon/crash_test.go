@@ -131,8 +131,8 @@ func TestRandomKills(t *testing.T) {
 }
 
 func TestAnInputReplacedBeforeArchivingIsConvertedToo(t *testing.T) {
-	// The first move publishes; the fourth is the input's, after it was last looked at.
-	for _, rules := range []string{"move:1:stop", "move:4:stop", "move:4:stop,move:5:kill", "move:1:stop,move:2:kill"} {
+	// The first move publishes; the fifth is the input's, after it was last looked at.
+	for _, rules := range []string{"move:1:stop", "move:5:stop", "move:5:stop,move:6:kill", "move:1:stop,move:2:kill"} {
 		t.Run(rules, func(t *testing.T) {
 			s := newSetup(t)
 			s.write("in/a.csv", points(1))
@@ -174,7 +174,7 @@ func TestANameTakenAtTheLastMomentIsNotOverwritten(t *testing.T) {
 }
 
 func TestStagedFilesClearedAwayAreNotTakenForPublished(t *testing.T) {
-	for _, rule := range []string{"move:1:kill", "move:1:stop", "move:4:kill"} {
+	for _, rule := range []string{"move:1:kill", "move:1:stop", "move:5:kill"} {
 		t.Run(rule, func(t *testing.T) {
 			s := newSetup(t)
 			s.write("in/a.csv", points(1))
@@ -314,13 +314,13 @@ func TestEachStepIsDurableBeforeTheNext(t *testing.T) {
 			steps = append(steps, step)
 		}
 	}
-	const want = "create create create create " + // three files and the marker
-		"sync sync sync syncdir journal " +
-		"move move move syncdir " + // to the outbox
+	const want = "create create create create create " + // four files and the marker
+		"sync sync sync sync syncdir journal " +
+		"move move move move syncdir " + // to the outbox
 		"move syncdir syncdir journal remove" // to done/, and the marker goes
-	if len(steps) > 8 {
+	if len(steps) > 10 {
 		// The syncs run side by side.
-		slices.Sort(steps[4:8])
+		slices.Sort(steps[5:10])
 	}
 	if got := strings.Join(steps, " "); got != want {
 		t.Errorf("the steps are\n%s, want\n%s", got, want)

@@ -170,7 +170,9 @@ func (s *setup) files(dir string) (names []string) {
 }
 
 // reports lists those that every output has.
-func reports(stem string) []string { return []string{stem + ".report.json", stem + ".report.txt"} }
+func reports(stem string) []string {
+	return []string{stem + ".report.html", stem + ".report.json", stem + ".report.txt"}
+}
 
 // output lists the files of converted point lists.
 func output(stems ...string) (names []string) {

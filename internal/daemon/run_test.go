@@ -177,7 +177,7 @@ func TestAnOutboxMayBeTheNextInbox(t *testing.T) {
 	s.once(0)
 	s.wantFiles("out", output("a-2")...)
 	s.wantIn(s.read("out/a-2.csv"), "600000.0000")
-	s.wantIn(strings.Join(s.files("mid"), " "), " a.residuals.csv", "a-2.rejected.csv a-2.report.json a-2.report.txt", "done/a-2.shp")
+	s.wantIn(strings.Join(s.files("mid"), " "), " a.residuals.csv", "a-2.rejected.csv a-2.report.html a-2.report.json a-2.report.txt", "done/a-2.shp")
 }
 
 func TestAwkwardNames(t *testing.T) {
@@ -325,4 +325,11 @@ func TestReplaceTakesOnlyWhatAReportShowsToBeOurs(t *testing.T) {
 		s.wantText("out/"+name, "by hand")
 	}
 	s.wantIn(s.read("out/c-2.dbf"), "p3")
+}
+
+func TestAJobChoosesItsReports(t *testing.T) {
+	s := newSetup(t, "reports: [txt]")
+	s.write("in/a.csv", points(1))
+	s.once(0)
+	s.wantFiles("out", "a.csv", "a.report.json", "a.report.txt")
 }

@@ -24,7 +24,7 @@ func TestAFullDiskStallsAndRecovers(t *testing.T) {
 	for _, disk := range []string{"out", "state", "in"} {
 		t.Run(disk, func(t *testing.T) {
 			s := newSetup(t)
-			s.mount(disk, "size=1m")
+			s.mount(disk, "size=3m")
 			p := s.start()
 			// They are enough to outgrow the journal's free pages.
 			var stems []string

@@ -150,7 +150,7 @@ func (w *worker) convert(ctx context.Context, tx *commit.Transaction, in *inbox.
 			for n := range r.Outputs {
 				r.Outputs[n].Name = stem + r.Outputs[n].Suffix
 			}
-			return report.Write(sink, r)
+			return report.Write(sink, r, w.spec.Omitted...)
 		},
 		LookAgain: func() error {
 			for _, file := range r.Inputs {

@@ -39,7 +39,6 @@ func (p page) sections(sections ...section) {
 
 // networkPage is the network's part of the HTML report. Its size is bounded.
 type networkPage struct {
-	Verdict        string
 	Figures, Facts []fact
 	Drawing        drawing
 	Sections       []section
@@ -51,7 +50,7 @@ func newNetworkPage(n *pipeline.Network) *networkPage {
 		largestM = max(largestM, s.Ellipse.SemiMajorM)
 	}
 	return &networkPage{
-		Verdict: networkVerdict(n), Facts: networkFacts(n), Drawing: drawNetwork(n),
+		Facts: networkFacts(n), Drawing: drawNetwork(n),
 		Figures: []fact{
 			{"Stations", fixed(float64(len(n.Stations)), 0)}, {"Vectors", fixed(float64(len(n.Vectors)), 0)}, {"Degrees of freedom", fixed(float64(n.DOF), 0)},
 			{"Variance factor", optional(n.Factor, 3)}, {"Largest 95 % ellipse", significant(largestM*ellipse95*1000, 1) + " mm"},

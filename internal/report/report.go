@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 
 	"geowatchd/engine"
 	"geowatchd/formats"
@@ -14,22 +15,22 @@ import (
 	"geowatchd/pipeline"
 )
 
-// Write adds a delivery's reports to its output. The JSON comes last, as the
-// sign that all is there.
-func Write(sink formats.Sink, r *pipeline.Report) error {
+// Write adds a delivery's reports to its output, but for those with the suffixes
+// to omit. The JSON comes last, as the sign that all is there.
+func Write(sink formats.Sink, r *pipeline.Report, omit ...string) error {
 	var b bytes.Buffer
-	b.Grow(4096)
+	b.Grow(32 << 10)
 	for _, file := range []struct {
-		suffix  string
-		needFit bool
-		render  func(*bytes.Buffer, *pipeline.Report) error
+		suffix          string
+		needsAdjustment bool
+		render          func(*bytes.Buffer, *pipeline.Report) error
 	}{
 		{delivery.ReportText, false, func(b *bytes.Buffer, r *pipeline.Report) error { page{b}.delivery(r); return nil }},
 		{delivery.Residuals, true, residualsCSV},
-		{delivery.ReportHTML, true, renderHTML},
+		{delivery.ReportHTML, false, renderHTML},
 		{delivery.ReportJSON, false, renderJSON},
 	} {
-		if file.needFit && r.Fit == nil && r.Network == nil {
+		if file.needsAdjustment && r.Fit == nil && r.Network == nil || slices.Contains(omit, file.suffix) {
 			continue
 		}
 		b.Reset()

@@ -99,7 +99,7 @@ func wantMatches(t *testing.T, text string, patterns ...string) {
 
 func TestADeliveryWithoutAFit(t *testing.T) {
 	order, files := rendered(t, sampleReport(nil))
-	if !slices.Equal(order, []string{".report.txt", ".report.json"}) || !json.Valid([]byte(files[".report.json"])) {
+	if !slices.Equal(order, []string{".report.txt", ".report.html", ".report.json"}) || !json.Valid([]byte(files[".report.json"])) {
 		t.Errorf("wrote %v", order)
 	}
 	wantMatches(t, files[".report.txt"], `ok: 9 of 9 features`, `a\.csv, 120 bytes`, `sha256 abab`, `2\. Second step`, `about 1\.5 m`, `\+proj=noop`)

@@ -12,6 +12,7 @@ import (
 	"geowatchd/formats"
 	"geowatchd/pipeline/internal/conveyor"
 	"geowatchd/pipeline/internal/rejects"
+	"geowatchd/pipeline/internal/sketch"
 )
 
 // Route is a job's transformation for one source system.
@@ -36,6 +37,8 @@ type Mover struct {
 	Sigmas     int
 	IgnoreSwap bool
 	Notes      *formats.Notes
+	// Sketch, if set, is shown the moved shapes.
+	Sketch *sketch.Sketch
 
 	total tally
 }
@@ -55,7 +58,12 @@ type Worker struct {
 func (m *Mover) NewWorker() *Worker { return &Worker{mover: m} }
 
 // Count adds the worker's latest batch to the mover's totals. Workers take turns at it.
-func (w *Worker) Count() { w.mover.total.add(w.tally) }
+func (w *Worker) Count(b *formats.Batch) {
+	m, box := w.mover, w.tally.target
+	if m.total.add(w.tally); m.Sketch != nil && box.Filled {
+		m.Sketch.Add(&m.Schema, b, [4]float64{box.MinX, box.MinY, box.MaxX, box.MaxY})
+	}
+}
 
 // Include adds the totals of another layer with the same route, to word them together.
 func (m *Mover) Include(other *Mover) {
