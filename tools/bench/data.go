@@ -39,7 +39,19 @@ const pointHeader = "name,easting,northing,height,code\n"
 
 func pointRow(w io.Writer, i int, random *rand.Rand) {
 	x, y := place(random)
-	fmt.Fprintf(w, "P%d,%.3f,%.3f,%.3f,%s\n", i, x, y, 900*random.Float64(), []string{"IP", "WALL", "FENCE", "TREE"}[i%4])
+	fmt.Fprintf(w, "P%d,%.3f,%.3f,%.3f,%s\n", i, x, y, 900*random.Float64(), codes[i%len(codes)])
+}
+
+var codes = []string{"IP", "WALL", "FENCE", "TREE"}
+
+// germanRow lies in zone 3 of the Gauss-Krüger grid, and gnssRow in the same part of Germany.
+func germanRow(w io.Writer, i int, random *rand.Rand) {
+	x, y := place(random)
+	fmt.Fprintf(w, "P%d,%.3f,%.3f,%.3f,%s\n", i, x+3_330_000, y+5_400_000, 900*random.Float64(), codes[i%len(codes)])
+}
+
+func gnssRow(w io.Writer, i int, random *rand.Rand) {
+	fmt.Fprintf(w, "P%d,%.9f,%.9f,%.3f,%s\n", i, 8.5+random.Float64(), 49.5+1.5*random.Float64(), 900*random.Float64(), codes[i%len(codes)])
 }
 
 // cs2csRow has pointRow's x and y. Given a height, cs2cs would let it move the point.
@@ -71,20 +83,25 @@ func controlRow(w io.Writer, i int, random *rand.Rand) {
 	fmt.Fprintf(w, "C%d,%.3f,%.3f,%.3f,%.3f\n", i, x, y, east, north)
 }
 
-// makeInputs writes points.csv, points.shp and polygons.shp. The shapefiles are
-// flat, as ogr2ogr too would let a height move the point.
+// makeInputs writes the input of each work. The shapes are flat, as ogr2ogr too
+// would let a height move the point.
 func (b *bench) makeInputs(points int) error {
 	return errors.Join(
 		b.generate("points.csv", pointHeader, points, pointRow),
-		b.makeShapefile("points.shp", "name,easting,northing,area,code\n", points, pointRow),
-		b.makeShapefile("polygons.shp", "name,block,WKT\n", points/10, polygonRow),
+		b.generate("german.csv", pointHeader, points, germanRow),
+		b.generate("gnss.csv", "name,longitude,latitude,height,code\n", points, gnssRow),
+		b.makeWorkbook("points.xlsx", points/10),
+		b.makeShapes("name,easting,northing,area,code\n", points, pointRow, "points.shp"),
+		b.makeShapes("name,block,WKT\n", points/10, polygonRow, "polygons.shp", "polygons.geojson", "polygons.dxf", "polygons.gpkg"),
 	)
 }
 
-func (b *bench) makeShapefile(name, header string, rows int, row rowWriter) error {
-	if err := b.generate("shapes.csv", header, rows, row); err != nil {
-		return err
+func (b *bench) makeShapes(header string, rows int, row rowWriter, names ...string) error {
+	err := b.generate("shapes.csv", header, rows, row)
+	for _, name := range names {
+		if err == nil {
+			_, err = b.once(b.convert(work{in: "shapes.csv", way: way{from: helmert.from, to: helmert.from}}, name))
+		}
 	}
-	_, err := b.once(command{args: []string{b.binary, "convert", "shapes.csv", name, "--from", "EPSG:28191", "--to", "EPSG:28191"}})
 	return errors.Join(err, os.Remove(b.path("shapes.csv")))
 }

@@ -6,83 +6,83 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
+	"slices"
 	"strings"
 )
-
-// ogr2ogr takes EPSG:1071 by itself: it is the only shift between these systems.
-func ogr2ogr(in, out string) command {
-	args := []string{"ogr2ogr", "-s_srs", "EPSG:28191", "-t_srs", "EPSG:2039", out, in}
-	if filepath.Ext(in) == ".csv" {
-		args = append(args, "-oo", "X_POSSIBLE_NAMES=easting", "-oo", "Y_POSSIBLE_NAMES=northing", "-oo", "KEEP_GEOM_COLUMNS=NO", "-lco", "GEOMETRY=AS_XY")
-	}
-	return command{args: args}
-}
 
 func (b *bench) againstPeers() error {
 	err := errors.Join(b.makeInputs(b.points), b.generate("points.txt", "", b.points, cs2csRow), b.generate("three.csv", pointHeader, 3, pointRow))
 	if err != nil {
 		return err
 	}
-	cs2cs := command{args: []string{"cs2cs", "-f", "%.4f", "EPSG:28191", "EPSG:2039", "points.txt"}, stdout: "out/peer.txt"}
-	printHeader("Work", "geowatchd", "Peer", "Ratio", "Largest difference")
-	for _, c := range []struct {
-		work, in, peerOut string
-		peer              command
-		runs, peerRuns    int
-	}{
-		{fmt.Sprintf("CSV, %d points", b.points), "points.csv", "out/peer.csv", ogr2ogr("points.csv", "out/peer.csv"), b.runs, min(b.runs, 3)},
-		{fmt.Sprintf("CSV, %d points", b.points), "points.csv", cs2cs.stdout, cs2cs, b.runs, min(b.runs, 3)},
-		{fmt.Sprintf("Shapefile, %d points", b.points), "points.shp", "out/peer.shp", ogr2ogr("points.shp", "out/peer.shp"), b.runs, min(b.runs, 3)},
-		{fmt.Sprintf("Shapefile, %d polygons of %d vertices", b.points/10, polygonVertices), "polygons.shp", "out/peer.shp", ogr2ogr("polygons.shp", "out/peer.shp"), b.runs, min(b.runs, 3)},
-		{"CSV, 3 points", "three.csv", "out/peer.csv", ogr2ogr("three.csv", "out/peer.csv"), 3 * b.runs, 3 * b.runs},
-	} {
-		name := "ours" + filepath.Ext(c.in)
-		ours, err := b.measure(b.convert(c.in, "out/"+name), c.runs)
-		if err != nil {
+	printHeader("Work", "geowatchd", "Peer", "Ratio", "Copy and sync", "Largest difference")
+	for i, w := range b.chosen() {
+		title, peerOut := fmt.Sprintf(w.title, b.points/w.share), "out/peer"+w.ext()
+		if err := b.race(title, w, ogr2ogr(w, peerOut), peerOut, b.runs, min(b.runs, 3)); err != nil {
 			return err
 		}
-		if err := errors.Join(os.RemoveAll(b.path("kept")), os.Rename(b.path("out"), b.path("kept"))); err != nil {
+		if i > 0 || w.in != "points.csv" {
+			continue
+		}
+		cs2cs := command{args: []string{"cs2cs", "-f", "%.4f", helmert.from, helmert.to, "points.txt"}, stdout: "out/peer.txt"}
+		three := work{in: "three.csv", way: helmert}
+		if err := errors.Join(b.race(title, w, cs2cs, cs2cs.stdout, b.runs, min(b.runs, 3)), b.race("CSV, 3 points", three, ogr2ogr(three, peerOut), peerOut, 3*b.runs, 3*b.runs)); err != nil {
 			return err
 		}
-		peer, err := b.measure(c.peer, c.peerRuns)
-		if err != nil {
-			return err
-		}
-		differenceM, err := largestDifference(b.path("kept", name), b.path(c.peerOut))
-		if err != nil {
-			return fmt.Errorf("%s against %s: %w", c.work, c.peer.args[0], err)
-		}
-		fmt.Printf("| %s | %s | %s %s | %.1fx | %.3f mm |\n", c.work, ours, c.peer.args[0], peer, peer.wall.Seconds()/ours.wall.Seconds(), differenceM*1000)
 	}
 	return os.RemoveAll(b.path("kept"))
 }
 
-func (b *bench) atTenTimes() error {
-	works := [][3]string{
-		{"CSV", "points.csv", "out/a.csv"},
-		{"Point shapefile", "points.shp", "out/a.shp"},
-		{"Polygon shapefile", "polygons.shp", "out/a.shp"},
-		{"CSV to shapefile", "points.csv", "out/a.shp"},
-		{"Point shapefile to CSV", "points.shp", "out/a.csv"},
+// chosen returns the works whose input's name has the text of -match.
+func (b *bench) chosen() []work {
+	return slices.DeleteFunc(slices.Clone(works), func(w work) bool { return !strings.Contains(w.in, b.match) })
+}
+
+// race prints one row: both programs' costs, the disk's, and how far the results differ.
+func (b *bench) race(title string, w work, peer command, peerOut string, runs, peerRuns int) error {
+	name := "ours" + w.ext()
+	ours, err := b.measure(b.convert(w, "out/"+name), runs)
+	if err != nil {
+		return err
 	}
+	if err := errors.Join(os.RemoveAll(b.path("kept")), os.Rename(b.path("out"), b.path("kept"))); err != nil {
+		return err
+	}
+	limit, err := b.measure(command{args: []string{"sh", "-c", "cp kept/* out && sync out/*"}}, runs)
+	if err != nil {
+		return err
+	}
+	theirs, err := b.measure(peer, peerRuns)
+	if err != nil {
+		return err
+	}
+	differenceM, err := b.largestDifference("kept/"+name, peerOut, w.way.z != "")
+	if err != nil {
+		return fmt.Errorf("%s against %s: %w", title, peer.args[0], err)
+	}
+	fmt.Printf("| %s | %s | %s %s | %.1fx | %.2g s | %.3f mm |\n", title, ours, peer.args[0], theirs, theirs.wall.Seconds()/ours.wall.Seconds(), limit.wall.Seconds(), differenceM*1000)
+	return nil
+}
+
+func (b *bench) atTenTimes() error {
+	all := append(b.chosen(), work{"CSV to shapefile, %d points", 1, "points.csv", ".shp", helmert}, work{"Shapefile to CSV, %d points", 1, "points.shp", ".csv", helmert})
 	var costs []cost
 	for _, points := range []int{b.points, 10 * b.points} {
 		if err := b.makeInputs(points); err != nil {
 			return err
 		}
-		for _, w := range works {
-			c, err := b.measure(b.convert(w[1], w[2]), min(b.runs, 3))
+		for _, w := range all {
+			c, err := b.measure(b.convert(w, "out/a"+w.ext()), min(b.runs, 3))
 			if err != nil {
 				return err
 			}
 			costs = append(costs, c)
 		}
 	}
-	printHeader("Work", "At the size above", "At ten times the size", "Time grows")
-	for i, small := range costs[:len(works)] {
-		large := costs[len(works)+i]
-		fmt.Printf("| %s | %s | %s | %.1fx |\n", works[i][0], small, large, large.wall.Seconds()/small.wall.Seconds())
+	printHeader("Work", "At that size", "At ten times the size", "Time grows")
+	for i, small := range costs[:len(all)] {
+		large := costs[len(all)+i]
+		fmt.Printf("| %s | %s | %s | %.1fx |\n", fmt.Sprintf(all[i].title, b.points/all[i].share), small, large, large.wall.Seconds()/small.wall.Seconds())
 	}
 	return nil
 }

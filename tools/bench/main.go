@@ -24,14 +24,16 @@ type bench struct {
 	binary string
 	points int
 	runs   int
+	match  string
 }
 
 func main() {
 	b := bench{}
-	parent := flag.String("dir", "", "folder to work in, on the disk to be measured; needs 3 GB (default: the temporary folder)")
+	parent := flag.String("dir", "", "folder to work in, on the disk to be measured; needs 8 GB (default: the temporary folder)")
 	only := flag.String("only", "peers,scale,fit,daemon", "parts to run")
 	flag.IntVar(&b.points, "points", 1_000_000, "points in a file")
 	flag.IntVar(&b.runs, "runs", 7, "runs of each command, of which the median counts; a peer on a large file gets 3 at most")
+	flag.StringVar(&b.match, "match", "", "only the conversions whose input has this text in its name, such as gpkg")
 	flag.Parse()
 	if err := b.run(*parent, strings.Split(*only, ",")); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
@@ -70,11 +72,6 @@ func (b *bench) run(parent string, only []string) (err error) {
 
 func (b *bench) path(elem ...string) string {
 	return filepath.Join(append([]string{b.dir}, elem...)...)
-}
-
-// convert is the work that is measured, with reports, hashing and syncing.
-func (b *bench) convert(in, out string) command {
-	return command{args: []string{b.binary, "convert", in, out, "--from", "EPSG:28191", "--to", "EPSG:2039", "--datum", "EPSG:1071"}}
 }
 
 // printHeader starts a Markdown table.
