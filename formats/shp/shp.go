@@ -2,7 +2,8 @@
 // exports nothing: importing it registers the format "shp".
 //
 // The layout is that of the ESRI Shapefile Technical Description (July 1998),
-// with a dBASE table for the attributes.
+// with a dBASE table for the attributes. The codec is our own: jonas-p/go-shp could
+// not be obtained, drops write errors, and misreads Z files without M values.
 package shp
 
 import (

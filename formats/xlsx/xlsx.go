@@ -3,7 +3,7 @@
 //
 // It streams through archive/zip and package xmlscan. The row iterator of excelize,
 // which the tests compare against, ends without an error at damaged XML and does
-// not tell a number from text or a date.
+// not tell a number from text or a date, and linking it slows every start.
 package xlsx
 
 import (
