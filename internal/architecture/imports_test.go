@@ -18,7 +18,7 @@ import (
 // leaves import nothing of ours, and anyone may import them.
 var leaves = []string{
 	"internal/buildinfo", "internal/decimal", "internal/delivery", "internal/ecef", "internal/fault", "internal/inert",
-	"internal/printable", "internal/reopen", "internal/spelling", "internal/testenv",
+	"internal/printable", "internal/reopen", "internal/spelling", "internal/subprocess", "internal/testenv",
 }
 
 // rules say what else a package may import. "a/..." is a and all below it. The
@@ -49,6 +49,7 @@ var rules = []struct {
 	{"internal/daemon", []string{
 		"internal/daemon/...", "internal/commit", "internal/journal", "internal/folder", "internal/config", "internal/report", "pipeline", "formats",
 	}},
+	{"internal/daemon/notify", []string{"internal/daemon/status", "internal/config", "internal/journal", "internal/folder"}},
 	{"internal/daemon/...", []string{"internal/journal", "internal/folder", "formats"}},
 
 	{"cmd/...", []string{"..."}},

@@ -4,13 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
-	"slices"
 	"strings"
 	"time"
+
+	"geowatchd/internal/subprocess"
 )
 
 // childGrace is how long a command's children may keep its output open after it ends.
@@ -42,22 +41,9 @@ func (p Plugin) run(c *Command, w *workspace, f files) (*transcript, error) {
 	printed := &transcript{command: c, hidePaths: func(line string) string { return w.withoutPaths(line, f.stem) }}
 	cmd := exec.CommandContext(ctx, c.Args[0], c.arguments(f)...)
 	cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = w.dir, printed, printed, childGrace
-	// The daemon's line to systemd is not the command's to use.
-	cmd.Env = append(slices.DeleteFunc(os.Environ(), func(setting string) bool {
-		return strings.HasPrefix(setting, "NOTIFY_SOCKET=") || strings.HasPrefix(setting, "WATCHDOG_")
-	}), "TMPDIR="+w.dir, "PWD="+w.dir)
-	isolate(cmd)
-	cmd.Cancel = func() error { return killAll(cmd.Process) }
-
-	// Linux ends the command with the thread that started it.
-	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
-	err := cmd.Start()
-	if err != nil && ctx.Err() == nil {
+	err := subprocess.Run(cmd, "TMPDIR="+w.dir, "PWD="+w.dir)
+	if cmd.Process == nil && ctx.Err() == nil {
 		return nil, fmt.Errorf("cannot start its command: %w", err)
-	} else if err == nil {
-		err = cmd.Wait()
-		killOrphans(cmd.Process)
 	}
 	printed.endLine()
 	switch {
