@@ -4,6 +4,8 @@ version: 1
 state: /var/lib/geowatchd
 
 # listen: 127.0.0.1:8734        # a status page, /healthz and /metrics
+# notify:                       # see monitoring.md, and examples/notify.conf for other hosts
+#   - mail: {server: localhost, tls: none, from: geowatchd@example.org, to: office@example.org}
 
 jobs:
   # An example to replace with jobs of your own. The service may write only

@@ -29,6 +29,7 @@ contents:
   - {src: dist/deb/copyright, dst: /usr/share/doc/geowatchd/copyright}
   - {src: docs/*, dst: /usr/share/doc/geowatchd/}
   - {src: systemd/shares.conf, dst: /usr/share/doc/geowatchd/examples/shares.conf}
+  - {src: systemd/notify.conf, dst: /usr/share/doc/geowatchd/examples/notify.conf}
 
 scripts:
   postinstall: packaging/postinst

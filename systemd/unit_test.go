@@ -20,6 +20,7 @@ func install(t *testing.T, dropIn bool) string {
 	files := map[string]string{"geowatchd.service": "geowatchd.service"}
 	if dropIn {
 		files["shares.conf"] = "geowatchd.service.d/shares.conf"
+		files["notify.conf"] = "geowatchd.service.d/notify.conf"
 	}
 	for from, to := range files {
 		text, err := os.ReadFile(from)

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"geowatchd/internal/config"
+	"geowatchd/internal/daemon/notify"
 	"geowatchd/internal/folder"
 )
 
@@ -25,11 +26,13 @@ const (
 
 // Daemon starts and stops the jobs, and answers for their status.
 type Daemon struct {
-	log     *slog.Logger
-	once    bool
-	started time.Time
-	state   *state
-	running sync.WaitGroup
+	log      *slog.Logger
+	once     bool
+	started  time.Time
+	state    *state
+	running  sync.WaitGroup
+	notifier *notify.Notifier
+	stalls   stalls
 	// begun is closed when no inbox has proved to be in use. No job works before.
 	begun chan struct{}
 
@@ -44,8 +47,11 @@ type Daemon struct {
 
 func open(cfg *config.Config, log *slog.Logger, once bool) (d *Daemon, err error) {
 	d = &Daemon{log: log, once: once, started: time.Now(), begun: make(chan struct{}), totals: map[string]*totals{}}
-	d.state, err = openState(cfg.StateDir, log)
-	return d, err
+	if d.state, err = openState(cfg.StateDir, log); err != nil {
+		return nil, err
+	}
+	d.notifier = notify.New(d.state.journal, log)
+	return d, nil
 }
 
 // startJobs puts a config in force. The jobs that run now finish what they have
@@ -63,7 +69,7 @@ func (d *Daemon) startJobs(ctx context.Context, cfg *config.Config) []*job {
 		if d.totals[spec.Name] == nil {
 			d.totals[spec.Name] = new(totals)
 		}
-		d.jobs = append(d.jobs, newJob(spec, d.totals[spec.Name]))
+		d.jobs = append(d.jobs, newJob(spec, d.totals[spec.Name], d.state.dir))
 	}
 	for _, j := range d.jobs {
 		order := startOrder{begun: d.begun, predecessors: j.predecessors(d.retired)}
@@ -96,6 +102,7 @@ func (d *Daemon) awaitStart(jobs []*job) error {
 // stop ends the jobs, and closes the state unless one of them hangs in its I/O.
 func (d *Daemon) stop() error {
 	d.cancelJobs()
+	d.notifier.Stop()
 	stopped := make(chan struct{})
 	go func() {
 		d.running.Wait()

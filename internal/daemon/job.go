@@ -13,8 +13,9 @@ import (
 
 // job is the daemon's handle on a job's goroutines.
 type job struct {
-	spec  *config.Job
-	board *board
+	spec     *config.Job
+	board    *board
+	failures *failures
 	// opened is closed after the first look at the folders, with openErr set; done
 	// when the job has stopped.
 	opened, done chan struct{}
@@ -23,10 +24,11 @@ type job struct {
 	leftBehind atomic.Int64
 }
 
-func newJob(spec *config.Job, totals *totals) *job {
+func newJob(spec *config.Job, totals *totals, stateDir string) *job {
 	return &job{
 		spec: spec, board: &board{job: describe(spec, conversionOf(spec)), totals: totals},
-		opened: make(chan struct{}), done: make(chan struct{}),
+		failures: failuresOf(spec, stateDir),
+		opened:   make(chan struct{}), done: make(chan struct{}),
 	}
 }
 

@@ -33,6 +33,8 @@ func Once(ctx context.Context, cfg *config.Config, log *slog.Logger) (err error)
 	for _, j := range jobs {
 		j.await(ctx)
 	}
+	d.tellStalls()
+	d.notifier.Flush(ctx)
 	var failed, leftBehind int64
 	var faults []string
 	for _, j := range jobs {

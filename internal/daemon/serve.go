@@ -42,8 +42,9 @@ func Serve(ctx context.Context, cfg *config.Config, log *slog.Logger, reload <-c
 			}
 		}()
 	}
+	go d.watchStalls(ctx)
 	d.supervise(ctx, page, reload)
-	notify(systemd.SdNotifyStopping)
+	tellSystemd(systemd.SdNotifyStopping)
 	log.Info("stopping")
 	return nil
 }
@@ -99,7 +100,7 @@ func (d *Daemon) supervise(ctx context.Context, page *status.Page, reload <-chan
 	defer beats.Stop()
 	defer hours.Stop()
 	line := d.Summary().Line()
-	notify(systemd.SdNotifyReady + "\nSTATUS=" + line)
+	tellSystemd(systemd.SdNotifyReady + "\nSTATUS=" + line)
 	// The config is read aside, because its files may be on a mount that is dead.
 	type loading struct {
 		config *config.Config
@@ -112,7 +113,7 @@ func (d *Daemon) supervise(ctx context.Context, page *status.Page, reload <-chan
 			return
 		case <-requests:
 			requests = nil
-			notify(systemd.SdNotifyReloading + "\n" + systemd.SdNotifyMonotonicUsec())
+			tellSystemd(systemd.SdNotifyReloading + "\n" + systemd.SdNotifyMonotonicUsec())
 			go func(path string) {
 				cfg, err := loadAgain(ctx, path)
 				loaded <- loading{cfg, err}
@@ -121,14 +122,14 @@ func (d *Daemon) supervise(ctx context.Context, page *status.Page, reload <-chan
 			requests = reload
 			d.reload(ctx, page, l.config, l.err)
 			line = d.Summary().Line()
-			notify(systemd.SdNotifyReady + "\nSTATUS=" + line)
+			tellSystemd(systemd.SdNotifyReady + "\nSTATUS=" + line)
 		case <-beats.C:
 			if now := d.Summary().Line(); now != line {
 				line = now
-				notify("STATUS=" + line)
+				tellSystemd("STATUS=" + line)
 			}
 			if watchdog > 0 {
-				notify(systemd.SdNotifyWatchdog)
+				tellSystemd(systemd.SdNotifyWatchdog)
 			}
 		case <-hours.C:
 			d.state.prune()
@@ -136,8 +137,8 @@ func (d *Daemon) supervise(ctx context.Context, page *status.Page, reload <-chan
 	}
 }
 
-// notify tells systemd, if it listens. Its own timeouts cover a message that is lost.
-func notify(state string) { _, _ = systemd.SdNotify(false, state) }
+// tellSystemd does nothing if systemd does not listen. Its own timeouts cover a message that is lost.
+func tellSystemd(state string) { _, _ = systemd.SdNotify(false, state) }
 
 func (d *Daemon) reload(ctx context.Context, page *status.Page, cfg *config.Config, err error) {
 	if err == nil && cfg.StateDir != d.state.dir {

@@ -5,54 +5,66 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"sync"
 	"time"
 
 	"geowatchd/internal/buildinfo"
 	"geowatchd/internal/commit"
 	"geowatchd/internal/config"
 	"geowatchd/internal/daemon/inbox"
+	"geowatchd/internal/daemon/notify"
 	"geowatchd/internal/daemon/status"
 	"geowatchd/internal/delivery"
 	"geowatchd/internal/folder"
 	"geowatchd/internal/journal"
 )
 
-// How much of the history a snapshot holds.
-const (
-	maxRecent   = 50
-	maxFailures = 10
-)
-
-// Summary is a snapshot without the history.
+// Summary is a snapshot of what is in memory: it counts since the start, and has no history or unmended failures.
 func (d *Daemon) Summary() *status.Snapshot {
+	s, _ := d.summary()
+	return s
+}
+
+func (d *Daemon) summary() (*status.Snapshot, []*job) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	s := &status.Snapshot{
 		Version: status.Version, Time: time.Now(), Config: d.config.Path,
-		Process: &status.Process{PID: os.Getpid(), Program: "geowatchd " + buildinfo.Version(), Started: d.started, ReloadError: d.reloadError},
+		Process:   &status.Process{PID: os.Getpid(), Program: "geowatchd " + buildinfo.Version(), Started: d.started, ReloadError: d.reloadError},
+		Receivers: d.notifier.Receivers(),
 	}
 	for _, j := range d.jobs {
 		state, _ := j.board.read()
+		state.SinceStart = state.Totals
 		s.Jobs = append(s.Jobs, state)
 	}
+	return s, d.jobs
+}
+
+// State is a snapshot without the history.
+func (d *Daemon) State() *status.Snapshot {
+	s, jobs := d.summary()
+	// A journal that cannot be read leaves the counts since the start, and stalls the jobs.
+	totals, err := d.state.journal.Totals()
+	var looks sync.WaitGroup
+	for n, j := range jobs {
+		if err == nil {
+			s.Jobs[n].Totals = totals[j.spec.Name]
+		}
+		looks.Go(func() { s.Jobs[n].Unmended = j.failures.read() })
+	}
+	looks.Wait()
 	return s
 }
 
-// Snapshot returns the daemon's state and its latest history.
-func (d *Daemon) Snapshot() (*status.Snapshot, error) {
-	s := d.Summary()
-	return s, addHistory(s, d.state.journal)
+// Snapshot returns the daemon's state, and the latest history that passes a filter.
+func (d *Daemon) Snapshot(f status.Filter) (*status.Snapshot, error) {
+	s := d.State()
+	return s, s.AddHistory(d.state.journal, f)
 }
 
 // Record returns a delivery of the history.
 func (d *Daemon) Record(number uint64) (journal.Record, error) { return d.state.journal.Record(number) }
-
-func addHistory(s *status.Snapshot, j *journal.Journal) (err error) {
-	if s.Recent, err = j.Recent(maxRecent, func(journal.Record) bool { return true }); err == nil {
-		s.Failures, err = j.Recent(maxFailures, func(r journal.Record) bool { return r.Status == delivery.Failed })
-	}
-	return err
-}
 
 // serveStatus answers the status command until the result is called.
 func (d *Daemon) serveStatus() (stop func()) {
@@ -81,6 +93,7 @@ func Status(configPath string) (*status.Snapshot, error) {
 		return nil, err
 	}
 	s = &status.Snapshot{Version: status.Version, Time: time.Now(), Config: cfg.Path}
+	var totals map[string]status.Totals
 	j, err := journal.OpenReadOnly(cfg.StateDir)
 	switch {
 	case errors.Is(err, folder.ErrLocked):
@@ -93,14 +106,19 @@ func Status(configPath string) (*status.Snapshot, error) {
 		return nil, fmt.Errorf("%w; run this as root, or as a member of the daemon's group", err)
 	case err == nil:
 		defer folder.Release(j)
-		if err := addHistory(s, j); err != nil {
+		if totals, err = j.Totals(); err == nil {
+			s.Receivers, err = notify.Stored(j)
+		}
+		if err := errors.Join(err, s.AddHistory(j, status.Filter{})); err != nil {
 			return nil, err
 		}
 	case !errors.Is(err, fs.ErrNotExist):
 		return nil, err
 	}
 	for _, spec := range cfg.Jobs {
-		s.Jobs = append(s.Jobs, inspect(spec, j))
+		job := inspect(spec, j)
+		job.Totals, job.Unmended = totals[spec.Name], failuresOf(spec, cfg.StateDir).find()
+		s.Jobs = append(s.Jobs, job)
 	}
 	return s, nil
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"runtime/debug"
+	"slices"
 
 	bolt "go.etcd.io/bbolt"
 
@@ -21,6 +22,8 @@ const damagedName = FileName + ".damaged"
 var (
 	essentialBuckets  = []string{metaBucket, intentsBucket, rootsBucket, seenBucket}
 	expendableBuckets = []string{historyBucket, setsBucket, deathsBucket}
+	// The optional ones are expendable, and may be missing too.
+	optionalBuckets = []string{totalsBucket, queuesBucket, noticesBucket}
 )
 
 type damageError struct {
@@ -115,7 +118,7 @@ func (j *Journal) rebuild(damage *damageError) error {
 		return err
 	}
 	folder.Release(old)
-	j.damaged(fmt.Errorf("the journal %s is damaged (%w); a mended copy has taken its place, which may lack some of the history", j.path, damage.cause))
+	j.damaged(fmt.Errorf("the journal %s is damaged (%w); a mended copy has taken its place, which may lack some of the history, counts and notices", j.path, damage.cause))
 	return nil
 }
 
@@ -131,9 +134,16 @@ func (j *Journal) salvage(from, to *bolt.Tx) error {
 			return err
 		}
 	}
-	for _, name := range expendableBuckets {
-		source, target := from.Bucket([]byte(name)), to.Bucket([]byte(name))
-		if err := target.SetSequence(source.Sequence()); err != nil {
+	for _, name := range slices.Concat(expendableBuckets, optionalBuckets) {
+		source := from.Bucket([]byte(name))
+		if source == nil {
+			continue
+		}
+		target, err := to.CreateBucketIfNotExists([]byte(name))
+		if err == nil {
+			err = target.SetSequence(source.Sequence())
+		}
+		if err != nil {
 			return err
 		}
 		// Walking in from both ends saves all but the damaged page.

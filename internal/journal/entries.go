@@ -94,7 +94,7 @@ func finish(tx *bolt.Tx, end End) error {
 	if err != nil || end.NoRecord {
 		return err
 	}
-	return addRecord(tx, i.Record)
+	return errors.Join(count(tx, i.Record), addRecord(tx, i.Record))
 }
 
 // AddRecord adds a record to the history that ends no intent.
@@ -107,7 +107,7 @@ func addRecord(tx *bolt.Tx, r Record) (err error) {
 	if record.Number, err = tx.Bucket([]byte(historyBucket)).NextSequence(); err != nil {
 		return err
 	}
-	return put(tx, historyBucket, numberKey(record.Number), record)
+	return errors.Join(put(tx, historyBucket, numberKey(record.Number), record), addNotice(tx, r))
 }
 
 func seenKey(job, path string) string { return job + "\x00" + path }

@@ -40,6 +40,11 @@ const (
 	seenBucket    = "seen"    // job, NUL, path: Seen
 	setsBucket    = "sets"    // job, NUL, folder and stem in lower case: Set
 	deathsBucket  = "strikes" // attempt key: count
+
+	// These are made when they are first needed. A geowatchd that does not know them leaves them be.
+	totalsBucket  = "totals"    // job: Totals
+	queuesBucket  = "receivers" // receiver's key: Queue
+	noticesBucket = "notices"   // receiver's key, NUL, big-endian number: Notice
 )
 
 // lockWait outlasts a status command that is reading the journal.
@@ -59,6 +64,8 @@ type Journal struct {
 	beyondRepair bool
 	// wedged holds the damage that made bbolt panic with its locks held.
 	wedged atomic.Pointer[damageError]
+	// changed is closed at the next commit. It is nil while nobody waits for one.
+	changed atomic.Pointer[chan struct{}]
 }
 
 // Open opens the journal of a state folder that the caller has locked, and
@@ -223,7 +230,20 @@ func (j *Journal) update(change func(*bolt.Tx) error) error {
 	if err != nil {
 		return &fs.PathError{Op: "write", Path: j.path, Err: err}
 	}
+	if changed := j.changed.Swap(nil); changed != nil {
+		close(*changed)
+	}
 	return nil
+}
+
+// Changed returns a channel that is closed at the next commit.
+func (j *Journal) Changed() <-chan struct{} {
+	for {
+		if changed := j.changed.Load(); changed != nil {
+			return *changed
+		}
+		j.changed.CompareAndSwap(nil, new(make(chan struct{})))
+	}
 }
 
 func (j *Journal) view(look func(*bolt.Tx) error) error {
@@ -256,16 +276,24 @@ func lookup[T any](j *Journal, bucket, key string) (value T, err error) {
 
 // all returns a bucket's values by their keys.
 func all[T any](j *Journal, bucket string) (values map[string]T, err error) {
-	err = j.view(func(tx *bolt.Tx) error {
-		values = map[string]T{}
-		return tx.Bucket([]byte(bucket)).ForEach(func(key, data []byte) error {
-			var value T
-			err := json.Unmarshal(data, &value)
-			values[string(key)] = value
-			return err
-		})
+	err = j.view(func(tx *bolt.Tx) (err error) {
+		values, err = readAll[T](tx, bucket)
+		return err
 	})
 	return values, err
+}
+
+func readAll[T any](tx *bolt.Tx, bucket string) (map[string]T, error) {
+	values, b := map[string]T{}, tx.Bucket([]byte(bucket))
+	if b == nil && slices.Contains(optionalBuckets, bucket) {
+		return values, nil
+	}
+	return values, b.ForEach(func(key, data []byte) error {
+		var value T
+		err := json.Unmarshal(data, &value)
+		values[string(key)] = value
+		return err
+	})
 }
 
 func numberKey(n uint64) string { return string(binary.BigEndian.AppendUint64(nil, n)) }

@@ -22,8 +22,8 @@ import (
 )
 
 const (
-	// pagePolicy allows the page its own style sheet and nothing else.
-	pagePolicy = "default-src 'none'; style-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+	// pagePolicy allows the page its own style sheet and form, and nothing else.
+	pagePolicy = "default-src 'none'; style-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 	// reportPolicy also allows the styles within a report, in an origin of its own.
 	reportPolicy = "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 
@@ -93,7 +93,7 @@ func newHandler(source Source) http.Handler {
 	h := handler{source: source, readers: make(chan struct{}, maxReaders)}
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /{$}", h.page)
-	mux.Handle("GET /metrics", metricsHandler(source))
+	mux.HandleFunc("GET /metrics", h.metrics)
 	mux.HandleFunc("GET /healthz", h.health)
 	mux.HandleFunc("GET /reports/{number}/{name}", h.report)
 	mux.HandleFunc("GET /style.css", func(w http.ResponseWriter, _ *http.Request) { send(w, "text/css; charset=utf-8", styleSheet) })
@@ -111,11 +111,12 @@ func send(w http.ResponseWriter, contentType string, body []byte) {
 	_, _ = w.Write(body) // The client has gone.
 }
 
-func (h handler) page(w http.ResponseWriter, _ *http.Request) {
+func (h handler) page(w http.ResponseWriter, r *http.Request) {
 	var page bytes.Buffer
-	s, err := h.source.Snapshot()
-	if err == nil {
-		err = s.writeHTML(&page)
+	v := viewOf(r.URL.Query())
+	s, err := h.source.Snapshot(v.Filter)
+	if v.Snapshot = s; err == nil {
+		err = v.writeHTML(&page)
 	}
 	if err != nil {
 		http.Error(w, printable.Line(err.Error()), http.StatusInternalServerError)

@@ -16,9 +16,11 @@ import (
 
 // Source is a running daemon.
 type Source interface {
-	// Summary is a Snapshot without the history, and never waits for a disk.
+	// State is a Snapshot without the history. Summary has only what is in
+	// memory, and never waits for a disk.
 	Summary() *Snapshot
-	Snapshot() (*Snapshot, error)
+	State() *Snapshot
+	Snapshot(Filter) (*Snapshot, error)
 	Record(number uint64) (journal.Record, error)
 }
 
@@ -75,7 +77,7 @@ func ServeSocket(stateDir string, source Source) (stop func(), err error) {
 			}
 			// A snapshot whose history cannot be read still tells of the jobs, and
 			// the asker notices an answer that is cut short.
-			s, _ := source.Snapshot()
+			s, _ := source.Snapshot(Filter{})
 			_ = conn.SetDeadline(time.Now().Add(socketTimeout))
 			_ = json.NewEncoder(conn).Encode(s)
 			folder.Release(conn)

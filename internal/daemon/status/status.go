@@ -5,7 +5,6 @@ package status
 import (
 	"time"
 
-	"geowatchd/internal/delivery"
 	"geowatchd/internal/journal"
 )
 
@@ -18,8 +17,9 @@ type Snapshot struct {
 	Time    time.Time `json:"time"`
 	Config  string    `json:"config"`
 	// Process is nil when the daemon is not running.
-	Process *Process `json:"process"`
-	Jobs    []Job    `json:"jobs"`
+	Process   *Process   `json:"process"`
+	Jobs      []Job      `json:"jobs"`
+	Receivers []Receiver `json:"receivers,omitempty"`
 	// Recent has the latest deliveries and Failures the latest that failed, the newest first.
 	Recent   []journal.Record `json:"recent"`
 	Failures []journal.Record `json:"failures"`
@@ -54,32 +54,39 @@ type Job struct {
 	Problem string `json:"problem,omitempty"`
 	// Waiting is the deliveries still to be handled, and Skipped the files that
 	// will not be until they change.
-	Waiting List `json:"waiting"`
-	Skipped List `json:"skipped"`
+	Waiting  List     `json:"waiting"`
+	Skipped  List     `json:"skipped"`
+	Unmended Unmended `json:"unmended"`
+	// Outdated counts the outputs that an older version of the job made.
+	Outdated int `json:"outdated"`
+	// Totals count across restarts.
 	Totals
+	SinceStart Totals `json:"since_start"`
 }
 
-// Totals count from the daemon's start.
-type Totals struct {
-	OK       int64   `json:"ok"`
-	Warned   int64   `json:"warned"`
-	Failed   int64   `json:"failed"`
-	Features int64   `json:"features"`
-	Seconds  float64 `json:"seconds"`
+// Totals count a job's deliveries.
+type Totals = journal.Totals
+
+// Unmended lists the failed deliveries that have not been mended, redone or removed.
+type Unmended struct {
+	List
+	// Problem is why there may be more.
+	Problem string `json:"problem,omitempty"`
 }
 
-// Add counts a delivery.
-func (t *Totals) Add(r journal.Record) {
-	switch r.Status {
-	case delivery.OK:
-		t.OK++
-	case delivery.Warning:
-		t.Warned++
-	default:
-		t.Failed++
-	}
-	t.Features += r.Features
-	t.Seconds += r.Seconds
+// Receiver is the state of one that is sent notices.
+type Receiver struct {
+	Name string   `json:"name"`
+	When []string `json:"when"`
+	// Waiting counts the notices still to be sent, and Dropped those that found
+	// the queue full, until the receiver has been told of that.
+	Waiting int `json:"waiting"`
+	Dropped int `json:"dropped"`
+	// Problem is why the last try failed, and Since when the first did.
+	Problem string    `json:"problem,omitempty"`
+	Since   time.Time `json:"since,omitzero"`
+	// Removed is set for one that has left the config with notices unsent.
+	Removed bool `json:"removed,omitempty"`
 }
 
 // maxListed keeps a list readable when thousands of files wait.

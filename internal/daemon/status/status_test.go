@@ -35,10 +35,11 @@ func TestEveryTextStaysText(t *testing.T) {
 	}
 	s := &Snapshot{
 		Config: text, Process: &Process{Program: text, ReloadError: text}, Recent: records, Failures: records[1:],
-		Jobs: []Job{{Name: text, Inbox: text, Outbox: text, Source: text, Target: text, State: Stalled, Problem: text, Waiting: list, Skipped: list}},
+		Jobs:      []Job{{Name: text, Inbox: text, Outbox: text, Source: text, Target: text, State: Stalled, Problem: text, Waiting: list, Skipped: list, Unmended: Unmended{list, text}}},
+		Receivers: []Receiver{{Name: text, Problem: text}},
 	}
 	var html strings.Builder
-	err := s.writeHTML(&html)
+	err := view{Snapshot: s, Filter: Filter{Job: text, Name: text}}.writeHTML(&html)
 	if page := html.String(); err != nil || strings.Contains(page, "<x>") || strings.Contains(page, "\x1b") || !strings.Contains(page, `&lt;x&gt;&#34;&#39;%s\x1b`) {
 		t.Errorf("%v; the page is\n%s", err, page)
 	}

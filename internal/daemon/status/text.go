@@ -31,11 +31,17 @@ func (s *Snapshot) Line() string {
 	var converted, failed int64
 	waiting := 0
 	for _, j := range s.Jobs {
-		converted, failed, waiting = converted+j.OK+j.Warned, failed+j.Failed, waiting+j.Waiting.Count
+		t := j.SinceStart
+		converted, failed, waiting = converted+t.OK+t.Warned, failed+t.Failed, waiting+j.Waiting.Count
 	}
 	line := fmt.Sprintf("%s: %d converted, %d failed, %d waiting", count(int64(len(s.Jobs)), "job"), converted, failed, waiting)
 	for _, j := range s.Stalled() {
 		line += fmt.Sprintf("; %s is stalled", j.Name)
+	}
+	for _, r := range s.Receivers {
+		if r.Problem != "" {
+			line += fmt.Sprintf("; %s fails", r.Name)
+		}
 	}
 	if s.Process.ReloadError != "" {
 		line += "; the last reload failed"
@@ -80,6 +86,22 @@ func outcome(r journal.Record) string {
 	return printable.Line(fmt.Sprintf("%s to %s.*", count(r.Features, "feature"), path.Join(r.Dir, r.Output)))
 }
 
+func outdated(j Job) string {
+	return fmt.Sprintf("%s made by an older version of the job; see 'geowatchd redo'", count(int64(j.Outdated), "output"))
+}
+
+// queued words a receiver's queue.
+func queued(r Receiver) string {
+	text := count(int64(r.Waiting), "notice") + " waiting"
+	if r.Dropped > 0 {
+		text += fmt.Sprintf(", and %d dropped as the queue is full", r.Dropped)
+	}
+	if r.Removed {
+		text += "; it has left the config, and they are kept for one that takes its place"
+	}
+	return text
+}
+
 // WriteText prints a snapshot for a terminal.
 func (s *Snapshot) WriteText(out io.Writer) error {
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
@@ -97,11 +119,25 @@ func (s *Snapshot) WriteText(out io.Writer) error {
 			fmt.Fprintf(w, "  problem\t%s\n", printable.Line(j.Problem))
 		}
 		fmt.Fprintf(w, "  inbox\t%s\n  outbox\t%s\n  converts\t%s to %s\n", printable.Line(j.Inbox), printable.Line(j.Outbox), printable.Line(j.Source), printable.Line(j.Target))
-		if s.Process != nil {
-			fmt.Fprintf(w, "  so far\t%d converted, %d of them with warnings; %d failed\n", j.OK+j.Warned, j.Warned, j.Failed)
+		fmt.Fprintf(w, "  so far\t%d converted, %d of them with warnings; %d failed\n", j.OK+j.Warned, j.Warned, j.Failed)
+		if j.Outdated > 0 {
+			fmt.Fprintf(w, "  outdated\t%s\n", outdated(j))
 		}
+		if j.Unmended.Problem != "" {
+			fmt.Fprintf(w, "  unmended\tnot known: %s\n", printable.Line(j.Unmended.Problem))
+		}
+		writeList(w, "unmended", j.Unmended.List)
 		writeList(w, "waiting", j.Waiting)
 		writeList(w, "skipped", j.Skipped)
+	}
+	if len(s.Receivers) > 0 {
+		fmt.Fprintln(w, "\nNotices")
+	}
+	for _, r := range s.Receivers {
+		fmt.Fprintf(w, "  %s: %s\n", printable.Line(r.Name), queued(r))
+		if r.Problem != "" {
+			fmt.Fprintf(w, "    failing for %s: %s\n", age(r.Since), printable.Line(r.Problem))
+		}
 	}
 	if len(s.Recent) > 0 {
 		fmt.Fprintln(w, "\nRecent deliveries")
