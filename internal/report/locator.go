@@ -6,7 +6,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"sync"
 	"sync/atomic"
 
 	"geowatchd/internal/report/atlas"
@@ -34,8 +33,8 @@ func (h markup) locator(lonLatDeg []point) {
 	x, y := fixed(math.Remainder(centre[0], 360)+180, 1), fixed(90-centre[1], 1)
 	h.raw(`<figure><svg class="map locator" viewBox="0 0 760 600" role="img" aria-label="Where on Earth the shapes lie">`,
 		countriesIn(view), dots.element("places halo"), dots.element("places"),
-		`<svg x="494" y="464" width="260" height="130" viewBox="0 0 360 180"><path class="sea" d="M0 0H360V180H0Z"/>`, world(),
-		`<circle cx="`, x, `" cy="`, y, `" r="9"/></svg></svg><figcaption>Where they lie: around `, hemispheres(centre),
+		`<svg x="494" y="464" width="260" height="130" viewBox="0 0 360 180"><path class="sea" d="M0 0H360V180H0Z"/><path class="world" d="`, atlas.World,
+		`"/><circle cx="`, x, `" cy="`, y, `" r="9"/></svg></svg><figcaption>Where they lie: around `, hemispheres(centre),
 		". Coarse outlines, made with Natural Earth.</figcaption></figure>\n")
 }
 
@@ -99,14 +98,14 @@ func countriesIn(view atlas.View) string {
 			largest[name] = namedArea{name, centre, areaPx}
 		}
 		if areaPx > 2 || view.High[1]-view.Low[1] <= leastViewDeg {
-			rings = append(rings, ring)
+			rings = append(rings, append(slices.Clone(ring), ring[0]))
 		}
 	}
 	var borders pixelPath
 	for stepPx := 3; stepPx == 3 || len(borders.data) > maxBorderBytes && stepPx < 100; stepPx *= 2 {
 		borders = pixelPath{stepPx: stepPx}
 		for _, ring := range rings {
-			borders.line(append(ring, ring[0]), func(at point) point { return at })
+			borders.line(ring, func(at point) point { return at })
 		}
 	}
 	svg := borders.element("land") + countryNames(slices.Collect(maps.Values(largest)))
@@ -141,14 +140,3 @@ func countryNames(areas []namedArea) (svg string) {
 	}
 	return svg
 }
-
-// world is the land, a degree to a pixel.
-var world = sync.OnceValue(func() string {
-	coasts := pixelPath{stepPx: 3}
-	for _, ring := range atlas.Land(atlas.View{Low: point{-180, -90}, High: point{180, 90}}) {
-		if _, area := atlas.Centroid(ring); area > 3 {
-			coasts.line(append(ring, ring[0]), func(at point) point { return point{at[0] + 180, 90 - at[1]} })
-		}
-	}
-	return coasts.element("world")
-})

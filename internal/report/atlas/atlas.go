@@ -1,7 +1,7 @@
 // Package atlas has the outlines of the world's land and countries, from Natural
 // Earth 4.1.0 (public domain). They are good to a few kilometres.
 //
-// The data is a list of rings. Each has six varints (west, south, east, north, and
+// countries.bin is a list of rings. Each has six varints (west, south, east, north, and
 // the lengths of the next two parts), its country's name, and its steps in
 // longitude and latitude as varints. Angles are in hundredths of a degree.
 package atlas
@@ -15,12 +15,13 @@ import (
 
 const stepsPerDegree = 100
 
-var (
-	//go:embed countries.bin
-	countries []byte
-	//go:embed land.bin
-	land []byte
-)
+//go:embed countries.bin
+var countries []byte
+
+// World is the land as the data of an SVG path, a degree to a unit, from 180° W and 90° N.
+//
+//go:embed world.txt
+var World string
 
 // Point is a longitude and a latitude in degrees.
 type Point = [2]float64
@@ -29,15 +30,12 @@ type Point = [2]float64
 type View struct{ Low, High Point }
 
 // Countries yields each ring that reaches into the view, cut to it, with its
-// country's name. An enclave is a ring of both its countries.
-func Countries(v View) iter.Seq2[string, []Point] { return rings(countries, v) }
-
-// Land is like Countries for the coasts alone, at a coarser scale and without names.
-func Land(v View) iter.Seq2[string, []Point] { return rings(land, v) }
-
-func rings(data []byte, v View) iter.Seq2[string, []Point] {
+// country's name. An enclave is a ring of both its countries. The next ring
+// overwrites the one before.
+func Countries(v View) iter.Seq2[string, []Point] {
 	return func(yield func(string, []Point) bool) {
-		for rest := data; len(rest) > 0; {
+		var ring, spare []Point
+		for rest := countries; len(rest) > 0; {
 			var head [6]int64
 			for i := range head {
 				head[i], rest = varint(rest)
@@ -48,7 +46,11 @@ func rings(data []byte, v View) iter.Seq2[string, []Point] {
 				if degrees(head[0])+turnDeg > v.High[0] || degrees(head[2])+turnDeg < v.Low[0] || degrees(head[1]) > v.High[1] || degrees(head[3]) < v.Low[1] {
 					continue
 				}
-				if ring := v.clip(decode(steps, turnDeg)); !isSliver(ring) && !yield(string(name), ring) {
+				ring = v.decode(ring[:0], steps, turnDeg)
+				for side := range 4 {
+					ring, spare = v.clip(spare[:0], ring, side), ring
+				}
+				if !isSliver(ring) && !yield(string(name), ring) {
 					return
 				}
 			}
@@ -79,38 +81,50 @@ func varint(data []byte) (int64, []byte) {
 
 func degrees(steps int64) float64 { return float64(steps) / stepsPerDegree }
 
-func decode(steps []byte, turnDeg float64) []Point {
-	ring := make([]Point, 0, len(steps)/2)
+// decode appends a ring, less the points that lie beyond one side of the view
+// together with both their neighbours.
+func (v View) decode(ring []Point, steps []byte, turnDeg float64) []Point {
+	var beyond [2]uint8
 	for x, y := int64(0), int64(0); len(steps) > 0; {
 		var dx, dy int64
 		dx, steps = varint(steps)
 		dy, steps = varint(steps)
 		x, y = x+dx, y+dy
-		ring = append(ring, Point{degrees(x) + turnDeg, degrees(y)})
+		p, sides := Point{degrees(x) + turnDeg, degrees(y)}, uint8(0)
+		for side := range 4 {
+			if v.inside(p, side) < 0 {
+				sides |= 1 << side
+			}
+		}
+		if beyond[0]&beyond[1]&sides != 0 {
+			ring[len(ring)-1], beyond[1] = p, sides
+		} else {
+			ring, beyond = append(ring, p), [2]uint8{beyond[1], sides}
+		}
 	}
 	return ring
 }
 
-// clip cuts a ring to the view, one side after another (Sutherland and Hodgman, 1974).
-func (v View) clip(ring []Point) []Point {
-	for side := range 4 {
-		axis, limit, sign := side%2, v.Low[side%2], 1.0
-		if side >= 2 {
-			limit, sign = v.High[axis], -1
-		}
-		var kept []Point
-		for i, p := range ring {
-			before := ring[(i+len(ring)-1)%len(ring)]
-			from, to := sign*(before[axis]-limit), sign*(p[axis]-limit)
-			if (from < 0) != (to < 0) {
-				share := from / (from - to)
-				kept = append(kept, Point{before[0] + share*(p[0]-before[0]), before[1] + share*(p[1]-before[1])})
-			}
-			if to >= 0 {
-				kept = append(kept, p)
-			}
-		}
-		ring = kept
+// inside returns how far a point lies within a side: west, south, east or north.
+func (v View) inside(p Point, side int) float64 {
+	if side < 2 {
+		return p[side] - v.Low[side]
 	}
-	return ring
+	return v.High[side-2] - p[side-2]
+}
+
+// clip appends what lies within one side of the view (Sutherland and Hodgman, 1974).
+func (v View) clip(kept, ring []Point, side int) []Point {
+	for i, p := range ring {
+		before := ring[(i+len(ring)-1)%len(ring)]
+		from, to := v.inside(before, side), v.inside(p, side)
+		if (from < 0) != (to < 0) {
+			share := from / (from - to)
+			kept = append(kept, Point{before[0] + share*(p[0]-before[0]), before[1] + share*(p[1]-before[1])})
+		}
+		if to >= 0 {
+			kept = append(kept, p)
+		}
+	}
+	return kept
 }

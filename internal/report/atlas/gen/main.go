@@ -35,13 +35,13 @@ func main() {
 		fmt.Fprintln(os.Stderr, "usage: go run ./gen FOLDER")
 		os.Exit(2)
 	}
-	if err := errors.Join(convert("countries-50m.json", "countries"), convert("land-110m.json", "land")); err != nil {
+	if err := errors.Join(convert("countries-50m.json", "countries", "countries.bin", appendRing), convert("land-110m.json", "land", "world.txt", appendPath)); err != nil {
 		fmt.Fprintln(os.Stderr, "gen:", err)
 		os.Exit(1)
 	}
 }
 
-func convert(name, object string) error {
+func convert(name, object, outName string, add func(out []byte, name string, ring [][2]float64) []byte) error {
 	text, err := os.ReadFile(filepath.Join(os.Args[1], name))
 	if err != nil {
 		return err
@@ -62,10 +62,10 @@ func convert(name, object string) error {
 			return err
 		}
 		for _, arcs := range slices.Concat(polygons...) {
-			out = appendRing(out, g.Properties.Name, t.ring(arcs))
+			out = add(out, g.Properties.Name, t.ring(arcs))
 		}
 	}
-	return os.WriteFile(object+".bin", out, 0o666)
+	return os.WriteFile(outName, out, 0o666)
 }
 
 // ring joins arcs, and lets longitudes run on across the 180th meridian.
@@ -108,4 +108,29 @@ func appendRing(out []byte, name string, ring [][2]float64) []byte {
 		out = binary.AppendVarint(out, v)
 	}
 	return append(append(out, name...), steps...)
+}
+
+// appendPath writes a coast in steps of some degrees, and leaves out small islands.
+// One that crosses the 180th meridian is drawn on both sides.
+func appendPath(out []byte, _ string, ring [][2]float64) []byte {
+	const stepDeg = 3
+	for _, turnDeg := range []float64{-360, 0, 360} {
+		var path []byte
+		var at [2]int
+		corners, seen := 0, false
+		for i, p := range ring {
+			to := [2]int{int(math.Round(p[0] + turnDeg + 180)), int(math.Round(90 - p[1]))}
+			dx, dy := to[0]-at[0], to[1]-at[1]
+			if i == 0 {
+				path, at = fmt.Appendf(path, "M%d %dl", to[0], to[1]), to
+			} else if max(dx, -dx, dy, -dy) >= stepDeg {
+				path, at, corners = fmt.Appendf(path, "%+d%+d", dx, dy), to, corners+1
+			}
+			seen = seen || to[0] > 0 && to[0] < 360
+		}
+		if seen && corners >= 2 {
+			out = append(out, path...)
+		}
+	}
+	return out
 }
