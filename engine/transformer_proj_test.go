@@ -73,9 +73,9 @@ func TestPROJStringGivesOurNumbersInCCT(t *testing.T) {
 		{"similarity inverted", local, local, with(turned("position-vector").Inverse()), hebronGrid},
 		{"Molodensky", grid, wgs84, with(typed("molodensky-standard", "", -230, -71, 273)), hebronGrid},
 		{"Molodensky abridged", palestine, named("EPSG:4978"), with(typed("molodensky-abridged", "", -230, -71, 273)), hebron},
-		{"grid model", grid, feet, with(conformal), hebronGrid},
-		{"grid model inverted", local, grid, with(conformal.Inverse()), xyz{210000, 604000, 930}},
-		{"grid model between geographic systems", palestine, named("EPSG:4807"), with(model("conformal", map[string]float64{
+		{"plane model", grid, feet, with(conformal), hebronGrid},
+		{"plane model inverted", local, grid, with(conformal.Inverse()), xyz{210000, 604000, 930}},
+		{"plane model between geographic systems", palestine, named("EPSG:4807"), with(model("conformal", map[string]float64{
 			"tx": 50, "ty": -20, "rotation": 0.01, "scale": 1, "lon0": 35, "lat0": 31, "target_lon0": 33, "target_lat0": 31,
 		})), hebron},
 		{"to a site", wgs84, site, with(engine.Calibration(site)), xyz{8.44, 49.25, 150}},
@@ -87,7 +87,7 @@ func TestPROJStringGivesOurNumbersInCCT(t *testing.T) {
 			for _, c.options.Heights = range []engine.Heights{engine.HeightsKeep, engine.HeightsScale, engine.HeightsEllipsoidal} {
 				tr, err := engine.New(c.source, c.target, c.options)
 				if err != nil {
-					if strings.HasPrefix(c.name, "grid model") && c.options.Heights != engine.HeightsKeep {
+					if strings.HasPrefix(c.name, "plane model") && c.options.Heights != engine.HeightsKeep {
 						continue // TestRefusals has these.
 					}
 					t.Fatal(err)

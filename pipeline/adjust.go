@@ -65,7 +65,7 @@ func (j *Job) validateAdjust() error {
 
 // wayToFrame returns the way from the source system to WGS 84.
 func (j *Job) wayToFrame() engine.Options {
-	way := engine.Options{Datum: j.Adjust.Datum, Model: j.Adjust.Model}
+	way := engine.Options{Datum: j.Adjust.Datum, Model: j.Adjust.Model, EpochYear: j.EpochYear}
 	if len(way.Datum) == 0 && way.Model == nil && !j.isAuto() && adjust.OnWGS84(j.Target) {
 		if way.Datum, way.Model = j.Datum, j.Model; j.Saved != nil {
 			way.Model = j.Saved.Fitted()

@@ -4,6 +4,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -27,12 +28,13 @@ type Job struct {
 	// Source is nil where each delivery declares its own system.
 	Source, Target *engine.CRS
 
-	// At most one of Datum, Model, Saved and Control is set. Datum is as in
-	// engine.Options.
-	Datum   []string
-	Model   *engine.Model
-	Saved   *engine.Adjustment
-	Control *Control
+	// At most one of Datum, Model, Saved, Control and DatumGrid is set. Datum is
+	// as in engine.Options.
+	Datum     []string
+	Model     *engine.Model
+	Saved     *engine.Adjustment
+	Control   *Control
+	DatumGrid *GridFile
 	// ModelFiles are the files that Model or Saved came from, for the report.
 	ModelFiles []File
 	// ModelWarnings are what those files leave in doubt, for every report.
@@ -41,6 +43,12 @@ type Job struct {
 	ModelPairs []formats.CalibrationPair
 	// Adjust is nil unless the deliveries are networks of GNSS vectors.
 	Adjust *Adjust
+
+	// Grids, unless it is nil, lists the grids at hand. It is called for every delivery.
+	Grids func() (engine.Grids, error)
+	// AccuracyM, EpochYear, Heights and Geoid are as in engine.Options.
+	AccuracyM, EpochYear float64
+	Geoid                *GridFile
 
 	Heights engine.Heights
 	Read    Read
@@ -55,6 +63,7 @@ type Job struct {
 	systems        system.Resolver
 	fits, stations control.Cache
 	routes         memo.Last[routeKey, *route]
+	roughRoutes    memo.Last[routeKey, *route]
 }
 
 // Read is how a job reads.
@@ -162,12 +171,12 @@ func (j *Job) targetOptions() formats.WriteOptions {
 
 func (j *Job) validateWay() error {
 	ways := 0
-	for _, set := range []bool{len(j.Datum) > 0, j.Model != nil, j.Saved != nil, j.Control != nil} {
+	for _, set := range []bool{len(j.Datum) > 0, j.Model != nil, j.Saved != nil, j.Control != nil, j.DatumGrid != nil} {
 		if set {
 			ways++
 		}
 	}
-	if err := j.Heights.Validate(); err != nil {
+	if err := cmp.Or(j.Heights.Validate(), j.settings().Validate()); err != nil {
 		return err
 	}
 	if j.Saved != nil {
@@ -180,7 +189,9 @@ func (j *Job) validateWay() error {
 	case j.Target == nil:
 		return errors.New("the job has no target system")
 	case ways > 1:
-		return errors.New("the job has more than one of Datum, Model, Saved and Control")
+		return errors.New("the job has more than one of Datum, Model, Saved, Control and DatumGrid")
+	case j.DatumGrid != nil && j.DatumGrid.Open == nil, j.Geoid != nil && j.Geoid.Open == nil:
+		return errors.New("a GridFile of the job has no Open")
 	case c != nil && (c.Table == nil) == (c.Target == nil), c != nil && c.Table != nil && c.Source != nil:
 		return errors.New("control is a table, a source and a target file, or a target file alone")
 	case c != nil && c.perDelivery() && c.Inverse:
@@ -193,7 +204,7 @@ func (j *Job) validateWay() error {
 		return keyError("write.sigma", "this propagates the precision of a fit, and the job has none; give datum.control or a saved fit, or remove write.sigma")
 	// The engine refuses these two as well, but only once there is a fit.
 	case c != nil && j.Heights == engine.HeightsEllipsoidal && engine.IsPlaneModel(c.Fit.Model):
-		return keyError("heights", "a grid model moves x and y only; set heights: keep, or use a space model such as helmert")
+		return keyError("heights", "a plane model moves x and y only; set heights: keep, or use a space model such as helmert")
 	case c != nil && j.Heights == engine.HeightsScale && engine.IsPlaneModel(c.Fit.Model) && j.Source != nil && (j.Source.Kind() == engine.Local) != (j.Target.Kind() == engine.Local):
 		return keyError("heights", "a local system has no unit to convert; set heights: keep")
 	}
@@ -259,7 +270,10 @@ func (j *Job) wantedHeight(crs *engine.CRS) formats.HeightKind {
 	if kind := system.HeightKind(crs); kind != "" || crs == nil || crs.Kind() == engine.Local {
 		return kind
 	}
-	if j.Heights == engine.HeightsEllipsoidal || system.NeedsZ(j.Target) || j.Control != nil && !engine.IsPlaneModel(j.Control.Fit.Model) {
+	if j.Geoid != nil && j.Geoid.Inverse {
+		return formats.Orthometric
+	}
+	if j.Heights == engine.HeightsEllipsoidal || j.takesEllipsoidalZ() || system.NeedsZ(j.Target) || j.Control != nil && !engine.IsPlaneModel(j.Control.Fit.Model) {
 		return formats.Ellipsoidal
 	}
 	return ""

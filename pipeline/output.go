@@ -42,6 +42,7 @@ type layer struct {
 	move.Mover
 	name  string
 	route *route
+	grids []File
 	// isTable is true for attributes without shapes, which are only copied.
 	isTable bool
 	notes   formats.Notes
@@ -133,6 +134,9 @@ func (o *output) addLayer(l *layer, schema formats.Schema) (err error) {
 		return err
 	}
 	l.Route = l.route.Route
+	if l.grids, err = identifyGrids(l.Transformer); err != nil {
+		return err
+	}
 	l.logsRejects = !o.repeatsRejects(l)
 	var own *engine.CRS
 	if !j.Read.IgnoreDeclared && schema.Declared.WKT != "" {
@@ -200,8 +204,8 @@ func (o *output) layerOptions(l *layer) formats.WriteOptions {
 
 // takeRejects fails for a batch's first bad row, or lists them all where they are skipped.
 func (o *output) takeRejects(l *layer, b *formats.Batch) error {
-	if len(b.Rejects) == 0 {
-		return nil
+	if err := l.GridFault(); err != nil || len(b.Rejects) == 0 {
+		return err
 	}
 	if err := o.in.refuseBadRows(l.Name, l.Schema, b); err != nil {
 		return err

@@ -32,14 +32,16 @@ type Report struct {
 	Time    time.Time `json:"time"`
 	Inputs  []File    `json:"inputs"`
 	// Control lists the files that the datum model came from.
-	Control     []File   `json:"control,omitempty"`
+	Control []File `json:"control,omitempty"`
+	// Grids lists the grids and geoids of all outputs and layers.
+	Grids       []File   `json:"grids,omitempty"`
 	ReadFormat  string   `json:"read_format"`
 	WriteFormat string   `json:"write_format"`
 	Source      string   `json:"source"`
 	Target      string   `json:"target"`
 	Heights     string   `json:"heights"`
 	Steps       []string `json:"steps"`
-	// AccuracyM is that of the datum change; nil where it is unknown.
+	// AccuracyM is that of the change of datum and heights; nil where it is unknown.
 	AccuracyM *float64 `json:"accuracy"`
 	// PROJ is the same chain for PROJ's cct, where it has one.
 	PROJ     string   `json:"proj,omitempty"`

@@ -9,6 +9,7 @@ import (
 	"geowatchd/engine"
 	"geowatchd/formats"
 	"geowatchd/pipeline/internal/control"
+	"geowatchd/pipeline/internal/memo"
 	"geowatchd/pipeline/internal/move"
 )
 
@@ -28,29 +29,55 @@ type routeKey struct {
 
 func (j *Job) isAuto() bool { return len(j.Datum) == 1 && strings.EqualFold(j.Datum[0], "auto") }
 
-// fixedRoute returns the route that does not depend on a delivery's points.
-func (j *Job) fixedRoute(env formats.Env, source *engine.CRS) (*route, error) {
-	var f *control.Fit
-	if j.Control != nil {
-		var err error
-		if f, err = j.control(env).Fit(); err != nil {
-			return nil, err
-		}
+// choosesByPlace reports whether the job's operations depend on where a delivery's points lie.
+func (j *Job) choosesByPlace() bool { return j.settings().NeedsExtent() }
+
+// fixedFit returns the fit that holds for all deliveries, or nil for a job without control.
+func (j *Job) fixedFit(env formats.Env) (*control.Fit, error) {
+	if j.Control == nil {
+		return nil, nil
 	}
-	return j.routes.Get(routeKey{source, f}, func() (*route, error) { return j.newRoute(source, f, nil) })
+	return j.control(env).Fit()
 }
 
-func (j *Job) newRoute(source *engine.CRS, f *control.Fit, extent *engine.Extent) (*route, error) {
+// fixedRoute returns the route that does not depend on a delivery's points.
+func (j *Job) fixedRoute(source *engine.CRS, f *control.Fit) (*route, error) {
+	return j.remembered(&j.routes, source, f, func(*engine.Options) {})
+}
+
+// roughRoute returns one that only tells which points have a place in both systems, and so a
+// say in the choice of the real one. A point that is off one grid may be on another.
+func (j *Job) roughRoute(source *engine.CRS, f *control.Fit) (*route, error) {
+	return j.remembered(&j.roughRoutes, source, f, func(o *engine.Options) {
+		if o.Heights, o.AccuracyM, o.Geoid = engine.HeightsKeep, 0, (engine.OwnGrid{}); len(o.Datum) > 0 && f == nil && o.Model == nil {
+			o.Datum = []string{"none"}
+		}
+	})
+}
+
+// remembered makes a route once, unless the job's grids may have changed since.
+func (j *Job) remembered(last *memo.Last[routeKey, *route], source *engine.CRS, f *control.Fit, adapt func(*engine.Options)) (*route, error) {
+	if j.readsGrids() {
+		return j.newRoute(source, f, adapt)
+	}
+	return last.Get(routeKey{source, f}, func() (*route, error) { return j.newRoute(source, f, adapt) })
+}
+
+func (j *Job) newRoute(source *engine.CRS, f *control.Fit, adapt func(*engine.Options)) (*route, error) {
 	p := &route{Route: move.Route{Source: source, Target: j.Target, Fit: j.Saved, Heights: j.Heights}, files: j.ModelFiles, warnings: slices.Clone(j.ModelWarnings)}
 	if f != nil {
 		p.Fit, p.files, p.warnings = f.Adjustment, filesOf(f.Files), slices.Clone(f.Warnings)
 	}
-	o := engine.Options{Datum: j.Datum, Model: j.Model, Heights: j.Heights, Extent: extent}
+	o, err := j.options()
+	if err != nil {
+		return nil, err
+	}
+	adapt(&o)
+	p.FromGeoid = o.Geoid.Inverse
 	if p.Fit != nil {
 		o.Model = p.Fit.Fitted()
 		p.warnings = append(p.warnings, p.Fit.Warnings...)
 	}
-	var err error
 	if p.Transformer, err = engine.New(source, j.Target, o); err != nil {
 		return nil, err
 	}
@@ -116,7 +143,11 @@ func (j *Job) check(ctx context.Context) (*Report, error) {
 		}
 		report.Steps = []string{"The steps follow from the system that each delivery declares."}
 	default:
-		p, err := j.fixedRoute(env, j.Source)
+		f, err := j.fixedFit(env)
+		if err != nil {
+			return nil, err
+		}
+		p, err := j.fixedRoute(j.Source, f)
 		if err != nil {
 			return nil, err
 		}
@@ -124,6 +155,8 @@ func (j *Job) check(ctx context.Context) (*Report, error) {
 		report.warn(p.warnings...)
 		if j.isAuto() {
 			report.Steps = append(report.Steps, "With datum: auto, the shift is chosen anew for the points of each delivery.")
+		} else if j.choosesByPlace() {
+			report.Steps = append(report.Steps, "The operations that datum does not name are chosen anew for the points of each delivery.")
 		}
 	}
 	return report, nil

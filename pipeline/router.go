@@ -5,6 +5,8 @@ import (
 
 	"geowatchd/engine"
 	"geowatchd/formats"
+	"geowatchd/internal/delivery"
+	"geowatchd/pipeline/internal/control"
 	"geowatchd/pipeline/internal/conveyor"
 	"geowatchd/pipeline/internal/move"
 )
@@ -22,14 +24,15 @@ type router struct {
 // sourceRoutes is what is known of one source system.
 type sourceRoutes struct {
 	source *engine.CRS
-	// anywhere is the route before datum: auto has seen the points.
+	fit    *control.Fit
+	// anywhere is the route before the points have been seen.
 	anywhere, chosen *route
 	extent           move.Extent
 }
 
-// measure looks at all the points first where datum: auto goes by where they are.
+// measure looks at all the points first where the route goes by where they are.
 func (p *router) measure() error {
-	if !p.job.isAuto() {
+	if !p.job.choosesByPlace() {
 		return nil
 	}
 	bySource := map[string]*sourceRoutes{}
@@ -62,9 +65,18 @@ func (p *router) of(source *engine.CRS) (*sourceRoutes, error) {
 	s := &sourceRoutes{source: source}
 	var err error
 	if c := p.job.Control; c != nil && c.perDelivery() {
-		s.anywhere, err = p.fitDelivery(source)
+		s.fit, err = p.fitDelivery(source)
 	} else {
-		s.anywhere, err = p.job.fixedRoute(p.in.env, source)
+		s.fit, err = p.job.fixedFit(p.in.env)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if p.job.choosesByPlace() {
+		s.anywhere, err = p.job.roughRoute(source, s.fit)
+	} else {
+		s.anywhere, err = p.job.fixedRoute(source, s.fit)
+		s.chosen = s.anywhere
 	}
 	if err != nil {
 		return nil, err
@@ -88,22 +100,20 @@ func (p *router) routeFor(m *move.Mover) (*route, error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.chosen == nil && s.extent.Result() == nil {
-		s.chosen = s.anywhere
-	} else if s.chosen == nil {
-		if s.chosen, err = p.job.newRoute(s.source, nil, s.extent.Result()); err != nil {
-			m.Route = s.anywhere.Route
-			return nil, m.UnlessSwapped(err)
+	switch extent := s.extent.Result(); {
+	case s.chosen != nil:
+	case extent == nil:
+		s.chosen, err = p.job.fixedRoute(s.source, s.fit)
+	default:
+		s.chosen, err = p.job.newRoute(s.source, s.fit, func(o *engine.Options) { o.Extent = extent })
+		if m.Route = s.anywhere.Route; err != nil && !delivery.MachineFault(err) {
+			err = m.UnlessSwapped(err)
 		}
 	}
-	return s.chosen, nil
+	return s.chosen, err
 }
 
 // fitDelivery fits the delivery to the job's register.
-func (p *router) fitDelivery(source *engine.CRS) (*route, error) {
-	fit, err := p.job.control(p.in.env).FitDelivery(p.in.fileName(), source, func(visit conveyor.Visit) error { return p.in.scanControl(source, visit) })
-	if err != nil {
-		return nil, err
-	}
-	return p.job.newRoute(source, fit, nil)
+func (p *router) fitDelivery(source *engine.CRS) (*control.Fit, error) {
+	return p.job.control(p.in.env).FitDelivery(p.in.fileName(), source, func(visit conveyor.Visit) error { return p.in.scanControl(source, visit) })
 }

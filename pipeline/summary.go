@@ -31,6 +31,7 @@ func (r *run) report(inputs []File) *Report {
 	}
 	for _, o := range r.outputs {
 		report.Notices = append(report.Notices, o.attributed(o.foldNotes(func(n *formats.Notes) []string { return n.Notices }), report.Notices)...)
+		report.addGrids(o)
 		report.addOutputs(o)
 	}
 	report.describeCalibration(first)

@@ -59,7 +59,7 @@ func newAdjustCommand() *cobra.Command {
 	cmd.Flags().StringVar(&flags.from, "from", "wgs84-geocentric", "`SYSTEM` of the control: EPSG:n, a name, a .prj file, or file for the survey's own grid")
 	cmd.Flags().StringVar(&flags.to, "to", "", "`SYSTEM` to give the stations in (default: that of the control)")
 	cmd.Flags().StringVar(&flags.datum, "datum", "", "datum `CHANGE` from the first system to the second, as for convert")
-	flags.addKey(cmd, "heights", "heights", heightsUsage)
+	flags.addHeights(cmd)
 	flags.addKey(cmd, "blunders", "adjust.blunders", "`WHAT` to do with a bad vector: reject (default), fail or keep")
 	flags.addKey(cmd, "alpha", "adjust.alpha", "`CHANCE` that a clean network loses a vector (default 0.01)")
 	flags.addKey(cmd, "centring", "adjust.centring", "standard deviation of a setup in east and in north, in `METRES`")

@@ -52,7 +52,7 @@ func newConvertCommand() *cobra.Command {
 	flags.addSystems(cmd, "")
 	flags.addDatum(cmd, datumUsage)
 	flags.addKey(cmd, "columns", "read.columns", "`ORDER` of a file without a header, as in PNEZD, or '{x: Ost, y: Nord}'")
-	flags.addKey(cmd, "heights", "heights", heightsUsage)
+	flags.addHeights(cmd)
 	flags.addKey(cmd, "decimals", "write.decimals", "write `N` decimals (default 4 for lengths, 9 for degrees)")
 	return cmd
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"encoding/json"
 	"os"
 	"slices"
 	"strings"
@@ -34,8 +35,8 @@ func optionalConfig(path string) (*config.Config, error) {
 type jobFlags struct {
 	from, to, datum, control string
 	// keyed holds the flags that are one key each.
-	keyed []*config.Setting
-	set   []string
+	keyed      []*config.Setting
+	set, grids []string
 	// files are those that job has read, and omitted is as in config.Job.
 	files, omitted []string
 }
@@ -53,9 +54,23 @@ func (f *jobFlags) addDatum(cmd *cobra.Command, usage string) {
 }
 
 const (
-	datumUsage   = "datum `CHANGE`: none, auto, EPSG:n (several with commas), a model for --control, a saved fit or a calibration file"
-	heightsUsage = "`MODE` for z: keep (default) copies it, scale converts its unit, ellipsoidal carries it through the datum change"
+	datumUsage   = "datum `CHANGE`: none, auto, EPSG:n (several with commas), a model for --control, or the file of a saved fit, a calibration or a grid"
+	heightsUsage = "`MODE` for z: keep (default) copies it, scale converts its unit, ellipsoidal carries it through the datum change, " +
+		"transform takes it to the target's system of heights, and '{geoid: FILE}' takes a geoid off it"
+	epochUsage = "`DATE` of the coordinates, for dated shifts, as 2026.5 or 2026-07-02"
 )
+
+// addHeights adds the flags for z, and those that bear on the choice of the way.
+func (f *jobFlags) addHeights(cmd *cobra.Command) {
+	f.addKey(cmd, "heights", "heights", heightsUsage)
+	f.addKey(cmd, "accuracy", "accuracy", "refuse a way whose stated accuracy is unknown, or worse than `METRES`")
+	f.addKey(cmd, "epoch", "epoch", epochUsage)
+	f.addGrids(cmd)
+}
+
+func (f *jobFlags) addGrids(cmd *cobra.Command) {
+	cmd.Flags().StringArrayVar(&f.grids, "grids", nil, "folder `DIR` of grid and geoid files; may be repeated")
+}
 
 func (f *jobFlags) addKey(cmd *cobra.Command, name, key, usage string) {
 	s := &config.Setting{Flag: "--" + name, Key: key}
@@ -73,6 +88,13 @@ func (f *jobFlags) settings() ([]config.Setting, error) {
 	}
 	for _, s := range f.keyed {
 		all = append(all, *s)
+	}
+	if len(f.grids) > 0 {
+		list, err := json.Marshal(f.grids)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, config.Setting{Flag: "--grids", Key: "grids", Value: string(list)})
 	}
 	for _, pair := range f.set {
 		key, value, _ := strings.Cut(pair, "=")

@@ -51,6 +51,7 @@ func newRootCommand() *cobra.Command {
 		newPointCommand(),
 		newAngleCommand(),
 		newCRSCommand(),
+		newGridsCommand(),
 		newFormatsCommand(),
 		newStatusCommand(),
 		newVersionCommand(),

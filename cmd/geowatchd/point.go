@@ -62,7 +62,7 @@ func newPointCommand() *cobra.Command {
 	}
 	flags.addSystems(cmd, "")
 	flags.addDatum(cmd, datumUsage)
-	flags.addKey(cmd, "heights", "heights", heightsUsage)
+	flags.addHeights(cmd)
 	flags.addKey(cmd, "decimals", "write.decimals", "print `N` decimals (default 4 for lengths, 9 for degrees)")
 	flags.addKey(cmd, "angles", "write.angles", "`STYLE` to print angles in: dd, dms, packed, rad or gon")
 	addOptionalConfigFlag(cmd, &configPath)

@@ -22,6 +22,8 @@ type Config struct {
 	Workers int
 	// History is how many finished deliveries the status keeps.
 	History int
+	// GridFolders are those that all jobs share.
+	GridFolders []string
 	// Formats holds the linked formats and the config's plugins.
 	Formats *formats.Registry
 	Jobs    []*Job
@@ -29,6 +31,8 @@ type Config struct {
 	// calibrations that were read with it or by Conversion.
 	Files []string
 
+	// beforeGrids is that of the document.
+	beforeGrids bool
 	// systems holds those under crs, by their names in lower case.
 	systems map[string]*engine.CRS
 	// missingSystems has, by the same names, those whose file cannot be read.

@@ -37,6 +37,11 @@ func readDatum(v value, job *pipeline.Job) []place {
 	v.allow(datumKeys...)
 	control, parameters, file := v.at("control"), v.at("parameters"), v.at("file")
 	switch {
+	case strings.EqualFold(v.at("model").text(), gridModel) || file.present() && !control.present() && !parameters.present() && namesGrid(v):
+		refuseBeside(v, "a grid", slices.Concat([]string{"control", "parameters"}, shapeKeys, fitKeys)...)
+		file = v.need("file", "shift.gsb")
+		job.DatumGrid = ownGrid(file, v.at("inverse").boolean())
+		return []place{locate(file, file.path())}
 	case control.present():
 		refuseBeside(v, "control", "parameters", "file")
 		return readControl(v, job)
@@ -49,7 +54,7 @@ func readDatum(v value, job *pipeline.Job) []place {
 		readModelFile(v, job)
 		return []place{locate(file, file.path())}
 	}
-	v.failf("a model needs its numbers; add control (points to fit it to), parameters, or file (a saved fit or a calibration)")
+	v.failf("a model needs its numbers; add control (points to fit it to), parameters, or file (a saved fit, a calibration or a grid)")
 	return nil
 }
 

@@ -23,7 +23,7 @@ const (
 )
 
 var (
-	conversionKeys = []string{"read", "source", "datum", "target", "heights", "write", "reports", "adjust"}
+	conversionKeys = []string{"read", "source", "datum", "target", "heights", "accuracy", "epoch", "grids", "write", "reports", "adjust"}
 	readOptionKeys = []string{"columns", "encoding", "angles", "delimiter", "decimal", "quotes", "sheet"}
 	readKeys       = append([]string{"format", "bad_rows", "prj", "swap"}, readOptionKeys...)
 	angleStyles    = []string{"dd", "dms", "packed", "rad", "gon"}
@@ -122,10 +122,11 @@ func patterns(v value) []string {
 // one output. It also returns the files that they name.
 func (c *Config) readConversion(v value) (*pipeline.Job, []place) {
 	job := &pipeline.Job{
-		Formats: c.Formats,
-		Heights: engine.Heights(v.at("heights").choice("keep", "scale", "ellipsoidal")),
-		Read:    c.readSettings(v.at("read")),
-		Write:   c.writeSettings(v.at("write")),
+		Formats:   c.Formats,
+		AccuracyM: v.at("accuracy").positive(),
+		EpochYear: epochYear(v.at("epoch")),
+		Read:      c.readSettings(v.at("read")),
+		Write:     c.writeSettings(v.at("write")),
 	}
 	if source := v.need("source", "EPSG:28191"); source.isMapping() || !strings.EqualFold(source.text(), "file") {
 		job.Source = c.system(source)
@@ -135,9 +136,9 @@ func (c *Config) readConversion(v value) (*pipeline.Job, []place) {
 		return job, nil
 	}
 	datum := v.at("datum")
-	files := readDatum(datum, job)
+	files := slices.Concat(readHeights(v.at("heights"), job), readDatum(datum, job), c.readGrids(v.at("grids"), job))
 	v.check(job.Validate())
-	if v.ok() && job.Control == nil {
+	if v.ok() && job.Control == nil && !c.beforeGrids {
 		// An error that names no key of the job is about the way between its systems.
 		_, err := job.Check(context.Background())
 		if keyed, ok := errors.AsType[*engine.KeyError](err); ok && slices.Contains(conversionKeys, keyed.Key) {

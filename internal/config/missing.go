@@ -4,13 +4,15 @@ import (
 	"errors"
 	"io/fs"
 
+	"geowatchd/engine"
+	"geowatchd/internal/delivery"
 	"geowatchd/pipeline"
 )
 
 // takeMissing clears and returns the document's error, if a daemon is starting
-// and the error is only that a file cannot be read.
+// and the error is only that a file cannot be read, or a grid is not at hand.
 func (d *document) takeMissing() error {
-	if !d.starting || d.err == nil || !errors.As(d.err, new(*fs.PathError)) {
+	if !d.starting || d.err == nil || !delivery.MachineFault(d.err) && !errors.Is(d.err, engine.ErrGridMissing) {
 		return nil
 	}
 	err := d.err

@@ -28,7 +28,9 @@ type document struct {
 	files []string
 	// starting is set for a daemon's start, which one job's missing file must not prevent.
 	starting bool
-	err      *Error
+	// beforeGrids is set where only the jobs' needs of grids are wanted, which may be unmet.
+	beforeGrids bool
+	err         *Error
 }
 
 // value is a YAML value that knows where it stands. An absent value has no

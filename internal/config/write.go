@@ -21,7 +21,7 @@ const (
 var (
 	writeKeys = []string{"format", "suffix", "zip", "columns", "header", "decimals", "angles", "existing", "sigma", "delimiter", "decimal", "encoding"}
 	// wayKeys are the job's keys that an entry of write may have for itself.
-	wayKeys = []string{"target", "datum", "heights"}
+	wayKeys = []string{"target", "datum", "heights", "accuracy", "epoch"}
 )
 
 // readOutputs reads a job with each entry of its write. It also returns the files that they name.
@@ -53,7 +53,7 @@ func sameFile(a, b pipeline.Write) bool {
 }
 
 // jobOf returns the job as it is for one entry of write: with that entry alone,
-// and with the entry's own target, datum and heights in the place of the job's.
+// and with the entry's own wayKeys in the place of the job's.
 func (c *Config) jobOf(job, entry value) value {
 	keys := map[string]value{}
 	for _, e := range job.entries() {

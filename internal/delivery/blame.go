@@ -13,7 +13,19 @@ import (
 // The file then stays, and is tried again.
 func MachineFault(err error) bool {
 	return errors.As(err, new(*fs.PathError)) || errors.As(err, new(*os.LinkError)) ||
-		errors.As(err, new(syscall.Errno)) || errors.As(err, new(*exec.Error))
+		errors.As(err, new(syscall.Errno)) || errors.As(err, new(*exec.Error)) || errors.As(err, new(machineError))
+}
+
+type machineError struct{ error }
+
+func (e machineError) Unwrap() error { return e.error }
+
+// BlameMachine marks an error as a MachineFault, as that of a damaged grid is. Nil stays nil.
+func BlameMachine(err error) error {
+	if err == nil {
+		return nil
+	}
+	return machineError{err}
 }
 
 // InUse reports whether a file is merely in another program's hands, as under an

@@ -12,6 +12,7 @@ import (
 	"syscall"
 
 	"geowatchd/engine/grid"
+	"geowatchd/internal/delivery"
 	"geowatchd/internal/folder"
 )
 
@@ -55,7 +56,7 @@ func (s *Store) Open(path string) (*grid.File, error) {
 	}
 	o, err := openGrid(path)
 	if err != nil {
-		return nil, err
+		return nil, delivery.BlameMachine(err)
 	}
 	if s.open == nil {
 		s.open = map[string]opened{}

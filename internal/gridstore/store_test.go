@@ -9,6 +9,8 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
+	"strings"
 	"sync"
 	"syscall"
 	"testing"
@@ -16,6 +18,7 @@ import (
 	"weak"
 
 	"geowatchd/engine/grid"
+	"geowatchd/internal/delivery"
 )
 
 // gtx returns a flat geoid of side × side nodes.
@@ -56,6 +59,9 @@ func find(t *testing.T, s *Store, dir string) *grid.File {
 	if err != nil {
 		t.Fatal(err)
 	}
+	if !slices.Contains(l.Names, "g.gtx") {
+		return nil
+	}
 	f, err := l.Open("g.gtx")
 	if err != nil {
 		t.Fatal(err)
@@ -63,26 +69,20 @@ func find(t *testing.T, s *Store, dir string) *grid.File {
 	return f
 }
 
-func TestFindsAnyNameInAnyCase(t *testing.T) {
+func TestListsTheFilesOfTheEarlierFolderFirst(t *testing.T) {
 	first, second := t.TempDir(), t.TempDir()
-	old, other := put(t, first, "OLD.GTX", nil), put(t, second, "other.gtx", nil)
-	put(t, second, "new.tif", nil)
-	if err := os.Mkdir(filepath.Join(first, "other.gtx"), 0o777); err != nil {
+	old := put(t, first, "old.gtx", nil)
+	put(t, second, "old.gtx", nil)
+	put(t, second, "other.gtx", nil)
+	if err := os.Mkdir(filepath.Join(first, "folder.gtx"), 0o777); err != nil {
 		t.Fatal(err)
 	}
 	l, err := newStore(t).List([]string{first, second})
-	if err != nil {
-		t.Fatal(err)
+	if err != nil || !slices.Equal(l.Names, []string{"old.gtx", "other.gtx"}) || l.Folder != first {
+		t.Fatalf("got %+v, %v", l, err)
 	}
-	for want, names := range map[string][]string{
-		old: {"new.tif", "old.gtx"}, other: {"Other.gtx", "new.tif"}, "": {"none.gsb", "", "../" + filepath.Base(first) + "/OLD.GTX"},
-	} {
-		if got, found := l.Path(names...); got != want || found != (want != "") {
-			t.Errorf("%q: got %q, want %q", names, got, want)
-		}
-	}
-	if _, err := l.Open("old.gtx"); err == nil {
-		t.Error("an empty file passed for a grid, or for none")
+	if _, err := l.Open("old.gtx"); !delivery.MachineFault(err) || !strings.Contains(err.Error(), old) {
+		t.Errorf("an empty grid gives %v, which must name it and not be blamed on a delivery", err)
 	}
 }
 

@@ -90,6 +90,10 @@ func verdict(r *pipeline.Report) string {
 }
 
 func accuracy(r *pipeline.Report) string {
+	ofHeights := ""
+	if r.Heights == "transform" {
+		ofHeights = " and the heights together"
+	}
 	switch {
 	case r.AccuracyM == nil && r.Fit != nil && r.Fit.DOF > 0:
 		return "not known in metres, as the target is local; see the residuals"
@@ -97,16 +101,20 @@ func accuracy(r *pipeline.Report) string {
 		return "not known"
 	case r.Fit != nil:
 		return "about " + fixed(*r.AccuracyM, 3) + " m within the control: RMS x sqrt(observations / degrees of freedom)"
+	case *r.AccuracyM == 0 && len(r.Grids) > 0:
+		return "stated as 0 m: the grids define the result"
 	case *r.AccuracyM == 0:
 		return "as good as the input: the steps add no error of their own"
 	}
-	return "about " + strconv.FormatFloat(math.Round(*r.AccuracyM*1e4)/1e4, 'f', -1, 64) + " m, that of the datum change"
+	return "about " + strconv.FormatFloat(math.Round(*r.AccuracyM*1e4)/1e4, 'f', -1, 64) + " m, that of the datum change" + ofHeights
 }
 
 var heightWords = map[string]string{
 	"keep":        "keep: z is copied as it is",
 	"scale":       "scale: z changes its unit only",
 	"ellipsoidal": "ellipsoidal: z goes through the same steps",
+	"transform":   "transform: z is taken to the target's system of heights",
+	"geoid":       "geoid: z is converted by the geoid that the steps name",
 }
 
 func summaryFacts(r *pipeline.Report) []fact {
@@ -135,8 +143,8 @@ func columns(c *pipeline.Columns) string {
 // fileFacts says what came in and what went out.
 func fileFacts(r *pipeline.Report) []fact {
 	facts := make([]fact, 0, 16)
-	for i, files := range [][]pipeline.File{r.Inputs, r.Control} {
-		label := [...]string{"Input", "Control"}[i]
+	for i, files := range [][]pipeline.File{r.Inputs, r.Control, r.Grids} {
+		label := [...]string{"Input", "Control", "Grids"}[i]
 		for _, f := range files {
 			facts, label = append(facts, fact{label, f.Name + ", " + counted(f.SizeBytes, "byte")}, fact{"", "sha256 " + f.SHA256}), ""
 		}

@@ -15,7 +15,12 @@ import (
 // height above the ellipsoid. A site's own z is its elevation.
 func (m *Mover) takesZAsEllipsoidal() bool {
 	onSite := m.Source.Kind() == engine.Local || m.Schema.Declared.Site != nil && !m.Schema.Declared.Geographic
-	return m.Schema.HasZ && m.Transformer.Heights() == engine.HeightsEllipsoidal && !onSite && !system.NeedsZ(m.Source)
+	return m.Schema.HasZ && m.Transformer.Heights().CarriesZ() && !m.FromGeoid && (!onSite || m.Heights == engine.HeightsGeoid) && !system.NeedsZ(m.Source)
+}
+
+func (m *Mover) changesHeightSystem() bool {
+	heights := m.Transformer.Heights()
+	return heights == engine.HeightsTransform || heights == engine.HeightsGeoid
 }
 
 // CheckHeights compares what the file says of its z with what the job does with it.
@@ -32,6 +37,11 @@ func (m *Mover) CheckHeights(own *engine.CRS) error {
 		switch declared := system.HeightKind(m.Source); {
 		case declared != "" && (named == formats.Ellipsoidal) != (declared == formats.Ellipsoidal):
 			m.Notes.Warnf("%s holds %s heights by %s, but those of %s are %s; %s", what, named, by, m.Source, declared, remedy)
+		case declared == "" && named == formats.Ellipsoidal && m.FromGeoid:
+			m.Notes.Warnf("%s holds ellipsoidal heights by %s, but the geoid is added to them; check that inverse is meant", what, by)
+		case declared == "" && named != formats.Ellipsoidal && m.takesZAsEllipsoidal() && m.changesHeightSystem():
+			m.Notes.Warnf("%s counts from sea level by %s, but is taken as the height above the ellipsoid, which may differ by 100 m; "+
+				"if it is levelled, name its system in the job's source, as in EPSG:27700+5701", what, by)
 		case declared == "" && named != formats.Ellipsoidal && m.takesZAsEllipsoidal():
 			m.Notes.Warnf("%s counts from sea level, but is taken as the height above the ellipsoid, which may differ by 100 m; no geoid is applied", what)
 		}
@@ -47,7 +57,15 @@ func (m *Mover) HeightKind() string {
 	case system.NeedsZ(m.Source):
 		return "axis"
 	}
-	return string(cmp.Or(m.Schema.Height, system.HeightKind(m.Source), "unstated"))
+	// A change of the system of heights takes z for what the job says that it is.
+	var taken formats.HeightKind
+	switch {
+	case m.FromGeoid:
+		taken = formats.Orthometric
+	case m.changesHeightSystem() && m.takesZAsEllipsoidal():
+		taken = formats.Ellipsoidal
+	}
+	return string(cmp.Or(m.Schema.Height, system.HeightKind(m.Source), taken, "unstated"))
 }
 
 // checkDeclaredHeights refuses to compute with a z that the file's .prj declares in
@@ -70,6 +88,10 @@ func (m *Mover) checkDeclaredHeights(own *engine.CRS) error {
 		return nil
 	case declared.Depth != taken.Depth:
 		fault = fmt.Sprintf("it declares %s, which runs the other way from the job's %s", declared.Name, taken.Name)
+	case m.changesHeightSystem() && !own.SameHeights(m.Source):
+		fault = fmt.Sprintf("it declares %s, in %s, but the job's source has %s, in %s", declared.Name, declared.Unit.Name, taken.Name, taken.Unit.Name)
+	case m.changesHeightSystem():
+		return nil
 	case declared.Unit != own.Unit():
 		fault = fmt.Sprintf("%s is in the unit %s, but z is taken to be in the unit of %s, the %s; heights: keep leaves z alone",
 			declared.Name, declared.Unit.Name, own, own.Unit().Name)

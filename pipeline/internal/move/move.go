@@ -10,6 +10,7 @@ import (
 
 	"geowatchd/engine"
 	"geowatchd/formats"
+	"geowatchd/internal/delivery"
 	"geowatchd/pipeline/internal/conveyor"
 	"geowatchd/pipeline/internal/rejects"
 	"geowatchd/pipeline/internal/sketch"
@@ -23,6 +24,8 @@ type Route struct {
 	Fit *engine.Adjustment
 	// Heights is what the job asks for; the transformer has what is in force.
 	Heights engine.Heights
+	// FromGeoid is true where the job's own geoid takes levelled heights to the ellipsoid.
+	FromGeoid bool
 }
 
 // Mover moves one layer.
@@ -46,12 +49,14 @@ type Mover struct {
 // Worker moves one batch after another.
 type Worker struct {
 	mover *Mover
-	// givenX and givenY are the coordinates as they were read.
-	givenX, givenY []float64
-	tally          tally
-	arcs           arcProbes
+	// These are the coordinates as they were read.
+	givenX, givenY, givenZ []float64
+	tally                  tally
+	arcs                   arcProbes
 	// point spares At an allocation.
 	point [3]float64
+	// fault is the first failure of At to read a grid.
+	fault error
 }
 
 // NewWorker returns a worker for one goroutine.
@@ -59,11 +64,16 @@ func (m *Mover) NewWorker() *Worker { return &Worker{mover: m} }
 
 // Count adds the worker's latest batch to the mover's totals. Workers take turns at it.
 func (w *Worker) Count(b *formats.Batch) {
+	w.tally.areas.Err = cmp.Or(w.tally.areas.Err, w.fault)
 	m, box := w.mover, w.tally.target
 	if m.total.add(w.tally); m.Sketch != nil && box.Filled {
 		m.Sketch.Add(&m.Schema, b, [4]float64{box.MinX, box.MinY, box.MaxX, box.MaxY})
 	}
 }
+
+// GridFault returns the first failure to read a grid, among the batches that have been counted.
+// The points that it left undefined are no bad rows.
+func (m *Mover) GridFault() error { return delivery.BlameMachine(m.total.areas.Err) }
 
 // Include adds the totals of another layer with the same route, to word them together.
 func (m *Mover) Include(other *Mover) {
@@ -76,7 +86,7 @@ func (w *Worker) At(x, y, z float64) (n formats.Neighbourhood, ok bool) {
 	t := w.mover.Transformer
 	d, ok := t.Jacobian(x, y, z)
 	w.point = [3]float64{x, y, z}
-	t.Transform(w.point[0:1], w.point[1:2], w.point[2:3])
+	w.fault = cmp.Or(w.fault, t.Transform(w.point[0:1], w.point[1:2], w.point[2:3]).Err)
 	n.X, n.Y, n.Z = w.point[0], w.point[1], w.point[2]
 	n.Jacobian, n.ScaleZ = [2][2]float64{{d[0][0], d[0][1]}, {d[1][0], d[1][1]}}, d[2][2]
 	return n, ok
@@ -95,7 +105,7 @@ func (w *Worker) Transform(b *formats.Batch) {
 	if kind := m.Source.Kind(); !m.Transformer.SameZ() && (kind == engine.Geographic || kind == engine.Projected) {
 		t.standIns = clearStandIns(b.Z)
 	}
-	if m.Transformer.Heights() == engine.HeightsEllipsoidal {
+	if m.Transformer.Heights().CarriesZ() {
 		m.settleHeights(b, &t)
 	}
 	t.vertices = int64(len(b.X))
@@ -111,6 +121,7 @@ func (w *Worker) Transform(b *formats.Batch) {
 		}
 	}
 	w.givenX, w.givenY = append(w.givenX[:0], b.X...), append(w.givenY[:0], b.Y...)
+	w.givenZ = append(w.givenZ[:0], b.Z...)
 	w.arcs.place(b)
 	t.areas = m.Transformer.Transform(b.X, b.Y, b.Z)
 	t.arcMiss = w.arcs.miss(b, m.Transformer)
@@ -119,6 +130,13 @@ func (w *Worker) Transform(b *formats.Batch) {
 		m.reject(b, func(i int32) string {
 			if isFinite(b.X[i]) && isFinite(b.Y[i]) {
 				return ""
+			}
+			z := math.NaN()
+			if len(w.givenZ) > 0 {
+				z = w.givenZ[i]
+			}
+			if where := m.Transformer.OffGrid(w.givenX[i], w.givenY[i], z); where != "" {
+				return fmt.Sprintf("the point (%.12g, %.12g) lies %s; check its coordinates, and that the grid is made for that place", w.givenX[i], w.givenY[i], where)
 			}
 			return fmt.Sprintf("the point (%.12g, %.12g) lies where the conversion from %s to %s is undefined; check its coordinates and the job's source",
 				w.givenX[i], w.givenY[i], m.Source, m.Target)

@@ -1,18 +1,20 @@
 package move
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
 	"geowatchd/engine"
 	"geowatchd/formats"
+	"geowatchd/internal/delivery"
 	"geowatchd/pipeline/internal/conveyor"
 )
 
 // CheckAxes follows the main pass. Points outside the area of use are only
 // warned of, unless swapping x and y puts every point inside.
 func (m *Mover) CheckAxes(passErr error) error {
-	if err := m.checkDefaultSystem(); err != nil {
+	if err := cmp.Or(m.GridFault(), m.checkDefaultSystem()); err != nil {
 		return err
 	}
 	if a := m.total.areas; a.Undefined+a.OutsideSource+a.OutsideTarget > 0 {
@@ -74,6 +76,9 @@ func (m *Mover) UnlessSwapped(otherwise error) error {
 		}
 		return nil
 	})
+	if fault := cmp.Or(asGiven.Err, swapped.Err); fault != nil {
+		return delivery.BlameMachine(fault)
+	}
 	if otherwise != nil && err != nil {
 		return otherwise
 	} else if err != nil {

@@ -1,6 +1,10 @@
 package move
 
-import "geowatchd/engine"
+import (
+	"cmp"
+
+	"geowatchd/engine"
+)
 
 // tally is what was found in one batch, or in all so far.
 type tally struct {
@@ -37,6 +41,7 @@ func (t *tally) add(o tally) {
 }
 
 func addAreas(sum *engine.Tally, t engine.Tally) {
+	sum.Err = cmp.Or(sum.Err, t.Err)
 	sum.Undefined += t.Undefined
 	sum.OutsideSource += t.OutsideSource
 	sum.OutsideTarget += t.OutsideTarget

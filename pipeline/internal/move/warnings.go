@@ -29,7 +29,7 @@ func (m *Mover) PositionWarnings() []string {
 		warnings = append(warnings, m.Fit.CoverageWarning(t.beyondHull, t.farthest))
 	}
 	return slices.Concat(warnings, m.arcWarnings(),
-		share(int64(t.areas.OutsideOperation), t.vertices, "points lie outside the area for which the datum shift was made; its accuracy does not hold there"),
+		share(int64(t.areas.OutsideOperation), t.vertices, "points lie outside the area for which the datum shift or the geoid was made; its accuracy does not hold there"),
 		share(t.torn, t.written+t.skipped, "shapes cross the 180th meridian, and now run the long way round the world; cut them there, or choose a target that spans it"))
 }
 
@@ -40,7 +40,7 @@ func (m *Mover) HeightWarnings() (warnings []string) {
 		warnings = m.Transformer.HeightWarnings()
 	}
 	local := m.Source.Kind() == engine.Local || m.Target.Kind() == engine.Local
-	if m.Schema.HasZ || local || system.NeedsZ(m.Target) || system.NeedsZ(m.Source) || m.Heights == engine.HeightsEllipsoidal {
+	if m.Schema.HasZ || local || system.NeedsZ(m.Target) || system.NeedsZ(m.Source) || m.Heights.CarriesZ() {
 		warnings = append(warnings, share(t.heightless, t.vertices, "points have no height and were transformed at height 0")...)
 	}
 	return append(warnings, share(t.standIns, t.vertices, "points have a stand-in such as -9999 for their height, which was taken as missing")...)
