@@ -36,14 +36,21 @@ func fileNames(files []geodesy.GridFile) (names []string) {
 }
 
 // advised returns the path to recommend, of some in the order of their merit or else of others:
-// one that can be made to run, is current, and whose files can be fetched.
+// one that can be made to run, whose files can be fetched, and that is current.
 func (j junction) advised(ways, others []path) path {
 	if len(ways) == 0 {
 		ways = others
 	}
 	ways = prefer(ways, func(p path) bool { lack := j.lack(p); return lack.Model == "" && lack.OnlyYear == 0 })
-	ways = prefer(ways, func(p path) bool { return !p.superseded() })
-	return prefer(ways, j.canBeFetched)[0]
+	return prefer(prefer(ways, j.canBeFetched), func(p path) bool { return !p.superseded() })[0]
+}
+
+// isOutdated reports whether a path has a successor that is as easy to come by.
+func (j junction) isOutdated(p path) bool {
+	return slices.ContainsFunc(p, func(l *leg) bool {
+		next := l.successor()
+		return next != nil && (j.canBeFetched(path{next}) || !j.canBeFetched(p))
+	})
 }
 
 func (j junction) canBeFetched(p path) bool {
@@ -110,7 +117,7 @@ func (j junction) checkAccuracy(ops op.List, better ...[]path) error {
 // file, and how to fetch those files and some others.
 func (j junction) wouldMeet(ways []path, others []geodesy.GridFile) (text string) {
 	wanted := op.Needs{Grids: others}
-	for _, way := range prefer(keep(ways, j.accurateEnough), func(p path) bool { return !p.superseded() }) {
+	for _, way := range keep(ways, func(p path) bool { return j.accurateEnough(p) && !j.isOutdated(p) }) {
 		lack := j.lack(way)
 		if more := wanted.And(lack); len(more.Grids) > len(wanted.Grids) || more.Dated != wanted.Dated {
 			wanted, text = more, text+fmt.Sprintf("\n  %s; needs %s", way, lack)

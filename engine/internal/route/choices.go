@@ -140,7 +140,7 @@ func (j junction) whyNoPath(ways []path) string {
 		}
 	}
 	if len(ways) > 0 {
-		return fmt.Sprintf("The registered shifts cannot be run as the job stands. The best, %s.", j.lackWords(j.advised(j.holding(ways), ways)))
+		return fmt.Sprintf("The registered shifts cannot be run as the job stands: %s.", j.lackWords(j.advised(j.holding(ways), ways)))
 	}
 	return fmt.Sprintf("EPSG has no shift from %s to %s, direct or through WGS 84.", j.from().Name, j.to().Name)
 }

@@ -206,7 +206,9 @@ func (j junction) named(names []string) (choice, error) {
 	if !crs.SameDatum(at, j.to()) || way[len(way)-1].reverse().turnsLongitudes() && at.MeridianDeg != j.to().MeridianDeg {
 		return choice{}, fmt.Errorf("%s leads to the datum %s, but %s is on %s. %s", way.setting(), at.Name, j.target, j.to().Name, j.choices())
 	}
-	if !j.runs(way) {
+	if !j.runs(way) && !slices.ContainsFunc(j.paths(), j.runs) {
+		return choice{}, j.refusal([]path{way}, "%s", j.lackWords(way))
+	} else if !j.runs(way) {
 		return choice{}, j.refusal([]path{way}, "%s. %s", j.lackWords(way), j.choices())
 	}
 	return choice{way: way, warnings: append(warnings, way.supersessions()...)}, nil

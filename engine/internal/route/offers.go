@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"geowatchd/engine/internal/catalog"
 	"geowatchd/engine/internal/crs"
 	"geowatchd/engine/internal/geodesy"
 	"geowatchd/engine/internal/op"
@@ -40,7 +41,7 @@ func Offers(source, target *crs.CRS, r Request) (offers []Offer, err error) {
 	switch only := soleName(names); {
 	case r.Model != nil || r.DatumGrid != nil || only == "none":
 	case only == "auto" || len(names) == 0:
-		ways = j.worthHaving(j.paths())
+		ways = j.worthHaving(keep(j.paths(), func(p path) bool { return !j.lack(p).Dated }))
 	default:
 		var named path
 		for _, name := range slices.DeleteFunc(names, isDeclared) {
@@ -65,30 +66,38 @@ func Offers(source, target *crs.CRS, r Request) (offers []Offer, err error) {
 	return offers, nil
 }
 
-// worthHaving drops the paths that are foreign to the two systems, or that a better one covers.
-// One that can be run stays unless a better one can be run too, and one that can be fetched likewise.
+// worthHaving keeps the paths that are the best somewhere in the area of the two systems. One
+// that can be run stays unless a better one can be run too, and one that can be fetched likewise.
 func (j junction) worthHaving(all []path) (kept []path) {
 	shared := j.sharedArea()
-	all = keep(all, func(p path) bool {
-		lack := j.lack(p)
-		return p.coverage(shared) >= 0 && lack.Model == "" && !lack.Dated
-	})
+	all = keep(all, func(p path) bool { return p.coverage(shared) >= 0 && j.lack(p).Model == "" && !p.has(onlyByName) })
 	var had op.Needs
 	for _, way := range all {
 		area, _ := way.area()
 		area, _ = area.Intersect(shared)
-		runs, fetched := j.runs(way), j.canBeFetched(way)
-		outdone := slices.ContainsFunc(kept, func(better path) bool {
+		runs, fetched, more := j.runs(way), j.canBeFetched(way), had.And(way.needs())
+		if way.gridded() && len(more.Grids) == len(had.Grids) || !runs && (j.isOutdated(way) || isStopgap(way, kept)) {
+			continue
+		}
+		if !slices.ContainsFunc(kept, func(better path) bool {
 			const nearlyAll = 0.95
 			return better.coverage(area) > nearlyAll && (way.country() == better.country() || way.country() == "" || !better.gridded()) &&
 				(!runs || j.runs(better)) && (!fetched || j.canBeFetched(better))
-		})
-		more := had.And(way.needs())
-		if !outdone && !way.has(onlyByName) && (runs || !way.superseded()) && (!way.gridded() || len(more.Grids) > len(had.Grids)) {
+		}) {
 			kept, had = append(kept, way), more
 		}
 	}
 	return kept
+}
+
+// isStopgap reports whether a path is of use only for want of some better ones: NADCON
+// beside NADCON5, or a way through WGS 84 beside grids that join the datums themselves.
+func isStopgap(way path, better []path) bool {
+	throughWGS84 := func(p path) bool { return p[:len(p)-1].visits(catalog.WGS84) && !slices.ContainsFunc(p, (*leg).ofHeights) }
+	return slices.ContainsFunc(better, func(p path) bool {
+		return way.has(hasMethod(nadcon)) && p.has(func(o catalog.Operation) bool { return o.Kind == catalog.NADCON5 }) ||
+			throughWGS84(way) && p.gridded() && !throughWGS84(p)
+	})
 }
 
 func (j junction) offer(way path) Offer {

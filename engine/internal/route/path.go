@@ -213,18 +213,19 @@ func sortByMerit(ways []path) []path {
 // etrf2000 is the frame in which EUREF recommends that ETRS89 be realised.
 const etrf2000 = 1186
 
-// standing is higher for a grid than for a formula, and higher still for France's
-// geocentric grid than for the NTv2 file that imitates it.
-func (p path) standing() (standing float64) {
-	for _, l := range p {
-		switch {
-		case l.Kind == catalog.GeocentricGrid:
-			standing = max(standing, 2)
-		case len(l.needs.Grids) > 0, l.needs.Dated && (l.From == etrf2000 || l.To == etrf2000):
-			standing = max(standing, 1)
-		}
+// standing is the higher, the nearer a path is to what agencies prescribe: a geocentric grid before
+// the NTv2 file that imitates it, grids all the way before some, and any before a formula.
+func (p path) standing() float64 {
+	has := func(test func(*leg) bool) bool { return slices.ContainsFunc(p, test) }
+	switch {
+	case has(func(l *leg) bool { return l.Kind == catalog.GeocentricGrid }):
+		return 3
+	case !has(func(l *leg) bool { return len(l.needs.Grids) == 0 }):
+		return 2
+	case p.gridded(), has(func(l *leg) bool { return l.needs.Dated && (l.From == etrf2000 || l.To == etrf2000) }):
+		return 1
 	}
-	return standing
+	return 0
 }
 
 func (p path) nullShifts() (count int) {

@@ -170,11 +170,14 @@ func (j junction) lackingBetter(taken path, holding []path) []path {
 		lack := j.lack(p)
 		return lack.Model == "" && lack.OnlyYear == 0
 	})
-	if j.extent == nil {
-		shared := j.sharedArea()
-		better = j.coversSharedArea(keep(better, func(p path) bool { return p.coverage(shared) >= 0 }))
+	switch shared := j.sharedArea(); {
+	case j.extent != nil:
+		return better
+	case !j.accurateEnough(taken):
+		return j.worthHaving(better)
+	default:
+		return j.coversSharedArea(keep(better, func(p path) bool { return p.coverage(shared) >= 0 }))
 	}
-	return better
 }
 
 func (j junction) missingWarnings(c choice) []string {

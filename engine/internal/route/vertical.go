@@ -35,6 +35,10 @@ func verticalPaths(from, to int) []path {
 				ways = append(ways, path{first})
 				continue
 			}
+			// An ensemble is no way from one of its members to another, or to the ellipsoid.
+			if ensemble, ok := catalog.Ensemble(first.ToVertical); ok && ensemble.Code == first.ToVertical {
+				continue
+			}
 			seconds := keep(verticalLegs(first.ToVertical), func(l *leg) bool { return l.ToVertical == to })
 			if first.ToVertical == 0 {
 				seconds = path(keep(verticalLegs(to), func(l *leg) bool { return l.ToVertical == 0 })).reverse()

@@ -137,7 +137,7 @@ func onwardPaths(frame, goal int) tree {
 		}
 		for _, l := range onwardLegs(at) {
 			next := catalog.Frame(l.To)
-			if earlier := t.to[next]; next == frame || way.visits(next) || !meet(way, path{l}) ||
+			if earlier := t.to[next]; next == frame || way.visits(next) || !meet(way, path{l}) || way.isForeignTo(l) ||
 				isDynamic(at) && len(earlier) > 0 && len(earlier[0]) <= len(way) || isDynamic(next) && len(way) == mostDynamic {
 				continue
 			}
