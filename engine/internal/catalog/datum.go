@@ -39,7 +39,18 @@ func Datum(code int) (geodesy.Datum, bool) {
 
 // Frame returns one code for all datums that differ in the prime meridian alone,
 // as NTF and NTF (Paris) do.
-func Frame(datum int) int { return cmp.Or(datums.find(datum).code(datumTwin), datum) }
+func Frame(datum int) int { return cmp.Or(twinFrames()[datum], datum) }
+
+// twinFrames has the frames of the few datums that are not their own.
+var twinFrames = sync.OnceValue(func() map[int]int {
+	frames := map[int]int{}
+	for r := range datums.rows() {
+		if frame := r.code(datumTwin); frame != 0 {
+			frames[r.code(datumCode)] = frame
+		}
+	}
+	return frames
+})
 
 // Geographic returns the usual geographic system on a datum.
 func Geographic(datum int) Entry {

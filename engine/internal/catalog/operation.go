@@ -4,6 +4,7 @@ import (
 	"iter"
 	"slices"
 	"strings"
+	"sync"
 
 	"geowatchd/engine/internal/geodesy"
 )
@@ -135,36 +136,54 @@ func Operations() iter.Seq[Operation] {
 // Joining returns the operations of every kind that lead from one datum to another,
 // turned to run that way. Either may be geodetic, whatever its prime meridian, or
 // vertical; so a geoid joins one of each. A second of 0 is any other.
-func Joining(from, to int) (found []Operation) {
+func Joining(from, to int) []Operation {
+	return JoiningIf(from, to, func(Operation) bool { return true })
+}
+
+// JoiningIf is Joining for the operations that pass a test. The test sees only their
+// datums, Kind, Reversed and Deprecated, so that one that fails it costs next to nothing.
+func JoiningIf(from, to int, wanted func(Operation) bool) (found []Operation) {
 	if from == 0 {
 		return nil
 	}
-	sources, targets := Twins(Frame(from)), []int(nil)
-	if to != 0 {
-		targets = Twins(Frame(to))
-	}
 	// An end is a geodetic datum and a vertical one.
-	has := func(end [2]int, datums []int) bool {
-		return slices.Contains(datums, end[0]) || slices.Contains(datums, end[1])
+	from, to = Frame(from), Frame(to)
+	has := func(datum, vertical, frame int) bool { return vertical == frame || Frame(datum) == frame }
+	joins := func(o Operation) bool {
+		leaves := !has(o.To, o.ToVertical, from) || o.FromVertical != o.ToVertical
+		return has(o.From, o.FromVertical, from) && (to == 0 && leaves || to != 0 && has(o.To, o.ToVertical, to) && !has(o.From, o.FromVertical, to))
 	}
-	joins := func(a, b [2]int) bool {
-		leaves := !has(b, sources) || a[1] != b[1]
-		return has(a, sources) && (to == 0 && leaves || has(b, targets) && !has(a, targets))
-	}
-	for _, source := range sources {
-		for r := range operations.mentioning(source, operationFrom, operationTo, operationFromVertical, operationToVertical) {
-			a := [2]int{r.code(operationFrom), r.code(operationFromVertical)}
-			b := [2]int{r.code(operationTo), r.code(operationToVertical)}
-			switch {
-			case joins(a, b):
-				found = append(found, operation(r))
-			case joins(b, a):
-				found = append(found, operation(r).Reverse())
-			}
+	for _, r := range operationsOn()[from] {
+		o := outline(r)
+		if !joins(o) {
+			o = o.Reverse()
+		}
+		switch {
+		case !joins(o) || !wanted(o):
+		case o.Reversed:
+			found = append(found, operation(r).Reverse())
+		default:
+			found = append(found, operation(r))
 		}
 	}
 	return found
 }
+
+// operationsOn has the rows of the operations under each frame and vertical datum at their ends.
+var operationsOn = sync.OnceValue(func() map[int][]row {
+	index := make(map[int][]row, 1024)
+	for r := range operations.rows() {
+		var ends [operationToVertical + 1]int
+		for i, rest := 0, string(r); i < len(ends); i++ {
+			var cell string
+			cell, rest, _ = strings.Cut(rest, "\t")
+			if ends[i] = Frame(atoi(cell)); i >= operationFrom && ends[i] != 0 && !slices.Contains(ends[operationFrom:i], ends[i]) {
+				index[ends[i]] = append(index[ends[i]], r)
+			}
+		}
+	}
+	return index
+})
 
 // BetweenSystems returns the operations registered for two systems themselves, turned
 // to run from the first to the second. A second of 0 is any other.
@@ -196,6 +215,9 @@ func (o Operation) Method() (code int, name string) {
 	return code, methods.find(code).text(1)
 }
 
+// MethodCode is Method without the name.
+func (o Operation) MethodCode() int { return o.row.code(operationMethod) }
+
 // Interpolation returns the code of the system in whose coordinates a grid or slope
 // is laid out. It is 0 where the registry names none, as it is then the source's.
 func (o Operation) Interpolation() int { return o.row.code(operationInterpolation) }
@@ -203,13 +225,22 @@ func (o Operation) Interpolation() int { return o.row.code(operationInterpolatio
 // Successors returns the operations between the same two systems that EPSG prefers to this one.
 func (o Operation) Successors() []int { return o.row.codes(operationSuccessors) }
 
-func operation(r row) Operation {
-	o := Operation{
-		Code: r.code(operationCode), Name: r.text(operationName), Kind: OperationKind(r.text(operationKind)),
-		Source: r.code(operationSource), Target: r.code(operationTarget), From: r.code(operationFrom), To: r.code(operationTo),
-		FromVertical: r.code(operationFromVertical), ToVertical: r.code(operationToVertical),
-		AccuracyM: -1, Area: area(r.code(operationArea)), Deprecated: r.code(operationDeprecated) != 0, row: r,
+// outline decodes the fields by which JoiningIf sifts.
+func outline(r row) Operation {
+	var cells [operationDeprecated + 1]string
+	for i, rest := 0, string(r); i < len(cells); i++ {
+		cells[i], rest, _ = strings.Cut(rest, "\t")
 	}
+	return Operation{
+		Code: atoi(cells[operationCode]), Kind: OperationKind(cells[operationKind]), Source: atoi(cells[operationSource]), Target: atoi(cells[operationTarget]),
+		From: atoi(cells[operationFrom]), To: atoi(cells[operationTo]), FromVertical: atoi(cells[operationFromVertical]), ToVertical: atoi(cells[operationToVertical]),
+		Deprecated: atoi(cells[operationDeprecated]) != 0, row: r,
+	}
+}
+
+func operation(r row) Operation {
+	o := outline(r)
+	o.Name, o.AccuracyM, o.Area = r.text(operationName), -1, area(r.code(operationArea))
 	if r.text(operationAccuracy) != "" {
 		o.AccuracyM = r.number(operationAccuracy)
 	}

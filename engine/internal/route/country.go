@@ -21,7 +21,9 @@ func (p path) country() string {
 // isForeignTo reports whether a part of the path is made for another country than a leg.
 func (p path) isForeignTo(l *leg) bool {
 	name := l.country()
-	return slices.ContainsFunc(p, func(part *leg) bool { return part.country() != name && border.Knows(name) && border.Knows(part.country()) })
+	return slices.ContainsFunc(p, func(part *leg) bool {
+		return part.country() != name && border.Knows(name) && border.Knows(part.country())
+	})
 }
 
 // inOwnCountry drops the grids of a country where another that has a way holds more of the

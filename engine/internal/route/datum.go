@@ -106,6 +106,8 @@ type junction struct {
 	means          op.Means
 	// limitM is the accuracy that is asked for, or 0.
 	limitM float64
+	// listing is true where the ways are wanted for themselves.
+	listing bool
 	// extent is nil where there is no data yet. So is data, and also where that has no place on the Earth.
 	extent *Extent
 	data   *located

@@ -219,3 +219,20 @@ func TestAutoBreaksTiesAsPROJDoes(t *testing.T) {
 		}
 	}
 }
+
+// BenchmarkFirstChoice is what a start of the program spends on a job's route.
+func BenchmarkFirstChoice(b *testing.B) {
+	for _, pair := range [][2]string{{"wgs84", "25832"}, {"27700", "wgs84"}, {"4230", "4258"}, {"4267", "4269"}, {"4267", "6318"}} {
+		source, target := crsNamed(b, pair[0]), crsNamed(b, pair[1])
+		b.Run(pair[0]+" to "+pair[1], func(b *testing.B) {
+			for b.Loop() {
+				knownLegs.known.Clear()
+				knownOnward.known.Clear()
+				knownPaths.known.Clear()
+				if _, err := Choose(source, target, Request{Datum: []string{"auto"}}); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}

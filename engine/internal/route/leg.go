@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"geowatchd/engine/internal/catalog"
+	"geowatchd/engine/internal/crs"
 	"geowatchd/engine/internal/geodesy"
 	"geowatchd/engine/internal/op"
 )
@@ -14,6 +15,10 @@ import (
 type leg struct {
 	catalog.Operation
 	needs op.Needs
+	// steps are the parts of a chain, or else the operation itself, in either direction.
+	steps []catalog.Operation
+	// null is true for a shift that moves no point in space.
+	null bool
 	// own is set for a shift that the registry lacks.
 	own *ownShift
 }
@@ -24,16 +29,24 @@ type ownShift struct {
 	shift    geodesy.Shift
 }
 
-func newLeg(o catalog.Operation) *leg { return &leg{Operation: o, needs: op.NeedsOf(o)} }
+func newLeg(o catalog.Operation) *leg {
+	l := &leg{Operation: o, steps: op.Steps(o)}
+	for _, step := range l.steps {
+		l.needs = l.needs.And(op.NeedsOf(step))
+	}
+	s, ok := l.shift()
+	l.null = ok && crs.SameShift(s, geodesy.Shift{})
+	return l
+}
 
 func ownLeg(name string, from, to geodesy.Datum, s geodesy.Shift, area *geodesy.Area) *leg {
 	return &leg{
 		Operation: catalog.Operation{Name: name, Kind: catalog.Helmert, From: from.Code, To: to.Code, AccuracyM: -1, Area: area},
-		own:       &ownShift{from, to, s},
+		own:       &ownShift{from, to, s}, null: crs.SameShift(s, geodesy.Shift{}),
 	}
 }
 
-func (l *leg) reverse() *leg { return &leg{l.Reverse(), l.needs, l.own} }
+func (l *leg) reverse() *leg { return &leg{l.Reverse(), l.needs, l.steps, l.null, l.own} }
 
 func (l *leg) title() string { return op.Title(l.Operation) }
 
@@ -69,14 +82,14 @@ func (l *leg) shift() (s geodesy.Shift, ok bool) {
 
 // has reports whether the leg, or a step of it, passes a test.
 func (l *leg) has(test func(catalog.Operation) bool) bool {
-	return l.own == nil && slices.ContainsFunc(op.Steps(l.Operation), test)
+	return slices.ContainsFunc(l.steps, test)
 }
 
 // turnsLongitudes reports whether the leg starts with a longitude rotation by another angle
 // than its datums' prime meridians are apart. Yugoslavia took Ferro to lie 14" east of
 // where Austria did, so its rotation suits no data that counts from Greenwich.
 func (l *leg) turnsLongitudes() bool {
-	if l.Kind != catalog.Chain && l.Kind != catalog.LongitudeRotation {
+	if !l.has(func(o catalog.Operation) bool { return o.Kind == catalog.LongitudeRotation }) {
 		return false
 	}
 	first := op.Steps(l.Operation)[0]
@@ -90,7 +103,7 @@ const (
 )
 
 func hasMethod(code int) func(catalog.Operation) bool {
-	return func(o catalog.Operation) bool { method, _ := o.Method(); return method == code }
+	return func(o catalog.Operation) bool { return o.MethodCode() == code }
 }
 
 // onlyByName reports whether a step is a map of the plane or a mere offset. A GIS takes neither for a datum shift.
@@ -150,17 +163,16 @@ var knownLegs memo[[2]int, []*leg]
 // joining is catalog.Joining, less what is deprecated or suits only another prime meridian.
 // The result is shared, and must not be changed.
 func joining(from, to int) []*leg {
-	return knownLegs.get([2]int{from, to}, func() (legs []*leg) {
-		for _, o := range catalog.Joining(from, to) {
-			if o.Deprecated {
-				continue
-			}
-			if l := newLeg(o); !(l.From != from && l.turnsLongitudes() || to != 0 && l.To != to && l.reverse().turnsLongitudes()) {
-				legs = append(legs, l)
-			}
+	return knownLegs.get([2]int{from, to}, func() []*leg { return joiningIf(from, to, func(catalog.Operation) bool { return true }) })
+}
+
+func joiningIf(from, to int, wanted func(catalog.Operation) bool) (legs []*leg) {
+	for _, o := range catalog.JoiningIf(from, to, func(o catalog.Operation) bool { return !o.Deprecated && wanted(o) }) {
+		if l := newLeg(o); !(l.From != from && l.turnsLongitudes() || to != 0 && l.To != to && l.reverse().turnsLongitudes()) {
+			legs = append(legs, l)
 		}
-		return legs
-	})
+	}
+	return legs
 }
 
 // shifts returns the legs between two geodetic datums that auto may take. A second of 0 is any other.

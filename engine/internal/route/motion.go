@@ -22,7 +22,7 @@ const (
 // a notice for WGS 84 as a whole, which claims 2 m.
 func (j junction) plateMotion(way path) (warnings, notices []string) {
 	i := slices.IndexFunc(way, func(l *leg) bool {
-		return l.own == nil && l.Kind == catalog.Helmert && (l.From == catalog.WGS84) != (l.To == catalog.WGS84) && l.isNull()
+		return l.own == nil && l.Kind == catalog.Helmert && (l.From == catalog.WGS84) != (l.To == catalog.WGS84) && l.null
 	})
 	if i < 0 {
 		return nil, nil
@@ -52,13 +52,11 @@ func (j junction) plateMotion(way path) (warnings, notices []string) {
 
 // datedShiftTo returns the shift from the ITRF to a datum, or to ETRS89 for one that is a realisation of it.
 func datedShiftTo(datum int) *leg {
-	if datum == etrs89 || slices.ContainsFunc(joining(datum, etrs89), (*leg).isNull) {
+	if datum == etrs89 || slices.ContainsFunc(joining(datum, etrs89), func(l *leg) bool { return l.null }) {
 		datum = etrf2000
 	}
-	for _, l := range joining(datum, itrf2014) {
-		if l.Kind == catalog.TimeDependent {
-			return l.reverse()
-		}
+	if legs := keep(joining(itrf2014, datum), func(l *leg) bool { return l.Kind == catalog.TimeDependent }); len(legs) > 0 {
+		return legs[0]
 	}
 	return nil
 }

@@ -36,6 +36,7 @@ func Offers(source, target *crs.CRS, r Request) (offers []Offer, err error) {
 	}
 	r.Extent = nil
 	j := newJunction(source, target, r)
+	j.listing = true
 	names, heights := splitNames(r.Datum)
 	var ways []path
 	switch only := soleName(names); {
@@ -93,7 +94,9 @@ func (j junction) worthHaving(all []path) (kept []path) {
 // isStopgap reports whether a path is of use only for want of some better ones: NADCON
 // beside NADCON5, or a way through WGS 84 beside grids that join the datums themselves.
 func isStopgap(way path, better []path) bool {
-	throughWGS84 := func(p path) bool { return p[:len(p)-1].visits(catalog.WGS84) && !slices.ContainsFunc(p, (*leg).ofHeights) }
+	throughWGS84 := func(p path) bool {
+		return p[:len(p)-1].visits(catalog.WGS84) && !slices.ContainsFunc(p, (*leg).ofHeights)
+	}
 	return slices.ContainsFunc(better, func(p path) bool {
 		return way.has(hasMethod(nadcon)) && p.has(func(o catalog.Operation) bool { return o.Kind == catalog.NADCON5 }) ||
 			throughWGS84(way) && p.gridded() && !throughWGS84(p)

@@ -77,7 +77,7 @@ func (p path) superseded() bool {
 
 // visits reports whether a part leads to a frame.
 func (p path) visits(frame int) bool {
-	return slices.ContainsFunc(p, func(l *leg) bool { return l.To == frame || catalog.Frame(l.To) == frame })
+	return slices.ContainsFunc(p, func(l *leg) bool { return catalog.Frame(l.To) == frame })
 }
 
 // lastFrame returns where a path from a frame ends.
@@ -230,16 +230,11 @@ func (p path) standing() float64 {
 
 func (p path) nullShifts() (count int) {
 	for _, o := range p {
-		if o.isNull() {
+		if o.null {
 			count++
 		}
 	}
 	return count
-}
-
-func (l *leg) isNull() bool {
-	s, ok := l.shift()
-	return ok && crs.SameShift(s, geodesy.Shift{})
 }
 
 // variant returns the number that ends a name such as "HD72 to WGS 84 (4)", or 0.

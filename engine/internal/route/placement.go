@@ -126,7 +126,7 @@ func (k *track) detour(node int, to geodesy.Datum, carrying bool) path {
 	if !known {
 		j := k.junction
 		j.limitM = 0
-		ways := j.fitting(keep(pathsBetween(*k.datums[node], to), func(p path) bool { return !carrying || !p.has(isLevel) }))
+		ways := j.fitting(keep(k.pathsBetween(*k.datums[node], to), func(p path) bool { return !carrying || !p.has(isLevel) }))
 		if ways = prefer(ways, func(p path) bool { return !p.offshore() }); len(ways) > 0 {
 			way = ways[0]
 		}

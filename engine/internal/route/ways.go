@@ -8,20 +8,31 @@ import (
 	"geowatchd/engine/internal/geodesy"
 )
 
-var knownPaths memo[[2]int, []path]
+// pathKey is two datums, or a frame and 0.
+type pathKey struct {
+	from, to int
+	thorough bool
+}
+
+var knownPaths memo[pathKey, []path]
+
+// thorough reports whether all the ways with grids matter. A job without any need only be told of
+// those that join its datums themselves, and is spared the search through WGS 84 and NADCON's fifty states.
+func (j junction) thorough() bool { return len(j.means.Grids.Names) > 0 || j.limitM > 0 || j.listing }
 
 // pathsBetween returns the ways between two datums, the best first: direct, through WGS 84,
 // and along the countries' own chains. The result is shared, and must not be changed.
-func pathsBetween(from, to geodesy.Datum) []path {
+func (j junction) pathsBetween(from, to geodesy.Datum) []path {
 	if from.Code == 0 || to.Code == 0 {
 		return sortByMerit(throughWGS84(from, to, [2][]path{}))
 	}
-	return knownPaths.get([2]int{from.Code, to.Code}, func() []path {
+	key := pathKey{from.Code, to.Code, j.thorough()}
+	return knownPaths.get(key, func() []path {
 		var ways []path
 		if from.Code != catalog.WGS84 && to.Code != catalog.WGS84 {
 			ways = pathsOf(shifts(from.Code, to.Code))
 		}
-		return sortByMerit(slices.Concat(ways, throughWGS84(from, to, [2][]path{}), chains(from.Code, to.Code)))
+		return sortByMerit(slices.Concat(ways, throughWGS84(from, to, [2][]path{}), chains(key)))
 	})
 }
 
@@ -73,9 +84,12 @@ func meet(a, b path) bool {
 const longestChain = 6
 
 // chains returns the ways along which both datums are taken onward until they meet.
-func chains(from, to int) (ways []path) {
-	ends := [2]int{catalog.Frame(from), catalog.Frame(to)}
-	firsts, seconds := onwardPaths(ends[0], ends[1]), onwardPaths(ends[1], ends[0])
+func chains(key pathKey) (ways []path) {
+	ends := [2]int{catalog.Frame(key.from), catalog.Frame(key.to)}
+	if !key.thorough && (ends[0] == catalog.WGS84 || ends[1] == catalog.WGS84) {
+		return nil
+	}
+	firsts, seconds := onwardPaths(ends[0], ends[1], key.thorough), onwardPaths(ends[1], ends[0], key.thorough)
 	for _, first := range firsts.all {
 		meeting := first.lastFrame(ends[0])
 		for _, second := range seconds.to[meeting] {
@@ -113,9 +127,10 @@ func isChain(first, second path, ends [2]int, meeting int) bool {
 	return gridded || (len(first) == 0 || len(second) == 0) && !line[:length-1].visits(etrs89)
 }
 
+var knownDynamic memo[int, bool]
+
 func isDynamic(datum int) bool {
-	_, dynamic := catalog.ReferenceEpoch(datum)
-	return dynamic
+	return knownDynamic.get(datum, func() bool { _, dynamic := catalog.ReferenceEpoch(datum); return dynamic })
 }
 
 // tree is the onward paths from a datum, the empty one included: all, and by the frame that they lead to.
@@ -125,7 +140,7 @@ type tree struct {
 }
 
 // onwardPaths follows onwardLegs from a frame, but not beyond the goal or WGS 84.
-func onwardPaths(frame, goal int) tree {
+func onwardPaths(frame, goal int, thorough bool) tree {
 	// The frames of the whole Earth all join each other, so each is entered by its shortest paths alone.
 	const mostDynamic = 3
 	t := tree{all: []path{nil}, to: map[int][]path{frame: {nil}}}
@@ -135,7 +150,7 @@ func onwardPaths(frame, goal int) tree {
 		if at == catalog.WGS84 || at == goal || len(way) == longestChain {
 			continue
 		}
-		for _, l := range onwardLegs(at) {
+		for _, l := range onwardLegs(at, thorough) {
 			next := catalog.Frame(l.To)
 			if earlier := t.to[next]; next == frame || way.visits(next) || !meet(way, path{l}) || way.isForeignTo(l) ||
 				isDynamic(at) && len(earlier) > 0 && len(earlier[0]) <= len(way) || isDynamic(next) && len(way) == mostDynamic {
@@ -148,25 +163,26 @@ func onwardPaths(frame, goal int) tree {
 	return t
 }
 
-var knownOnward memo[int, []*leg]
+var knownOnward memo[pathKey, []*leg]
 
 // onwardLegs returns the shifts from a datum to its successors. EPSG registers a shift from the
 // older datum to the newer. From a dynamic frame, the way leads to another, or by a date to a plate.
-func onwardLegs(frame int) []*leg {
-	return knownOnward.get(frame, func() []*leg {
-		return keep(shifts(frame, 0), func(l *leg) bool {
+func onwardLegs(frame int, thorough bool) []*leg {
+	return knownOnward.get(pathKey{frame, 0, thorough}, func() []*leg {
+		legs := joiningIf(frame, 0, func(o catalog.Operation) bool {
+			dated := o.Kind == catalog.TimeDependent || o.Kind == catalog.TimeSpecific
 			switch {
-			case l.Kind == catalog.Chain || l.Kind == catalog.LongitudeRotation || onlyByName(l.Operation) || l.needs.Model != "":
+			case o.FromVertical != 0 || o.ToVertical != 0 || o.Kind == catalog.Chain || o.Kind == catalog.LongitudeRotation || onlyByName(o):
 				return false
 			case isDynamic(frame):
-				return isDynamic(l.To) || l.needs.Dated
-			case isDynamic(l.To) || l.needs.Dated:
+				return isDynamic(o.To) || dated
+			case dated || isDynamic(o.To) || !thorough && (o.To == catalog.WGS84 || o.MethodCode() == nadcon):
 				return false
 			}
 			// PROJ's file runs from the older datum where EPSG's does not.
-			turned := l.Kind == catalog.HorizontalGrid && l.needs.Grids[0].PROJInverse
-			return l.To == catalog.WGS84 || l.Reversed == turned
+			return o.To == catalog.WGS84 || o.Reversed == (o.Kind == catalog.HorizontalGrid && o.Grid().PROJInverse)
 		})
+		return keep(legs, func(l *leg) bool { return l.needs.Model == "" && !l.withdrawn() })
 	})
 }
 
@@ -180,5 +196,5 @@ func (j junction) paths() []path {
 	if crs.SameDatum(j.from(), j.to()) {
 		return nil
 	}
-	return pathsBetween(j.from(), j.to())
+	return j.pathsBetween(j.from(), j.to())
 }
