@@ -64,11 +64,11 @@ func (e *ending) isCut(text []byte, s splitter, l *table.Layout) bool {
 	return end.decimals < fewest.decimals && len(text)-whole < previousBytes
 }
 
-// mayBeRow rules out comments, sums and a closing word.
+// mayBeRow rules out comments, sums, a closing word and empty cells.
 func mayBeRow(cells []string) bool {
 	first := cells[0]
 	return !strings.HasPrefix(first, "# ") && !strings.HasPrefix(first, "//") && !table.IsTotal([]byte(first)) &&
-		(len(cells) > 1 || strings.ContainsAny(first, "0123456789"))
+		(len(cells) > 1 && strings.Join(cells, "") != "" || strings.ContainsAny(first, "0123456789"))
 }
 
 // endsQuotedLines reports whether the last line, from this index on, only goes on

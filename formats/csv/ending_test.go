@@ -46,7 +46,7 @@ func TestACutRowIsIncomplete(t *testing.T) {
 
 func TestAWholeFileNeedsNoLastLineEnd(t *testing.T) {
 	const start = "name,x,y,z,code\nP1,159001.123,104001.456,100.25,manhole\n"
-	for _, end := range []string{"P2,159002.123,104002.456,99.75,x", "P2,159002.123,104002.456,,", "# end", "P2,159002.123,104002.456,99.75,\"two\nlines 2\""} {
+	for _, end := range []string{"P2,159002.123,104002.456,99.75,x", "P2,159002.123,104002.456,,", "# end", ",,", ",,,,", "P2,159002.123,104002.456,99.75,\"two\nlines 2\""} {
 		if r := copyText(start+end, onGrid); r.fault() != "" {
 			t.Errorf("%q gives %q", end, r.fault())
 		}
