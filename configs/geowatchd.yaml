@@ -1,4 +1,4 @@
-# Three jobs that run as they stand. Paths start from the folder of this file.
+# Four jobs that run as they stand. Paths start from the folder of this file.
 # Copy a file from samples/JOB into inbox/JOB, and find it in outbox/JOB.
 # The sample points are made up.
 version: 1
@@ -42,3 +42,16 @@ jobs:
     target: EPSG:2039
     write:
       sigma: true               # adds each point's standard deviations
+
+  # GNSS points to Israeli TM, for three desks at once.
+  - name: gnss
+    inbox: inbox/gnss
+    outbox: outbox/gnss
+    settle: 500ms
+    source: wgs84
+    datum: auto
+    target: EPSG:2039
+    write:
+      - {format: shp}
+      - {format: csv, suffix: -cad, columns: PNEZD, header: false}   # NAME-cad.csv
+      - {format: kml, target: wgs84}                                 # KML holds no other system

@@ -92,6 +92,9 @@ func printDemoGuide(cmd *cobra.Command, dir string) {
 		{"outbox/cadastre/corners.csv", "boundary marks, moved from the Palestine Grid to Israeli TM"},
 		{"outbox/cadastre/corners.report.txt", "how that was done, and how accurately"},
 		{"outbox/gis/parcels.shp", "parcels with their .prj, from a point list of polygons"},
+		{"outbox/gnss/rover.shp", "GNSS points in Israeli TM, from one drop that also gave:"},
+		{"outbox/gnss/rover-cad.csv", "a PNEZD list for CAD"},
+		{"outbox/gnss/rover.kml", "the points for Google Earth"},
 		{"outbox/site/traverse.report.html", "a fit to control points, with the blunder that it found"},
 	} {
 		fmt.Fprintf(cmd.OutOrStdout(), "  %-*s  %s\n", len(dir)+35, filepath.Join(dir, item[0]), item[1])
