@@ -44,7 +44,8 @@ func TestTheManualsPluginsAreTheTestedOnes(t *testing.T) {
 	}
 }
 
-// gdalSite is a folder with the shipped plugins as its config.
+// gdalSite is a folder with the first release's example as its config. Its plugins
+// are named gpkg and dxf, and must outrank the built-in formats.
 type gdalSite struct {
 	*testing.T
 	dir string
@@ -54,7 +55,7 @@ func newGDALSite(t *testing.T) gdalSite {
 	t.Parallel()
 	testenv.Tool(t, "ogr2ogr")
 	s := gdalSite{t, t.TempDir()}
-	s.write("geowatchd.yaml", readText(t, testenv.Root(), "configs", "plugins", "gdal.yaml"))
+	s.write("geowatchd.yaml", readText(t, testenv.Root(), "cmd", "geowatchd", "testdata", "released", "gdal.yaml"))
 	return s
 }
 
@@ -113,6 +114,19 @@ lines",-x,12345678901,2,,,7
 	mixedTypes = "WKT,String,String,Integer64,Real,Date,Integer(Boolean),Real"
 	pointTable = "WKT,name\nPOINT Z (170000 120000 3),007\nPOINT Z (170100 120100 -4.5),B\n"
 )
+
+func TestTheShippedExampleReadsFlatGeobuf(t *testing.T) {
+	s := newGDALSite(t)
+	s.write("geowatchd.yaml", readText(t, testenv.Root(), "configs", "plugins", "gdal.yaml"))
+	s.layer("inbox/layers/in.fgb", pointTable, "WKT,String", "-a_srs", "EPSG:28191", "-nlt", "POINTZ", "-lco", "SPATIAL_INDEX=NO")
+	s.layer("want.gpkg", pointTable, "WKT,String")
+	geowatchd(t, s.dir, "run", "--once")
+	geowatchd(t, s.dir, s.convert("inbox/layers/done/in.fgb", "out.gpkg")...)
+	s.agree("out.gpkg", "want.gpkg", true)
+	if found := testenv.Run(t, "", "gdalsrsinfo", "-o", "epsg", s.path("outbox/layers/in.gpkg")); strings.TrimSpace(found) != "EPSG:2039" {
+		t.Errorf("GDAL takes the output for %q", found)
+	}
+}
 
 func TestAGeoPackageComesOutWithAllThatItHad(t *testing.T) {
 	s := newGDALSite(t)
