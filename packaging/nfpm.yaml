@@ -30,6 +30,7 @@ contents:
   - {src: docs/*, dst: /usr/share/doc/geowatchd/}
   - {src: systemd/shares.conf, dst: /usr/share/doc/geowatchd/examples/shares.conf}
   - {src: systemd/notify.conf, dst: /usr/share/doc/geowatchd/examples/notify.conf}
+  - {src: configs/plugins/*, dst: /usr/share/doc/geowatchd/examples/}
 
 scripts:
   postinstall: packaging/postinst
