@@ -167,7 +167,7 @@ func guarded(f func() error) (err error) {
 	return f()
 }
 
-// RecoverTo, deferred, turns a panic into an error.
+// RecoverTo turns a panic into an error, where it is deferred.
 func RecoverTo(err *error) {
 	if cause := recover(); cause != nil {
 		*err = fmt.Errorf("a fault in geowatchd itself stopped this conversion; please report it with the input file\npanic: %v\n%s", cause, debug.Stack())
