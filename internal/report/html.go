@@ -39,6 +39,10 @@ func renderHTML(b *bytes.Buffer, r *pipeline.Report) error {
 		if len(p.LonLatDeg) > 0 {
 			where.locator(p.LonLatDeg)
 		}
+		// Only the drawing of a large network leaves no room for the map.
+		if h.Len()+where.Len()+rest.Len() > pageBytes {
+			where.Reset()
+		}
 		h.raw(`<div class="pictures">`)
 		h.picture(p, max(min(pictureBytes, pageBytes-h.Len()-where.Len()-rest.Len()), 1000))
 		h.raw(where.String(), "</div>\n")
