@@ -28,7 +28,7 @@ func main() {
 	if err == nil {
 		err = s.survive(*files, *kills, rand.New(rand.NewPCG(*seed, 0)))
 	}
-	if err == nil {
+	if err == nil && *waves > 0 {
 		err = s.endure(*files, *waves)
 	}
 	if err != nil {

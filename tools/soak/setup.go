@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -17,34 +18,13 @@ import (
 	"time"
 )
 
-// The job adds 100,000 m to every easting, so each output is known beforehand.
-const config = `version: 1
-state: state
-jobs:
-  - name: soak
-    inbox: in
-    outbox: out
-    settle: 0s
-    source: utm-36n
-    target: {projection: tm, base: wgs84, lat0: 0, lon0: 33, k0: 0.9996, false_easting: 600000, false_northing: 0}
-`
-
-func pointList(n, eastingM int) string {
-	text := "name,easting,northing\n"
-	for p := range 3 {
-		text += fmt.Sprintf("%d-%d,%d.2500,%d.5000\n", n, p, eastingM+n%100_000, 3_500_000+p)
-	}
-	return text
-}
-
-func input(n int) string  { return pointList(n, 450_000) }
-func output(n int) string { return pointList(n, 550_000) }
-
 // setup is the folder that the soak works in.
 type setup struct {
 	dir string
 	// checked has the outputs that were found right after a kill.
 	checked map[string]bool
+	// shapefiles has the files of the layers, by name.
+	shapefiles map[string][]byte
 }
 
 func newSetup(parent string) (s *setup, err error) {
@@ -57,7 +37,10 @@ func newSetup(parent string) (s *setup, err error) {
 	}
 	build := exec.Command("go", "build", "-o", s.path("geowatchd"), "geowatchd/cmd/geowatchd")
 	build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
-	return s, errors.Join(build.Run(), os.WriteFile(s.path("geowatchd.yaml"), []byte(config), 0o644))
+	if err := errors.Join(build.Run(), os.WriteFile(s.path("geowatchd.yaml"), []byte(config), 0o644)); err != nil {
+		return s, err
+	}
+	return s, s.makeShapefiles()
 }
 
 func (s *setup) path(elem ...string) string { return filepath.Join(s.dir, filepath.Join(elem...)) }
@@ -68,7 +51,8 @@ func (s *setup) drop(files int) error {
 		return err
 	}
 	for n := range files {
-		if err := os.WriteFile(s.path("spool", strconv.Itoa(n)+".csv"), []byte(input(n)), 0o644); err != nil {
+		name, data := s.input(n)
+		if err := os.WriteFile(s.path("spool", name), []byte(data), 0o644); err != nil {
 			return err
 		}
 	}
@@ -115,23 +99,29 @@ func (s *setup) checkPublished() (staged int, err error) {
 
 func (s *setup) checkOutput(n int) error {
 	stem := s.path("out", "drop", strconv.Itoa(n))
-	if err := holds(stem+".csv", output(n)); err != nil {
-		return err
+	for name, want := range outputs(n) {
+		if err := holds(s.path("out", "drop", name), want); err != nil {
+			return err
+		}
 	}
 	var report struct {
-		Status   string
-		Inputs   []struct{ SHA256 string }
-		Features struct{ Written int }
+		Status  string
+		Inputs  []struct{ SHA256 string }
+		Outputs []struct{ Name string }
 	}
 	data, err := os.ReadFile(stem + ".report.json")
 	if err == nil {
 		err = json.Unmarshal(data, &report)
 	}
-	if got, want := fmt.Sprint(report), fmt.Sprintf("{ok [{%x}] {3}}", sha256.Sum256([]byte(input(n)))); err == nil && got != want {
+	slices.SortFunc(report.Outputs, func(a, b struct{ Name string }) int { return strings.Compare(a.Name, b.Name) })
+	_, input := s.input(n)
+	want := fmt.Sprintf("{ok [{%x}] [{%s}]}", sha256.Sum256([]byte(input)), strings.Join(slices.Sorted(maps.Keys(outputs(n))), "} {"))
+	if got := fmt.Sprint(report); err == nil && got != want {
 		return fmt.Errorf("%s.report.json says %s, want %s", stem, got, want)
 	}
 	_, textErr := os.Stat(stem + ".report.txt")
-	return errors.Join(err, textErr)
+	_, pageErr := os.Stat(stem + ".report.html")
+	return errors.Join(err, textErr, pageErr)
 }
 
 func holds(path, want string) error {
@@ -144,12 +134,16 @@ func holds(path, want string) error {
 
 // checkAll checks that the folders hold exactly what they should.
 func (s *setup) checkAll(files int) error {
+	const reports = 3
+	published := 0
 	for n := range files {
-		if err := errors.Join(s.checkOutput(n), holds(s.path("in", "done", "drop", strconv.Itoa(n)+".csv"), input(n))); err != nil {
+		name, data := s.input(n)
+		if err := errors.Join(s.checkOutput(n), holds(s.path("in", "done", "drop", name), data)); err != nil {
 			return err
 		}
+		published += len(outputs(n)) + reports
 	}
-	for dir, want := range map[string]int{"out": 1, "out/drop": 3 * files, "in": 2, "in/drop": 0, "in/done/drop": files, "state/scratch": 0} {
+	for dir, want := range map[string]int{"out": 1, "out/drop": published, "in": 2, "in/drop": 0, "in/done/drop": files, "state/scratch": 0} {
 		if got := len(names(s.path(dir))); got != want {
 			return fmt.Errorf("%s holds %d names, want %d", dir, got, want)
 		}
