@@ -54,6 +54,7 @@ func newRootCommand() *cobra.Command {
 		newGridsCommand(),
 		newFormatsCommand(),
 		newStatusCommand(),
+		newRedoCommand(),
 		newVersionCommand(),
 	)
 	return root

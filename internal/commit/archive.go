@@ -18,6 +18,11 @@ func (c *Committer) archive(t *Transaction) error {
 	if err != nil {
 		return err
 	}
+	if t.staysArchived() && t.failed() {
+		return to.WriteFile(t.archive.stem+delivery.ErrorText, c.errorText(t))
+	} else if t.staysArchived() {
+		return nil
+	}
 	from, err := c.folders.get(t.inbox, t.Delivery.Dir, false)
 	if errors.Is(err, fs.ErrNotExist) && t.Delivery.Dir != "" {
 		// Its owner has taken the whole subfolder away.
@@ -33,6 +38,9 @@ func (c *Committer) archive(t *Transaction) error {
 		if err := c.renameArchive(t, to); err != nil {
 			return err
 		}
+	}
+	if err == nil && !t.failed() && t.Delivery.Kind != delivery.Orphan {
+		t.mended = c.removeErrorTexts(t)
 	}
 	return err
 }

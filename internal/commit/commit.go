@@ -43,7 +43,7 @@ func (c *Committer) Stage(t *Transaction, conversion Conversion) error {
 	}
 	defer root.Close()
 	c.store.ids.keep(t.id)
-	t.output = output{outbox: c.job.Outbox, stem: t.Delivery.Main().Stem(), report: conversion.Report}
+	t.output = output{outbox: c.job.Outbox, stem: t.dropped().Main().Stem(), report: conversion.Report}
 	err = t.stage(root, conversion.Write)
 	if t.output.dataParts = len(t.output.parts); err == nil {
 		err = t.restageReports(root)
@@ -220,9 +220,9 @@ func (c *Committer) closeIntents(group []*Transaction) {
 	var ends []journal.End
 	var ending []*Transaction
 	for _, t := range group {
-		end := journal.End{Intent: c.intentOf(t), NoRecord: t.Repeat || t.err != nil}
+		end := journal.End{Intent: c.intentOf(t), NoRecord: t.Repeat || t.err != nil, JobKey: c.memory.Key}
 		if t.err == nil {
-			end.Set = setToRemember(t)
+			end.Set, end.Archived, end.Redone = setToRemember(t), archivedToRemember(t), t.Delivery.Again != ""
 			end.Seen, t.err = c.seenAfter(t)
 		}
 		if t.err == nil || t.lost() {
@@ -255,12 +255,12 @@ func (c *Committer) conclude(t *Transaction) Result {
 		return Result{State: Held, Err: t.err}
 	}
 	c.store.ids.drop(t.id)
-	r := Result{State: Finished, Replaced: t.replaced}
+	r := Result{State: Finished, Replaced: t.replaced, Mended: t.mended}
 	if !t.Repeat {
 		r.Record = new(c.recordOf(t))
 	}
 	if t.archives() && !t.replaced {
-		r.Archived = new(t.archive.holding(t.Delivery))
+		r.Archived = new(t.archived())
 	}
 	return r
 }

@@ -2,6 +2,7 @@ package commit
 
 import (
 	"sync/atomic"
+	"time"
 
 	"geowatchd/formats"
 	"geowatchd/internal/delivery"
@@ -37,6 +38,8 @@ type Job struct {
 	Leave, Replace bool
 	// Retry has held transactions tried again by this process.
 	Retry bool
+	// Retain is how long the inputs in each archive are kept; 0 is for ever.
+	Retain map[string]time.Duration
 	// History is how many records the journal keeps.
 	History int
 	Formats *formats.Registry
@@ -46,6 +49,8 @@ type Job struct {
 type Committer struct {
 	job   Job
 	store *Store
+	// memory is set by Recognise, before any other use.
+	memory journal.Job
 	// swept is unset while the outbox may hold abandoned staged files.
 	swept atomic.Bool
 

@@ -50,14 +50,14 @@ func (f *folders) get(root, rel string, create bool) (dir *folder.Dir, err error
 // outputOf returns the top of a transaction's outbox, and the folder for its output.
 func (f *folders) outputOf(t *Transaction) (root, dir *folder.Dir, err error) {
 	if root, err = f.get(t.output.outbox, "", false); err == nil {
-		dir, err = f.get(t.output.outbox, t.Delivery.Dir, true)
+		dir, err = f.get(t.output.outbox, t.dropped().Dir, true)
 	}
 	return root, dir, err
 }
 
 // archiveOf returns the folder that a transaction's inputs go to.
 func (f *folders) archiveOf(t *Transaction) (*folder.Dir, error) {
-	dir, err := f.get(t.inbox, path.Join(t.archive.dir, t.Delivery.Dir), true)
+	dir, err := f.get(t.inbox, path.Join(t.archive.dir, t.dropped().Dir), true)
 	if errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS) {
 		err = fmt.Errorf("%w; let geowatchd write there, or give the job after: leave", err)
 	}

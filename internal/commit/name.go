@@ -27,13 +27,13 @@ func (c *Committer) chooseNames(t *Transaction) error {
 		return nil
 	}
 	root, dir, err := c.folders.outputOf(t)
-	if err == nil && t.Delivery.Dir != "" {
+	if err == nil && t.dropped().Dir != "" {
 		err = root.CanMoveTo(dir)
 	}
 	if err != nil {
 		return err
 	}
-	stem := t.Delivery.Main().Stem()
+	stem := t.dropped().Main().Stem()
 	plain := slices.ContainsFunc(c.refusals[t.Delivery.Path()], folder.BadName)
 	if !plain {
 		err = c.nameOutput(t, dir, stem)
@@ -55,6 +55,13 @@ func (c *Committer) chooseArchive(t *Transaction) error {
 	} else if !follows {
 		t.archive.dir = delivery.DoneDir
 	}
+	if t.staysArchived() {
+		t.archive.stem = t.Delivery.Main().Stem()
+		for _, f := range t.Delivery.Files {
+			t.archive.names = append(t.archive.names, f.Name)
+		}
+		return nil
+	}
 	to, err := c.folders.archiveOf(t)
 	if err != nil {
 		return err
@@ -68,6 +75,9 @@ func (c *Committer) chooseArchive(t *Transaction) error {
 	}
 	if follows {
 		return nil
+	}
+	if t.failed() {
+		t.mended = c.removeErrorTexts(t)
 	}
 	return c.nameArchive(t, to)
 }
@@ -118,17 +128,12 @@ func (c *Committer) releaseNames() {
 
 // nameArchive chooses free names in the archive. The files of a set keep one stem.
 func (c *Committer) nameArchive(t *Transaction, to *folder.Dir) error {
-	longest := 0
-	if t.failed() {
-		longest = len(delivery.ErrorText)
-	}
-	for _, f := range t.Delivery.Files {
-		longest = max(longest, len(f.Suffix))
-	}
+	dropped := t.dropped()
+	longest := longestSuffix(dropped, t.failed())
 	for number := 1; ; number++ {
-		stem := folder.Numbered(t.Delivery.Main().Stem(), number, longest)
+		stem := folder.Numbered(dropped.Main().Stem(), number, longest)
 		var names []string
-		for _, f := range t.Delivery.Files {
+		for _, f := range dropped.Files {
 			names = append(names, folder.Numbered(f.Stem(), number, longest)+f.Suffix)
 		}
 		t.archive.stem, t.archive.names = stem, names
@@ -139,6 +144,17 @@ func (c *Committer) nameArchive(t *Transaction, to *folder.Dir) error {
 			return err
 		}
 	}
+}
+
+// longestSuffix returns the room that a stem in an archive must leave.
+func longestSuffix(d delivery.Delivery, failed bool) (bytes int) {
+	if failed {
+		bytes = len(delivery.ErrorText)
+	}
+	for _, f := range d.Files {
+		bytes = max(bytes, len(f.Suffix))
+	}
+	return bytes
 }
 
 // nameOutput chooses the output's stem: this one if it is to be had, else STEM-2 and so on.
@@ -184,7 +200,7 @@ func (c *Committer) claimStem(t *Transaction, dir *folder.Dir, family []string) 
 		if err != nil {
 			return false, err
 		}
-		if strings.EqualFold(older.input, asInJSON(t.Delivery.Main().Name)) {
+		if strings.EqualFold(older.input, asInJSON(t.dropped().Main().Name)) {
 			o.stale = older.suffixes
 		}
 	}

@@ -31,6 +31,8 @@ type Transaction struct {
 	resume bool
 	// replaced is set when an input stayed, as another file had taken its name.
 	replaced bool
+	// mended is set when the error text of an earlier failure was removed.
+	mended bool
 	// err is the trouble of the try under way.
 	err error
 }
@@ -62,12 +64,21 @@ type archive struct {
 
 // holding returns a delivery as it is found in the archive.
 func (a archive) holding(d delivery.Delivery) delivery.Delivery {
-	d = d.Clone()
+	d = d.AsDropped().Clone()
 	d.Dir = path.Join(a.dir, d.Dir)
 	for n := range d.Files {
 		d.Files[n].Name = a.names[n]
 	}
 	return d
+}
+
+// dropped has the names that outputs, archived files and records go by.
+func (t *Transaction) dropped() delivery.Delivery  { return t.Delivery.AsDropped() }
+func (t *Transaction) archived() delivery.Delivery { return t.archive.holding(t.Delivery) }
+
+// staysArchived reports whether a delivery that is converted again is in the right archive already.
+func (t *Transaction) staysArchived() bool {
+	return t.Delivery.Again != "" && t.Delivery.Archive() == t.archive.dir
 }
 
 func (t *Transaction) hasOutput() bool { return len(t.output.parts) > 0 }
@@ -84,6 +95,8 @@ type Result struct {
 	Archived *delivery.Delivery
 	// Replaced says that another file had taken an input's name, and is still in the inbox.
 	Replaced bool
+	// Mended says that an earlier failure of its name is settled.
+	Mended bool
 }
 
 // State is where a transaction stands after a try.
@@ -101,10 +114,10 @@ const (
 )
 
 func (c *Committer) recordOf(t *Transaction) journal.Record {
-	o := t.Outcome
+	o, dropped := t.Outcome, t.dropped()
 	r := journal.Record{
-		Job: c.job.Name, Dir: t.Delivery.Dir, Name: t.Delivery.Main().Name, Archive: t.archive.dir, Outbox: t.output.outbox, Output: t.output.stem,
-		Status: o.Status, Time: o.Time, Seconds: o.Seconds, Features: o.Features, Warnings: o.Warnings, Error: o.Error,
+		Job: c.job.Name, Dir: dropped.Dir, Name: dropped.Main().Name, Archive: t.archive.dir, Outbox: t.output.outbox, Output: t.output.stem,
+		Status: o.Status, Time: o.Time, Seconds: o.Seconds, Features: o.Features, Warnings: o.Warnings, Error: o.Error, SameAs: o.SameAs,
 	}
 	for _, part := range t.output.parts {
 		r.Parts = append(r.Parts, journal.Part(part))
@@ -114,20 +127,28 @@ func (c *Committer) recordOf(t *Transaction) journal.Record {
 
 // intentOf and transactionOf are each other's inverse.
 func (c *Committer) intentOf(t *Transaction) *journal.Intent {
-	return &journal.Intent{
+	i := &journal.Intent{
 		ID: t.id, Inbox: t.inbox, Inputs: storedInputs(t), Base: t.archive.stem, Attempt: t.Attempt, Record: c.recordOf(t),
-		Marker: t.output.marker, Stale: t.output.stale, Published: t.output.published,
+		Marker: t.output.marker, Stale: t.output.stale, Published: t.output.published, JobVersion: t.Outcome.JobVersion,
 	}
+	if t.Delivery.Again != "" {
+		i.From, i.Again = t.Delivery.Archive(), journal.Name(t.Delivery.Again)
+	}
+	return i
 }
 
 func transactionOf(i *journal.Intent) *Transaction {
 	t := &Transaction{
 		id: i.ID, inbox: i.Inbox, Attempt: i.Attempt, resume: true,
-		Outcome: delivery.Outcome{Status: i.Status, Time: i.Time, Seconds: i.Seconds, Features: i.Features, Warnings: i.Warnings, Error: i.Error},
+		Outcome: delivery.Outcome{
+			Status: i.Status, Time: i.Time, Seconds: i.Seconds, Features: i.Features, Warnings: i.Warnings, Error: i.Error,
+			JobVersion: i.JobVersion, SameAs: i.SameAs,
+		},
 		output:  output{outbox: i.Outbox, stem: i.Output, marker: i.Marker, stale: i.Stale, published: i.Published},
 		archive: archive{dir: i.Archive, stem: i.Base},
 	}
-	t.Delivery, t.archive.names = deliveryOf(i.Dir, i.Inputs)
+	t.Delivery, t.archive.names = deliveryOf(path.Join(i.From, i.Dir), i.Inputs)
+	t.Delivery.Again = string(i.Again)
 	for _, part := range i.Parts {
 		t.output.parts = append(t.output.parts, delivery.Part(part))
 		if i.Replace {

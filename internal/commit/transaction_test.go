@@ -12,10 +12,11 @@ import (
 func TestATransactionLosesNothingOfItsIntent(t *testing.T) {
 	stored := &journal.Intent{
 		ID: "id", Inbox: "/in", Marker: "marker", Stale: []string{".prj"}, Published: true, Base: "a-2", Attempt: "attempt",
+		From: "failed", Again: "a", JobVersion: "version",
 		Inputs: []journal.Input{{Name: "a.shp", Suffix: ".shp", SHA256: "aa", As: "a-2.shp", Stamp: journal.Stamp{SizeBytes: 1, ModifiedNs: 2, ChangedNs: 3, Inode: 4}}},
 		Record: journal.Record{
 			Time: time.Unix(5, 0), Job: "job", Status: "warning", Dir: "sub", Name: "a.shp", Archive: "done", Outbox: "/out", Output: "a",
-			Parts: []journal.Part{{Suffix: ".report.json", SHA256: "bb"}}, Features: 6, Seconds: 7, Warnings: []string{"w"}, Error: "e",
+			Parts: []journal.Part{{Suffix: ".report.json", SHA256: "bb"}}, Features: 6, Seconds: 7, Warnings: []string{"w"}, Error: "e", SameAs: "done/a.shp",
 		},
 	}
 	// A field that is added to the stored form must be added here. Number is the history's own, and Replace is only read.

@@ -40,7 +40,12 @@ type Config struct {
 }
 
 // Job returns the job of this name. An empty name stands for the only job.
-func (c *Config) Job(name string) (*Job, error) {
+func (c *Config) Job(name string) (*Job, error) { return c.job(name, "give --job") }
+
+// JobAsArgument is Job for a command that has no flag for it.
+func (c *Config) JobAsArgument(name string) (*Job, error) { return c.job(name, "name") }
+
+func (c *Config) job(name, how string) (*Job, error) {
 	var names []string
 	for _, job := range c.Jobs {
 		if strings.EqualFold(job.Name, name) || name == "" && len(c.Jobs) == 1 {
@@ -48,7 +53,7 @@ func (c *Config) Job(name string) (*Job, error) {
 		}
 		names = append(names, job.Name)
 	}
-	return nil, &Error{Path: c.Path, Err: fmt.Errorf("there is no job %q; give --job one of %s", name, strings.Join(names, ", "))}
+	return nil, &Error{Path: c.Path, Err: fmt.Errorf("there is no job %q; %s one of %s", name, how, strings.Join(names, ", "))}
 }
 
 // Job is one inbox with its conversion.
@@ -63,8 +68,12 @@ type Job struct {
 	// Leave keeps inputs in the inbox, which may be read-only.
 	Leave bool
 	// Replace overwrites an output of the same name.
-	Replace  bool
-	Pipeline *pipeline.Job
+	Replace bool
+	// SkipDuplicates passes over a delivery whose name and content are in done/ already.
+	SkipDuplicates bool
+	// RetainDone and RetainFailed are how long archived inputs are kept; 0 is for ever.
+	RetainDone, RetainFailed time.Duration
+	Pipeline                 *pipeline.Job
 	// Omitted are the suffixes of the reports that are not wanted.
 	Omitted []string
 	// Doubts are settings that are allowed, but more likely a slip.
@@ -73,6 +82,8 @@ type Job struct {
 	// Pipeline is then fit only to select files, until Reread gives a whole one.
 	Missing error
 	Reread  func() (*pipeline.Job, error)
+
+	version *version
 }
 
 // Selects reports whether the job takes a main file of this name, given without its folder.

@@ -34,7 +34,7 @@ func (c *Config) readJob(v value) (*Job, jobPlaces) {
 		v.key += "." + name
 	}
 	refuseMisplaced(v)
-	v.allow(append([]string{"name", "inbox", "outbox", "match", "settle", "patience", "scan", "after"}, conversionKeys...)...)
+	v.allow(append([]string{"name", "inbox", "outbox", "match", "settle", "patience", "scan", "after", "retain", "duplicates"}, conversionKeys...)...)
 	inbox, outbox := v.need("inbox", "inbox/cadastre"), v.need("outbox", "outbox/cadastre")
 	job := &Job{
 		Name:     c.jobName(v.need("name", "cadastre")),
@@ -47,6 +47,7 @@ func (c *Config) readJob(v value) (*Job, jobPlaces) {
 		Leave:    v.at("after").choice("move", "leave") == "leave",
 		Replace:  replacesOutputs(v.at("write")),
 	}
+	readHousekeeping(v, job)
 	places := jobPlaces{job: job, inbox: locate(inbox, job.Inbox), outbox: locate(outbox, job.Outbox)}
 	job.Pipeline, places.files = c.readOutputs(v)
 	job.Pipeline.Name, job.Omitted = job.Name, readReports(v.at("reports"), job.Pipeline)

@@ -8,6 +8,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 
 	"geowatchd/formats"
@@ -107,9 +108,13 @@ func readConfig(root value) *Config {
 		if !root.ok() {
 			break
 		}
+		before := len(root.doc.files)
 		job, where := c.readJob(item)
 		if job.Missing = root.doc.takeMissing(); job.Missing != nil {
-			job.Reread = c.rereader(job.Name, root, item)
+			job.Reread = c.rereader(job, root, item)
+		}
+		if root.ok() {
+			job.version = versionOf(root, item, slices.Clone(root.doc.files[before:]), where.files)
 		}
 		c.Jobs, places = append(c.Jobs, job), append(places, where)
 	}

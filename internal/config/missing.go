@@ -32,18 +32,20 @@ func (v value) answers() bool {
 
 // rereader returns a function that reads a job's conversion again, from the same
 // text and from the files as they then are.
-func (c *Config) rereader(name string, root, item value) func() (*pipeline.Job, error) {
-	item.key += "." + name
+func (c *Config) rereader(spec *Job, root, item value) func() (*pipeline.Job, error) {
+	item.key += "." + spec.Name
 	return func() (*pipeline.Job, error) {
 		root, item, fresh := root, item, *c
 		root.doc = &document{path: root.doc.path, dir: root.doc.dir, starting: true}
 		item.doc = root.doc
 		fresh.readSystems(root.at("crs"))
-		job, _ := fresh.readOutputs(item)
+		before := len(root.doc.files)
+		job, named := fresh.readOutputs(item)
 		if !root.ok() {
 			return nil, root.doc.err
 		}
-		job.Name = name
+		job.Name = spec.Name
+		spec.version.take(versionOf(root, item, root.doc.files[before:], named))
 		return job, nil
 	}
 }

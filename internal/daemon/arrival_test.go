@@ -309,7 +309,7 @@ func TestJunkIsLeftAloneAndStrangersAreReportedOnce(t *testing.T) {
 	if log := p.stop(); strings.Count(log, "skipped") != 1 || !strings.Contains(log, "no reader claims it") {
 		t.Errorf("want one line about letter.docx:\n%s", log)
 	}
-	s.wantFiles("in", append(left, "done/real.csv", "done/real-2.csv", "done/real-3.csv")...)
+	s.wantFiles("in", append(left, "letter.docx"+note, "done/real.csv", "done/real-2.csv", "done/real-3.csv")...)
 	s.wantFiles("out", output("real", "real-2", "real-3")...)
 }
 
@@ -355,7 +355,7 @@ func TestALinkInPlaceOfAFolderLeadsNowhere(t *testing.T) {
 			s.wantFiles("outside")
 			s.remove(link)
 			s.spawn("", "run", "--once").wait()
-			s.wantFiles("in", "done/sub/a.csv", "failed/sub/b.csv", "failed/sub/b.error.txt")
+			s.wantFiles("in", "done/sub/a.csv", "failed/sub/b.csv", "failed/sub/b.error.txt", "sub/b.csv"+note)
 			s.wantFiles("out", output("sub/a")...)
 		})
 	}

@@ -94,7 +94,7 @@ func (l *loop) show(force bool) (again time.Time) {
 	}
 	l.unshown, l.shownAt = false, time.Now()
 	s := describe(l.spec, l.conversion)
-	stalledOn := list(&s, &l.tracker)
+	stalledOn := list(&s, &l.tracker, l.version)
 	if s.Waiting.Count > 0 {
 		s.State = status.Working
 	}
@@ -119,11 +119,14 @@ func (l *loop) show(force bool) (again time.Time) {
 }
 
 // list fills in what waits in an inbox, and returns the oldest entry that is stalled.
-func list(s *status.Job, t *inbox.Tracker) (stalledOn *inbox.Entry) {
+func list(s *status.Job, t *inbox.Tracker, version string) (stalledOn *inbox.Entry) {
 	now := time.Now()
 	for e := range t.All() {
 		if e.Stalled && (stalledOn == nil || e.Since.Before(stalledOn.Since)) {
 			stalledOn = e
+		}
+		if e.JobVersion != "" && e.JobVersion != version {
+			s.Outdated++
 		}
 		files, why := &s.Waiting, e.Why
 		switch {

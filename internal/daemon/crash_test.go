@@ -92,8 +92,8 @@ func breakStep(t *testing.T, mode, rule string) (broken bool) {
 func TestASetIsArchivedWholeAfterAKill(t *testing.T) {
 	t.Parallel()
 	parts := newSerialSetup(t).shapefile(1)
-	// Three outputs are moved, then four inputs.
-	for move := 4; move <= 7; move++ {
+	// Four files of output are moved, then four inputs.
+	for move := 5; move <= 8; move++ {
 		s := newSerialSetup(t, "write: {format: csv}")
 		s.dropSet("in/a", parts)
 		s.spawn(fmt.Sprintf("move:%d:kill", move), "run", "--once").wantExit(-1)

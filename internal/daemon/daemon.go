@@ -33,6 +33,8 @@ type Daemon struct {
 	running  sync.WaitGroup
 	notifier *notify.Notifier
 	stalls   stalls
+	// redoOnly is the one job that runs, for the redo command.
+	redoOnly *config.Job
 	// begun is closed when no inbox has proved to be in use. No job works before.
 	begun chan struct{}
 
@@ -66,6 +68,9 @@ func (d *Daemon) startJobs(ctx context.Context, cfg *config.Config) []*job {
 	d.retired = slices.DeleteFunc(slices.Concat(d.retired, d.jobs), (*job).stopped)
 	d.config, d.jobs = cfg, nil
 	for _, spec := range cfg.Jobs {
+		if d.redoOnly != nil && spec != d.redoOnly {
+			continue
+		}
 		if d.totals[spec.Name] == nil {
 			d.totals[spec.Name] = new(totals)
 		}
@@ -73,10 +78,11 @@ func (d *Daemon) startJobs(ctx context.Context, cfg *config.Config) []*job {
 	}
 	for _, j := range d.jobs {
 		order := startOrder{begun: d.begun, predecessors: j.predecessors(d.retired)}
+		var backlog *backlog
 		if d.once {
-			order.feeders = j.feeders(d.jobs)
+			order.feeders, backlog = j.feeders(d.jobs), newBacklog(d.redoOnly != nil)
 		}
-		l := newLoop(cfg, j.spec, j.board, d.state, d.log, d.once)
+		l := newLoop(cfg, j.spec, j.board, d.state, d.log, backlog)
 		d.running.Go(func() { j.run(ctx, l, order) })
 	}
 	return d.jobs

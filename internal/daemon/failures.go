@@ -3,7 +3,6 @@ package daemon
 import (
 	"errors"
 	"io/fs"
-	"net/url"
 	"os"
 	"path"
 	"path/filepath"
@@ -12,6 +11,7 @@ import (
 	"sync"
 	"time"
 
+	"geowatchd/internal/commit"
 	"geowatchd/internal/config"
 	"geowatchd/internal/daemon/status"
 	"geowatchd/internal/delivery"
@@ -46,7 +46,7 @@ type failuresLook struct {
 
 func failuresOf(spec *config.Job, stateDir string) *failures {
 	if spec.Leave {
-		return &failures{spec: spec, root: stateDir, top: path.Join(delivery.FailedDir, "job-"+url.PathEscape(spec.Name))}
+		return &failures{spec: spec, root: stateDir, top: commit.ErrorTextsOf(spec.Name)}
 	}
 	return &failures{spec: spec, root: spec.Inbox, top: delivery.FailedDir}
 }

@@ -8,6 +8,7 @@ import (
 
 	"geowatchd/internal/config"
 	"geowatchd/internal/daemon/inbox"
+	"geowatchd/internal/journal"
 	"geowatchd/pipeline"
 )
 
@@ -20,6 +21,8 @@ type job struct {
 	// when the job has stopped.
 	opened, done chan struct{}
 	openErr      error
+	// asked wakes the loop for a request of the redo command.
+	asked chan struct{}
 	// leftBehind counts the deliveries that --once gave up on.
 	leftBehind atomic.Int64
 }
@@ -28,7 +31,7 @@ func newJob(spec *config.Job, totals *totals, stateDir string) *job {
 	return &job{
 		spec: spec, board: &board{job: describe(spec, conversionOf(spec)), totals: totals},
 		failures: failuresOf(spec, stateDir),
-		opened:   make(chan struct{}), done: make(chan struct{}),
+		opened:   make(chan struct{}), done: make(chan struct{}), asked: make(chan struct{}, 1),
 	}
 }
 
@@ -52,6 +55,7 @@ func (j *job) feeders(jobs []*job) []*job {
 // run works until the context ends or, under --once, until nothing is left to do.
 func (j *job) run(ctx context.Context, l *loop, order startOrder) {
 	defer close(j.done)
+	l.asked = j.asked
 	j.board.waitFor(func() {
 		for _, p := range order.predecessors {
 			<-p.done
@@ -113,6 +117,14 @@ func conversionOf(spec *config.Job) *pipeline.Job {
 
 func rulesOf(spec *config.Job) inbox.Rules {
 	return inbox.Rules{Formats: spec.Pipeline.Formats, Selects: spec.Selects}
+}
+
+// storedJobs returns what the journal knows a config's jobs by.
+func storedJobs(cfg *config.Config) (jobs []journal.Job) {
+	for _, j := range cfg.Jobs {
+		jobs = append(jobs, journal.Job{Name: j.Name, Inbox: j.Inbox, Outbox: j.Outbox})
+	}
+	return jobs
 }
 
 // ownerOf returns the job that finishes what an earlier run began: the one of the

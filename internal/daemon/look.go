@@ -21,7 +21,7 @@ const (
 func (l *loop) lookIfDue() {
 	started := time.Now()
 	periodic := !started.Before(l.nextScan)
-	if !periodic && (l.problem != nil || !l.tracker.Dirty() || started.Before(l.restUntil)) {
+	if !periodic && (l.problem != nil || !l.lookWanted() || started.Before(l.restUntil)) {
 		return
 	}
 	l.board.waitFor(func() {
@@ -31,11 +31,20 @@ func (l *loop) lookIfDue() {
 		}
 		defer root.Close()
 		if periodic {
+			l.version = l.spec.Version()
 			l.growth.recallGrown(root)
 			l.tracker.Scan(root)
 		} else {
 			l.tracker.Refresh(root)
 		}
+		if l.requestsDue {
+			l.problem = l.takeRequests(root)
+			l.requestsDue = l.problem != nil
+		}
+		if l.problem == nil {
+			l.problem = l.queueRedos(root)
+		}
+		l.notes.update(root, l.tracker.Notes)
 	})
 	now := time.Now()
 	l.restUntil = now.Add(min(max(restFactor*now.Sub(started), minRest), maxRest))
@@ -48,6 +57,9 @@ func (l *loop) lookIfDue() {
 	l.backlog.seal()
 	l.unshown = true
 }
+
+// lookWanted reports whether there is reason for a look before the next scan.
+func (l *loop) lookWanted() bool { return l.tracker.Dirty() || l.notes.due || l.requestsDue }
 
 // reach opens the inbox, once it is locked and the outbox is there too.
 func (l *loop) reach() (*folder.Dir, error) {

@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"runtime"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"geowatchd/internal/commit"
@@ -13,6 +14,7 @@ import (
 	"geowatchd/internal/daemon/inbox"
 	"geowatchd/internal/delivery"
 	"geowatchd/internal/folder"
+	"geowatchd/internal/journal"
 	"geowatchd/pipeline"
 )
 
@@ -31,15 +33,29 @@ type loop struct {
 	owns func(job, inbox string) bool
 	// conversion is nil while one of the job's files is missing.
 	conversion *pipeline.Job
+	// version is the job's at the last scan.
+	version string
+	// memory is the job as the journal knows it, among all that are configured.
+	memory     journal.Job
+	configured []journal.Job
 
 	tracker   inbox.Tracker
 	watcher   *watcher
 	growth    growthWatch
+	notes     *notes
 	committer *commit.Committer
 	recovered []*commit.Transaction
 	results   chan result
 	// backlog is nil unless under --once.
 	backlog *backlog
+	// redos has the stems of the archived deliveries that are to be converted again, by path.
+	redos map[string]string
+	// asked and requestsDue say that the redo command may have left a request.
+	asked       <-chan struct{}
+	requestsDue bool
+	// tidyNow is sent to when untilTidy, a count of deliveries, has run down.
+	tidyNow   chan struct{}
+	untilTidy atomic.Int64
 
 	lock *folder.Lock
 	// problem is what keeps the whole job from working.
@@ -59,7 +75,7 @@ type loop struct {
 	loggedProblem string
 }
 
-func newLoop(cfg *config.Config, spec *config.Job, board *board, state *state, log *slog.Logger, once bool) *loop {
+func newLoop(cfg *config.Config, spec *config.Job, board *board, state *state, log *slog.Logger, backlog *backlog) *loop {
 	log = log.With("job", spec.Name)
 	l := &loop{
 		spec: spec, log: log, board: board, state: state, conversion: conversionOf(spec),
@@ -67,15 +83,14 @@ func newLoop(cfg *config.Config, spec *config.Job, board *board, state *state, l
 		owns:    func(job, inbox string) bool { return ownerOf(cfg, job, inbox) == spec },
 		watcher: &watcher{log: log}, growth: growthWatch{log: log, journal: state.journal},
 		results: make(chan result, 2*maxInFlight), held: map[*inbox.Entry]bool{},
+		configured: storedJobs(cfg), notes: newNotes(cfg, spec, log), backlog: backlog, requestsDue: true, tidyNow: make(chan struct{}, 1),
 		committer: state.commits.Committer(commit.Job{
 			Name: spec.Name, Inbox: spec.Inbox, Outbox: spec.Outbox, Leave: spec.Leave, Replace: spec.Replace,
-			Retry: !once, History: cfg.History, Formats: spec.Pipeline.Formats,
+			Retry: backlog == nil, History: cfg.History, Formats: spec.Pipeline.Formats,
+			Retain: map[string]time.Duration{delivery.DoneDir: spec.RetainDone, delivery.FailedDir: spec.RetainFailed},
 		}),
 	}
 	l.tracker = inbox.Tracker{Rules: rulesOf(spec), Settle: spec.Settle, Watch: l.watcher.add, Unwatch: l.watcher.remove, Changed: l.classify}
-	if once {
-		l.backlog = newBacklog()
-	}
 	return l
 }
 
@@ -89,6 +104,13 @@ func (l *loop) open() error {
 		root.Close()
 		if l.conversion == nil {
 			l.conversion, l.problem = l.spec.Reread()
+		}
+		if l.problem == nil {
+			l.version = l.spec.Version()
+			l.memory, l.problem = l.committer.Recognise(l.configured, l.version)
+		}
+		if l.problem == nil {
+			l.problem = l.loadRedos()
 		}
 		if l.problem == nil {
 			l.recovered, l.problem = l.committer.Recover(l.owns)
@@ -119,8 +141,13 @@ func (l *loop) close() {
 
 // run starts the workers and the committer, feeds them, and waits for them to end.
 func (l *loop) run(ctx context.Context) {
+	var tidier sync.WaitGroup
+	defer tidier.Wait()
 	if l.backlog == nil {
 		l.watcher.start(l.spec.Inbox)
+		tidier.Go(func() { l.keepTidy(ctx) })
+	} else if !l.backlog.redoOnly {
+		l.tidy(ctx)
 	}
 	l.adoptRecovered()
 	tasks, ready := make(chan task), make(chan *commit.Transaction, maxInFlight)
@@ -170,13 +197,13 @@ func (l *loop) dispatch(ctx context.Context, tasks chan<- task) {
 	for ctx.Err() == nil {
 		l.lookIfDue()
 		due, wake := l.next(time.Now())
-		if l.backlog != nil && l.inFlight == 0 && (l.problem != nil || l.tracker.Queued() == 0 && !l.tracker.Dirty()) {
+		if l.backlog != nil && l.inFlight == 0 && (l.problem != nil || l.tracker.Queued() == 0 && !l.lookWanted()) {
 			return
 		}
 		var offer chan<- task
 		var next task
 		if due != nil {
-			offer, next = tasks, task{entry: due, delivery: due.Clone(), overdue: time.Since(due.Since) >= l.spec.Patience}
+			offer, next = tasks, task{entry: due, delivery: due.Clone(), overdue: time.Since(due.Since) >= l.spec.Patience || due.Again != ""}
 		}
 		timer.Reset(time.Until(earliest(wake, l.show(false))))
 		select {
@@ -191,6 +218,8 @@ func (l *loop) dispatch(ctx context.Context, tasks chan<- task) {
 			}
 		case <-l.watcher.ready:
 			l.takeHints()
+		case <-l.asked:
+			l.requestsDue = true
 		case <-timer.C:
 		case <-ctx.Done():
 		}
@@ -210,7 +239,7 @@ func (l *loop) next(now time.Time) (due *inbox.Entry, wake time.Time) {
 		due, dueAt = l.tracker.Next(now)
 		wake = earliest(wake, dueAt)
 	}
-	if l.tracker.Dirty() {
+	if l.lookWanted() {
 		wake = earliest(wake, l.restUntil)
 	}
 	return due, wake

@@ -13,17 +13,24 @@ import (
 	"geowatchd/internal/config"
 	"geowatchd/internal/daemon/inbox"
 	"geowatchd/internal/daemon/status"
+	"geowatchd/internal/delivery"
 	"geowatchd/internal/printable"
 )
 
 // Once handles what is in the inboxes now. It waits for deliveries to settle, but
 // not for an incomplete one or a stalled job. The error tells of all that was not
 // converted.
-func Once(ctx context.Context, cfg *config.Config, log *slog.Logger) (err error) {
+func Once(ctx context.Context, cfg *config.Config, log *slog.Logger) error {
+	return once(ctx, cfg, log, nil)
+}
+
+// once, given a job, handles only what the redo command has asked of that.
+func once(ctx context.Context, cfg *config.Config, log *slog.Logger, redoOnly *config.Job) (err error) {
 	d, err := open(cfg, log, true)
 	if err != nil {
 		return err
 	}
+	d.redoOnly = redoOnly
 	defer func() { err = errors.Join(err, d.stop()) }()
 	jobs := d.startJobs(ctx, cfg)
 	if err := d.awaitStart(jobs); err != nil {
@@ -74,9 +81,20 @@ type backlog struct {
 	changes map[string]int
 	// left has the entries that were given up on.
 	left map[*inbox.Entry]bool
+	// redoOnly is set where the first look adds nothing.
+	redoOnly bool
 }
 
-func newBacklog() *backlog { return &backlog{changes: map[string]int{}, left: map[*inbox.Entry]bool{}} }
+func newBacklog(redoOnly bool) *backlog {
+	return &backlog{changes: map[string]int{}, left: map[*inbox.Entry]bool{}, redoOnly: redoOnly}
+}
+
+// expect adds a delivery that is to be converted again, unless the backlog is nil.
+func (b *backlog) expect(d delivery.Delivery) {
+	if b != nil {
+		b.changes[d.Path()] = max(b.changes[d.Path()], 1)
+	}
+}
 
 // seal ends the first look. A nil backlog may be sealed.
 func (b *backlog) seal() {
@@ -87,7 +105,7 @@ func (b *backlog) seal() {
 
 // admit reports whether an entry that is new or has changed is to be handled.
 func (b *backlog) admit(e *inbox.Entry, settle time.Duration) bool {
-	known, changes := b.sealed.IsZero(), 0
+	known, changes := b.sealed.IsZero() && !b.redoOnly, 0
 	for _, f := range e.Files {
 		n, ok := b.changes[path.Join(e.Dir, f.Name)]
 		known, changes = known || ok, max(changes, n)

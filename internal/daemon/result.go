@@ -28,12 +28,16 @@ const (
 
 // classify sets aside a new or changed entry that is not to be converted now.
 func (l *loop) classify(e *inbox.Entry) {
+	if l.spec.Leave {
+		e.JobVersion = commit.ConvertedBy(l.state.journal, l.memory, e.Delivery)
+	}
 	switch {
 	case e.Kind == delivery.Foreign:
 		e.Why = e.Fault
 		l.log.Warn("skipped", "file", e.Path(), "reason", e.Why)
+		l.notes.skipped(e)
 		l.tracker.Rest(e)
-	case l.spec.Leave && commit.Untouched(l.state.journal, l.spec.Name, e.Delivery):
+	case e.JobVersion != "":
 		l.tracker.Rest(e)
 	case l.backlog != nil && !l.backlog.admit(e, l.spec.Settle):
 		l.tracker.Rest(e)
@@ -95,6 +99,7 @@ func (l *loop) retry(e *inbox.Entry, at time.Time) {
 		return
 	}
 	e.Tries++
+	l.notes.waiting(e)
 	l.tracker.Schedule(e, at)
 }
 
@@ -105,15 +110,28 @@ func (l *loop) finished(r result) {
 		l.board.count(*record)
 		l.logDelivery(*record)
 	}
-	if r.unsure && r.committed.Archived != nil {
-		l.growth.add(r.delivery, *r.committed.Archived, *record)
+	archived := r.committed.Archived
+	if r.unsure && archived != nil && e.Again == "" {
+		l.growth.add(r.delivery, *archived, *record)
 	}
+	if archived != nil && record.Status == delivery.Failed {
+		l.notes.pointToFailed(r.delivery.AsDropped(), *archived, record.Error)
+	}
+	if r.committed.Mended || l.notes.wanted[e] != "" {
+		l.notes.recheck()
+	}
+	l.countForTidy()
 	switch {
+	case e.Again != "":
+		delete(l.redos, e.Path())
+		l.tracker.Forget(e)
 	case r.committed.Replaced:
 		l.tracker.Recheck(e)
 	case l.spec.Leave:
 		if record != nil && record.Error != "" {
 			e.Why = "it failed: " + firstLine(record.Error)
+		} else {
+			e.JobVersion = commit.ConvertedBy(l.state.journal, l.memory, e.Delivery)
 		}
 		l.tracker.Rest(e)
 	default:
@@ -134,6 +152,9 @@ func (l *loop) logDelivery(r journal.Record) {
 	case r.Status == delivery.Failed:
 		level, message = slog.LevelError, "failed"
 		attrs = append(attrs, slog.String("error", r.Error))
+	case r.SameAs != "":
+		message = "skipped as a duplicate"
+		attrs = append(attrs, slog.String("of", r.SameAs))
 	case len(r.Parts) == 0:
 		message = "came late"
 	default:

@@ -164,7 +164,7 @@ func TestMatchTakesAFileThatNoReaderClaims(t *testing.T) {
 	s.write("in/other.dbf", "not ours")
 	s.wantIn(s.once(0), "match does not select it")
 	s.wantText("out/rover.csv", moved(1))
-	s.wantFiles("in", "done/rover.log", "other.csv", "other.dbf")
+	s.wantFiles("in", "done/rover.log", "other.csv", "other.csv"+note, "other.dbf", "other.dbf"+note)
 }
 
 func TestAnOutboxMayBeTheNextInbox(t *testing.T) {

@@ -124,6 +124,7 @@ func (d *Daemon) supervise(ctx context.Context, page *status.Page, reload <-chan
 			line = d.Summary().Line()
 			tellSystemd(systemd.SdNotifyReady + "\nSTATUS=" + line)
 		case <-beats.C:
+			d.passOnRequests()
 			if now := d.Summary().Line(); now != line {
 				line = now
 				tellSystemd("STATUS=" + line)

@@ -38,7 +38,7 @@ func TestAFullDiskStallsAndRecovers(t *testing.T) {
 			s.rename("in/.new", "in/new")
 			s.awaitStalled("no space left")
 			s.remove(disk + "/.filler")
-			s.awaitFiles("in", archived...)
+			s.awaitFiles("in", append(archived, "new/bad.csv"+note)...)
 			s.awaitIdle()
 			s.wantIn(p.stop(), "stalled", "recovered")
 			s.wantFiles("out", output(stems...)...)

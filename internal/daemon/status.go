@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -116,7 +117,7 @@ func Status(configPath string) (*status.Snapshot, error) {
 		return nil, err
 	}
 	for _, spec := range cfg.Jobs {
-		job := inspect(spec, j)
+		job := inspect(cfg, spec, j)
 		job.Totals, job.Unmended = totals[spec.Name], failuresOf(spec, cfg.StateDir).find()
 		s.Jobs = append(s.Jobs, job)
 	}
@@ -124,7 +125,7 @@ func Status(configPath string) (*status.Snapshot, error) {
 }
 
 // inspect describes a job that is not running. The journal is nil if none ever has.
-func inspect(spec *config.Job, j *journal.Journal) status.Job {
+func inspect(cfg *config.Config, spec *config.Job, j *journal.Journal) status.Job {
 	s := describe(spec, conversionOf(spec))
 	if spec.Missing != nil {
 		s.Problem = spec.Missing.Error()
@@ -146,9 +147,18 @@ func inspect(spec *config.Job, j *journal.Journal) status.Job {
 	if root == nil {
 		return s
 	}
+	version := spec.Version()
+	var memory journal.Job
+	if j != nil {
+		memory, _ = j.Recognise(storedJobs(cfg), spec.Name) // Else all seems to wait.
+		memory.FirstVersion = cmp.Or(memory.FirstVersion, version)
+	}
 	t := &inbox.Tracker{Rules: rulesOf(spec), Watch: func(string) {}, Unwatch: func(string) {}}
 	t.Changed = func(e *inbox.Entry) {
-		if e.Kind == delivery.Foreign || spec.Leave && j != nil && commit.Untouched(j, spec.Name, e.Delivery) {
+		if spec.Leave && j != nil {
+			e.JobVersion = commit.ConvertedBy(j, memory, e.Delivery)
+		}
+		if e.Kind == delivery.Foreign || e.JobVersion != "" {
 			e.Why = e.Fault
 			t.Rest(e)
 			return
@@ -156,7 +166,7 @@ func inspect(spec *config.Job, j *journal.Journal) status.Job {
 		e.Since, e.Why = time.Unix(0, e.Main().Stamp.ModifiedNs), "geowatchd is not running"
 	}
 	t.Scan(root)
-	list(&s, t)
+	list(&s, t, version)
 	if err := t.Err(); err != nil {
 		s.Problem = err.Error()
 	}

@@ -63,7 +63,7 @@ func (w *worker) prepare(ctx context.Context, t *task, tx *commit.Transaction) e
 	in.Events = func(name string) (writing, known bool) { return w.watcher.writing(t.delivery.Dir, name, t.overdue) }
 
 	started := time.Now()
-	tx.Outcome.Status = delivery.OK
+	tx.Outcome.Status, tx.Outcome.JobVersion = delivery.OK, w.spec.Version()
 	err = w.handle(ctx, tx, in, t.overdue)
 	tx.Outcome.Time, tx.Outcome.Seconds = time.Now(), time.Since(started).Seconds()
 	if err != nil && ctx.Err() == nil && fails(err, t.overdue) {
@@ -96,7 +96,7 @@ func (w *worker) fail(tx *commit.Transaction, in *inbox.Opened, cause error) err
 }
 
 // handle converts a delivery, unless it is known, faulty or late.
-func (w *worker) handle(ctx context.Context, tx *commit.Transaction, in *inbox.Opened, overdue bool) (err error) {
+func (w *worker) handle(ctx context.Context, tx *commit.Transaction, in *inbox.Opened, overdue bool) error {
 	d := tx.Delivery
 	if err := in.Steady(); err != nil {
 		return err
@@ -104,10 +104,8 @@ func (w *worker) handle(ctx context.Context, tx *commit.Transaction, in *inbox.O
 	if d.Fault != "" {
 		return errors.New(d.Fault)
 	}
-	if w.spec.Leave && d.Kind != delivery.Orphan {
-		if tx.Repeat, err = w.convertedBefore(d, in); tx.Repeat || err != nil {
-			return err
-		}
+	if known, err := w.known(tx, in); known || err != nil {
+		return err
 	}
 	attempt := d.AttemptKey(w.spec.Name)
 	deaths := w.suspects.attempts.Deaths(attempt)
@@ -127,15 +125,28 @@ func (w *worker) handle(ctx context.Context, tx *commit.Transaction, in *inbox.O
 	return w.convert(ctx, tx, in)
 }
 
-func (w *worker) convertedBefore(d delivery.Delivery, in *inbox.Opened) (bool, error) {
-	contents, err := w.committer.Converted(d)
-	if err != nil || len(contents) == 0 {
-		return false, err
+// known reports whether a delivery's content has been converted under its name,
+// and is not to be again. It reads the files only if the name has.
+func (w *worker) known(tx *commit.Transaction, in *inbox.Opened) (bool, error) {
+	switch d := tx.Delivery; {
+	case d.Kind == delivery.Orphan || d.Again != "":
+	case w.spec.Leave:
+		contents, err := w.committer.Converted(d)
+		if err == nil && len(contents) > 0 {
+			err = in.Confirm()
+			tx.Repeat = err == nil && slices.Contains(contents, d.ContentKey())
+		}
+		return tx.Repeat, err
+	case w.spec.SkipDuplicates:
+		paths, err := w.committer.Namesakes(d, tx.Outcome.JobVersion)
+		if err == nil && len(paths) > 0 {
+			if err = in.Confirm(); err == nil {
+				tx.Outcome.SameAs = paths[d.ContentKey()]
+			}
+		}
+		return tx.Outcome.SameAs != "", err
 	}
-	if err := in.Confirm(); err != nil {
-		return false, err
-	}
-	return slices.Contains(contents, d.ContentKey()), nil
+	return false, nil
 }
 
 func (w *worker) convert(ctx context.Context, tx *commit.Transaction, in *inbox.Opened) error {
@@ -160,7 +171,7 @@ func (w *worker) convert(ctx context.Context, tx *commit.Transaction, in *inbox.
 		},
 	})
 	if err == nil {
-		tx.Outcome = delivery.Outcome{Status: r.Status, Features: r.Features.Written, Warnings: r.Warnings}
+		tx.Outcome.Status, tx.Outcome.Features, tx.Outcome.Warnings = r.Status, r.Features.Written, r.Warnings
 	}
 	return err
 }

@@ -19,6 +19,9 @@ type Delivery struct {
 	Kind  Kind
 	// Fault says why a Foreign file is one, or why a Set cannot be converted.
 	Fault string
+	// Again is set for a delivery that lies in an archive, and is to be converted
+	// again. It is the stem that its files were dropped under.
+	Again string
 }
 
 // Kind says what a delivery's files are to each other.
@@ -72,6 +75,26 @@ func (d Delivery) Main() File { return d.Files[0] }
 
 // Path returns the main file's path within the inbox.
 func (d Delivery) Path() string { return path.Join(d.Dir, d.Main().Name) }
+
+// Archive returns done or failed, for a delivery that lies there.
+func (d Delivery) Archive() string {
+	archive, _, _ := strings.Cut(d.Dir, "/")
+	return archive
+}
+
+// AsDropped returns the delivery with the folder and the names that it had in the inbox.
+func (d Delivery) AsDropped() Delivery {
+	if d.Again == "" {
+		return d
+	}
+	d = d.Clone()
+	for n, f := range d.Files {
+		d.Files[n].Name = d.Again + f.Suffix
+	}
+	_, d.Dir, _ = strings.Cut(d.Dir, "/")
+	d.Again = ""
+	return d
+}
 
 // Has reports whether a file has the suffix, in any letter case.
 func (d Delivery) Has(suffix string) bool {

@@ -15,6 +15,10 @@ type Outcome struct {
 	Features int64
 	Warnings []string
 	Error    string
+	// JobVersion is that of the job when it began.
+	JobVersion string
+	// SameAs is the archived delivery that it was skipped for, as a duplicate.
+	SameAs string
 }
 
 // The values of Outcome.Status, which are those of a report too.
@@ -47,6 +51,8 @@ const (
 	Rejected   = ".rejected.csv"
 	// ErrorText stands beside an input that failed.
 	ErrorText = ".error.txt"
+	// Note follows the whole name of a file that was not converted, where that was dropped.
+	Note = ".not-converted.txt"
 )
 
 // reports is the one table of what accompanies the converted data.
@@ -58,9 +64,9 @@ func Reports() []string { return slices.Clone(reports) }
 // IsReport reports whether a suffix is among Reports.
 func IsReport(suffix string) bool { return slices.Contains(reports, suffix) }
 
-// IsOurs reports whether a name, in lower case, ends as a report or an
-// error text does. Such a file is never taken for data.
+// IsOurs reports whether a name, in lower case, ends as a report, an
+// error text or a note does. Such a file is never taken for data.
 func IsOurs(name string) bool {
-	return strings.HasSuffix(name, ErrorText) ||
+	return strings.HasSuffix(name, ErrorText) || strings.HasSuffix(name, Note) ||
 		slices.ContainsFunc(reports, func(suffix string) bool { return strings.HasSuffix(name, suffix) })
 }

@@ -178,6 +178,20 @@ func (d *Dir) Read(name string) (*os.File, error) {
 	return f, nil
 }
 
+// maxTextBytes is more than the notes and error texts need to be known by.
+const maxTextBytes = 1 << 20
+
+// ReadText returns the start of a regular file.
+func (d *Dir) ReadText(name string) (string, error) {
+	f, err := d.Read(name)
+	if err != nil {
+		return "", err
+	}
+	defer Release(f)
+	data, err := io.ReadAll(io.LimitReader(f, maxTextBytes))
+	return string(data), err
+}
+
 // Hash returns the SHA-256 of all that r holds, in hexadecimal.
 func Hash(r io.Reader) (string, error) {
 	h := sha256.New()
@@ -213,7 +227,14 @@ func (d *Dir) Update(name string) (*os.File, error) {
 }
 
 // WriteFile makes a file of the text, in place of any of that name, and syncs it.
-func (d *Dir) WriteFile(name, text string) error {
+func (d *Dir) WriteFile(name, text string) error { return d.write(name, text, (*os.File).Sync) }
+
+// WriteUnsynced is WriteFile for a text that can be made again.
+func (d *Dir) WriteUnsynced(name, text string) error {
+	return d.write(name, text, func(*os.File) error { return nil })
+}
+
+func (d *Dir) write(name, text string, sync func(*os.File) error) error {
 	if err := d.Remove(name); err != nil {
 		return err
 	}
@@ -223,7 +244,7 @@ func (d *Dir) WriteFile(name, text string) error {
 	}
 	err = d.step("write", name, func() error {
 		_, err := f.WriteString(text)
-		return errors.Join(err, f.Sync())
+		return errors.Join(err, sync(f))
 	})
 	if err = errors.Join(err, f.Close()); err != nil {
 		return errors.Join(err, d.Remove(name))

@@ -131,6 +131,10 @@ func (h *handle) remove(name string) error {
 	return retry(func() error { return unix.Unlinkat(h.fd, name, 0) })
 }
 
+func (h *handle) removeFolder(name string) error {
+	return retry(func() error { return unix.Unlinkat(h.fd, name, unix.AT_REMOVEDIR) })
+}
+
 func (h *handle) rename(name string, to *Dir, newName string) error {
 	return retry(func() error { return unix.Renameat(h.fd, name, to.fd, newName) })
 }
@@ -153,6 +157,12 @@ func (d *Dir) MountPoint() (resolved, mount string, err error) {
 		}
 	}
 	return resolved, mount, nil
+}
+
+// IsOwn reports whether a path belongs to the user of this process.
+func IsOwn(path string) bool {
+	var info unix.Stat_t
+	return unix.Stat(path, &info) == nil && int(info.Uid) == os.Geteuid()
 }
 
 // Identity tells a folder from one that has replaced it.

@@ -41,6 +41,7 @@ func (h *handle) mkdir(name string) error            { return h.root.Mkdir(name,
 func (h *handle) listing() (*os.File, error)         { return h.root.Open(".") }
 func (h *handle) open(name string) (*os.File, error) { return h.root.Open(name) }
 func (h *handle) remove(name string) error           { return h.root.Remove(name) }
+func (h *handle) removeFolder(name string) error     { return h.root.Remove(name) }
 
 // Rights are inherited on Windows, and its folders cannot be synced.
 func (h *handle) shareFolder(handle) {}
@@ -70,6 +71,9 @@ func (d *Dir) rename(name string, to *Dir, newName string) error {
 func (d *Dir) MountPoint() (resolved, mount string, err error) {
 	return d.path, filepath.VolumeName(d.path), nil
 }
+
+// IsOwn is always true here, where rights are inherited and do not go by the owner.
+func IsOwn(string) bool { return true }
 
 // Identity is only the path here, which is also what the lock is on.
 type Identity string

@@ -1,6 +1,7 @@
 package folder
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
 	"errors"
@@ -89,4 +90,32 @@ func (d *Dir) hashFolder(name string) (string, error) {
 		}
 	}
 	return HashOf(members), nil
+}
+
+// RemoveWhole removes a file, or a folder with its members and lock files. A
+// folder that holds anything else stays, with that.
+func (d *Dir) RemoveWhole(name string) error {
+	if _, err := d.Stat(name); !errors.Is(err, ErrNotRegular) {
+		return d.Remove(name)
+	}
+	dir, members, err := d.Members(name)
+	if err != nil {
+		return err
+	}
+	defer dir.Close()
+	err = dir.List(func(name string, kind fs.FileMode) {
+		if kind.IsRegular() && strings.HasSuffix(name, ".lock") {
+			members = append(members, delivery.File{Name: name})
+		}
+	})
+	for _, m := range members {
+		err = cmp.Or(err, dir.Remove(m.Name))
+	}
+	// These fail for a folder that is not empty, and the first where it is not a.gdb/a.gdb.
+	if outer, err := d.Sub(name); err == nil {
+		_ = outer.removeFolder(name)
+		outer.Close()
+	}
+	_ = d.removeFolder(name)
+	return err
 }

@@ -45,6 +45,9 @@ func Numbered(stem string, n, suffixBytes int) string {
 	return stem + number
 }
 
+// MayBeCut reports whether a name is so long that Numbered may have cut it.
+func MayBeCut(name string) bool { return len(name) > maxNameBytes-utf8.UTFMax }
+
 func fingerprint(stem string) string {
 	sum := sha256.Sum256([]byte(stem))
 	return fmt.Sprintf("~%x", sum[:4])

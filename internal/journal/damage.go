@@ -20,8 +20,8 @@ const damagedName = FileName + ".damaged"
 // Without all of the essential buckets, an output could appear twice or in the
 // place of a lost mount. The expendable ones may have gaps.
 var (
-	essentialBuckets  = []string{metaBucket, intentsBucket, rootsBucket, seenBucket}
-	expendableBuckets = []string{historyBucket, setsBucket, deathsBucket}
+	essentialBuckets  = []string{metaBucket, intentsBucket, rootsBucket, seenBucket, jobsBucket}
+	expendableBuckets = []string{historyBucket, setsBucket, deathsBucket, archivedBucket, redoBucket}
 	// The optional ones are expendable, and may be missing too.
 	optionalBuckets = []string{totalsBucket, queuesBucket, noticesBucket}
 )
@@ -123,7 +123,8 @@ func (j *Journal) rebuild(damage *damageError) error {
 }
 
 func (j *Journal) salvage(from, to *bolt.Tx) error {
-	for _, name := range essentialBuckets {
+	lacking := func(bucket string) bool { return notYet(from, bucket) }
+	for _, name := range slices.DeleteFunc(slices.Clone(essentialBuckets), lacking) {
 		err := from.Bucket([]byte(name)).ForEach(func(key, data []byte) error {
 			if !json.Valid(data) {
 				return &damageError{j.path, fmt.Errorf("an entry of its %s is unreadable", name)}

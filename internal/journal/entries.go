@@ -42,9 +42,15 @@ type End struct {
 	Intent *Intent
 	// NoRecord keeps it out of the history.
 	NoRecord bool
-	// Seen and Set are stored under the delivery's name, if they are set.
-	Seen *Seen
-	Set  *Set
+	// JobKey is what the rest is stored under.
+	JobKey string
+	// Seen and Set are stored under the delivery's name, and Archived under its
+	// place in the archive, if they are set.
+	Seen     *Seen
+	Set      *Set
+	Archived *Archived
+	// Redone is set when a delivery that was to be converted again has been.
+	Redone bool
 }
 
 // Finish ends intents in one commit, and prunes the history to keep records.
@@ -86,15 +92,40 @@ func finish(tx *bolt.Tx, end End) error {
 		err = errors.Join(err, tx.Bucket([]byte(deathsBucket)).Delete([]byte(i.Attempt)))
 	}
 	if end.Seen != nil {
-		err = errors.Join(err, put(tx, seenBucket, seenKey(i.Job, i.Path()), end.Seen))
+		err = errors.Join(err, put(tx, seenBucket, fileKey(end.JobKey, i.Path()), end.Seen))
 	}
 	if end.Set != nil {
-		err = errors.Join(err, put(tx, setsBucket, setKey(i.Job, i.Dir, i.Inputs[0]), end.Set.withNames(escape)))
+		err = errors.Join(err, put(tx, setsBucket, setKey(end.JobKey, i.Dir, i.Inputs[0]), end.Set.withNames(escape)))
+	}
+	if end.Redone {
+		err = errors.Join(err, finishRedo(tx, end))
+	}
+	if end.Archived != nil {
+		err = errors.Join(err, put(tx, archivedBucket, fileKey(end.JobKey, path.Join(i.Archive, i.Dir, i.Inputs[0].As)), end.Archived))
 	}
 	if err != nil || end.NoRecord {
 		return err
 	}
 	return errors.Join(count(tx, i.Record), addRecord(tx, i.Record))
+}
+
+// finishRedo forgets the older place of files that have moved to the other archive.
+// What stays keeps its time, and does not become known: someone else may have put it there.
+func finishRedo(tx *bolt.Tx, end End) error {
+	i := end.Intent
+	key := func(in Input) string { return fileKey(end.JobKey, path.Join(i.From, i.Dir, in.Name)) }
+	main := key(i.Inputs[0])
+	var known Archived
+	err := errors.Join(tx.Bucket([]byte(redoBucket)).Delete([]byte(main)), get(tx, archivedBucket, main, &known))
+	if i.From != i.Archive {
+		for _, in := range i.Inputs {
+			err = errors.Join(err, tx.Bucket([]byte(archivedBucket)).Delete([]byte(key(in))))
+		}
+	} else if err == nil && !known.Time.IsZero() {
+		known.JobVersion = i.JobVersion
+		err = put(tx, archivedBucket, main, known)
+	}
+	return err
 }
 
 // AddRecord adds a record to the history that ends no intent.
@@ -110,20 +141,13 @@ func addRecord(tx *bolt.Tx, r Record) (err error) {
 	return errors.Join(put(tx, historyBucket, numberKey(record.Number), record), addNotice(tx, r))
 }
 
-func seenKey(job, path string) string { return job + "\x00" + path }
-
-func setKey(job, dir string, file Input) string {
-	return seenKey(job, path.Join(dir, strings.ToLower(strings.TrimSuffix(file.Name, file.Suffix))))
-}
-
-// Seen returns what a job has converted under a path within its inbox.
-func (j *Journal) Seen(job, path string) (Seen, error) {
-	return lookup[Seen](j, seenBucket, seenKey(job, path))
+func setKey(jobKey, dir string, file Input) string {
+	return fileKey(jobKey, path.Join(dir, strings.ToLower(strings.TrimSuffix(file.Name, file.Suffix))))
 }
 
 // SetOf returns the set, archived within the last day, that a side file belongs to.
-func (j *Journal) SetOf(job, dir string, file Input) (set Set, ok bool, err error) {
-	set, err = lookup[Set](j, setsBucket, setKey(job, dir, file))
+func (j *Journal) SetOf(jobKey, dir string, file Input) (set Set, ok bool, err error) {
+	set, err = lookup[Set](j, setsBucket, setKey(jobKey, dir, file))
 	return set.withNames(unescape), time.Since(set.Time) < setMemory, err
 }
 

@@ -1,5 +1,5 @@
 // Package journal is the daemon's memory across restarts: the work under way, the
-// folders it knows, the contents it has converted, and the history.
+// folders it knows, the files it has converted, and the history.
 package journal
 
 import (
@@ -26,22 +26,25 @@ import (
 )
 
 // Version is that of the stored format.
-const Version = 1
+const Version = 2
 
 // FileName is the journal's name in the state folder.
 const FileName = "journal.db"
 
 // The buckets, and what each maps to what.
 const (
-	metaBucket    = "meta"    // "version" and "id"
-	intentsBucket = "intents" // ID: Intent
-	historyBucket = "history" // big-endian number: Record
-	rootsBucket   = "roots"   // path: mount point
-	seenBucket    = "seen"    // job, NUL, path: Seen
-	setsBucket    = "sets"    // job, NUL, folder and stem in lower case: Set
-	deathsBucket  = "strikes" // attempt key: count
+	metaBucket     = "meta"     // "version" and "id"
+	intentsBucket  = "intents"  // ID: Intent
+	historyBucket  = "history"  // big-endian number: Record
+	rootsBucket    = "roots"    // path: mount point
+	seenBucket     = "seen"     // job's key, NUL, path: Seen
+	archivedBucket = "archived" // likewise: Archived
+	redoBucket     = "redo"     // likewise: Name
+	jobsBucket     = "jobs"     // job's key: Job
+	setsBucket     = "sets"     // job's key, NUL, folder and stem in lower case: Set
+	deathsBucket   = "strikes"  // attempt key: count
 
-	// These are made when they are first needed. A geowatchd that does not know them leaves them be.
+	// These are made when they are first needed.
 	totalsBucket  = "totals"    // job: Totals
 	queuesBucket  = "receivers" // receiver's key: Queue
 	noticesBucket = "notices"   // receiver's key, NUL, big-endian number: Notice
@@ -90,16 +93,15 @@ func Open(stateDir string, damaged func(error)) (*Journal, error) {
 		if err := j.rebuild(damage); err != nil {
 			return nil, errors.Join(err, j.Close())
 		}
-		return j, nil
-	}
-	if err == nil {
-		err = j.Close()
-	}
-	if err == nil {
-		err = j.open(bolt.Options{})
-	}
-	if err != nil {
+	} else if err != nil {
 		return nil, err
+	} else if err := j.Close(); err != nil {
+		return nil, err
+	} else if err := j.open(bolt.Options{}); err != nil {
+		return nil, err
+	}
+	if err := j.upgrade(); err != nil {
+		return nil, errors.Join(err, j.Close())
 	}
 	return j, nil
 }
@@ -130,10 +132,8 @@ func (j *Journal) install(fill func(*bolt.Tx) error) error {
 		return err
 	}
 	err = db.Update(func(tx *bolt.Tx) error {
-		for _, name := range slices.Concat(essentialBuckets, expendableBuckets) {
-			if _, err := tx.CreateBucket([]byte(name)); err != nil {
-				return err
-			}
+		if err := createBuckets(tx); err != nil {
+			return err
 		}
 		return fill(tx)
 	})
@@ -285,7 +285,7 @@ func all[T any](j *Journal, bucket string) (values map[string]T, err error) {
 
 func readAll[T any](tx *bolt.Tx, bucket string) (map[string]T, error) {
 	values, b := map[string]T{}, tx.Bucket([]byte(bucket))
-	if b == nil && slices.Contains(optionalBuckets, bucket) {
+	if b == nil && slices.Contains(optionalBuckets, bucket) || notYet(tx, bucket) {
 		return values, nil
 	}
 	return values, b.ForEach(func(key, data []byte) error {

@@ -64,7 +64,7 @@ func sample() (*Intent, Seen, Set) {
 // fill stores the sample. It is also how the fixture of version 1 was made.
 func fill(t *testing.T, j *Journal) {
 	intent, seen, set := sample()
-	must(t, j.Finish([]End{{Intent: intent, Seen: &seen, Set: &set}}, 10))
+	must(t, j.Finish([]End{{Intent: intent, JobKey: "job", Seen: &seen, Set: &set}}, 10))
 	must(t, j.Begin(intent))
 	must(t, j.SetRoot("/in\xff", "/mnt\xff"))
 	must(t, j.update(func(tx *bolt.Tx) error { return put(tx, deathsBucket, attemptKey, 2) }))
@@ -79,7 +79,7 @@ func wantSample(t *testing.T, j *Journal) {
 	must(t, err)
 	intent.Number = 1
 	wantEqual(t, record, intent.Record)
-	gotSeen, err := j.Seen("job", intent.Path())
+	gotSeen, err := j.Seen("job").Get(intent.Path())
 	must(t, err)
 	wantEqual(t, gotSeen, seen)
 	gotSet, _, err := j.SetOf("job", intent.Dir, Input{Name: "\xe4%41.PRJ", Suffix: ".PRJ"})
@@ -100,16 +100,36 @@ func TestAllComesBack(t *testing.T) {
 	wantSample(t, j)
 }
 
-func TestVersion1Opens(t *testing.T) {
-	packed, err := os.ReadFile(filepath.Join("testdata", "version1.db.gz"))
+// unpack returns a state folder with a fixture as its journal.
+func unpack(t *testing.T, fixture string) (dir string) {
+	packed, err := os.ReadFile(filepath.Join("testdata", fixture))
 	must(t, err)
 	r, err := gzip.NewReader(bytes.NewReader(packed))
 	must(t, err)
 	data, err := io.ReadAll(r)
 	must(t, err)
-	dir := t.TempDir()
+	dir = t.TempDir()
 	must(t, os.WriteFile(filepath.Join(dir, FileName), data, 0o644))
-	wantSample(t, mustOpen(t, dir))
+	return dir
+}
+
+func TestVersion1Opens(t *testing.T) {
+	dir := unpack(t, "version1.db.gz")
+	old, err := OpenReadOnly(dir)
+	must(t, err)
+	job, err := old.Recognise([]Job{{Name: "job", Inbox: "/in"}}, "job")
+	must(t, errors.Join(err, old.Close()))
+	wantEqual(t, job.Key, "job")
+
+	j := mustOpen(t, dir)
+	wantSample(t, j)
+	version, err := lookup[int](j, metaBucket, "version")
+	must(t, err)
+	wantEqual(t, version, Version)
+	// A job that is renamed at the upgrade is known by its outbox.
+	job, err = j.Recognise([]Job{{Name: "renamed", Inbox: "/in", Outbox: "/out 100%"}}, "renamed")
+	must(t, err)
+	wantEqual(t, job.Key, "job")
 }
 
 func TestWhatCannotBeReadIsRefusedAndLeftAlone(t *testing.T) {
@@ -121,7 +141,7 @@ func TestWhatCannotBeReadIsRefusedAndLeftAlone(t *testing.T) {
 	must(t, err)
 	scrambled := append(bytes.Clone(newer[:2*os.Getpagesize()]), bytes.Repeat([]byte{0x55}, len(newer))...)
 	for want, data := range map[string][]byte{
-		"has format 2": newer, "damaged": bytes.Repeat([]byte("text"), 5000), "is damaged": scrambled, " is damaged": newer[:2*os.Getpagesize()],
+		"has format 3": newer, "damaged": bytes.Repeat([]byte("text"), 5000), "is damaged": scrambled, " is damaged": newer[:2*os.Getpagesize()],
 	} {
 		dir := t.TempDir()
 		must(t, os.WriteFile(filepath.Join(dir, FileName), data, 0o644))
@@ -161,7 +181,7 @@ func TestOldSetsAreForgotten(t *testing.T) {
 	for age, want := range map[time.Duration]bool{time.Hour: true, 25 * time.Hour: false} {
 		intent, _, set := sample()
 		set.Time = time.Now().Add(-age)
-		must(t, j.Finish([]End{{Intent: intent, Set: &set}}, 10))
+		must(t, j.Finish([]End{{Intent: intent, JobKey: "job", Set: &set}}, 10))
 		must(t, j.ForgetSets())
 		got, ok, err := j.SetOf("job", intent.Dir, intent.Inputs[0])
 		if must(t, err); ok != want || (got.Base != "") != want {

@@ -32,6 +32,12 @@ type Intent struct {
 	// Attempt is the key under which deaths are counted against the delivery, if
 	// that count is to be cleared.
 	Attempt string `json:"attempt,omitempty"`
+	// From is the archive that has the inputs already, for a delivery that is
+	// converted again, and Again the stem that it was dropped under.
+	From  string `json:"from,omitempty"`
+	Again Name   `json:"again,omitempty"`
+	// JobVersion is that of the job that converted it.
+	JobVersion string `json:"job_version,omitempty"`
 	Record
 }
 
@@ -81,6 +87,8 @@ type Record struct {
 	Seconds  float64  `json:"seconds"`
 	Warnings []string `json:"warnings,omitempty"`
 	Error    string   `json:"error,omitempty"`
+	// SameAs is the archived delivery that this one was skipped for, as a duplicate.
+	SameAs string `json:"same_as,omitempty"`
 }
 
 // Path returns the main file's path within the inbox.
@@ -92,6 +100,27 @@ type Seen struct {
 	Stamps string `json:"stamps"`
 	// Contents identifies each content that was converted, the latest last.
 	Contents []string `json:"contents"`
+	// JobVersion is that of the job at the last conversion.
+	JobVersion string `json:"job_version,omitempty"`
+	// Gone is when the file was found missing, if it is.
+	Gone time.Time `json:"gone,omitzero"`
+}
+
+// Archived is a delivery that lies in done/ or failed/.
+type Archived struct {
+	Time time.Time `json:"time"`
+	// Stem is what it was dropped under, and Content its ContentKey then.
+	Stem       Name   `json:"stem"`
+	Content    string `json:"content"`
+	JobVersion string `json:"job_version,omitempty"`
+	// Files has the main file first.
+	Files []ArchivedFile `json:"files"`
+}
+
+// ArchivedFile is a file by its name in the archive.
+type ArchivedFile struct {
+	Name   Name   `json:"name"`
+	SHA256 string `json:"sha256"`
 }
 
 // Set is where a delivery with side files was archived, for those that come late.
@@ -103,6 +132,18 @@ type Set struct {
 }
 
 // JSON cannot carry a file name that is not UTF-8, so stored names are escaped.
+
+// Name is one that escapes itself.
+type Name string
+
+// MarshalText implements encoding.TextMarshaler.
+func (n Name) MarshalText() ([]byte, error) { return []byte(escape(string(n))), nil }
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (n *Name) UnmarshalText(stored []byte) error {
+	*n = Name(unescape(string(stored)))
+	return nil
+}
 
 func escape(name string) string {
 	if utf8.ValidString(name) && !strings.Contains(name, "%") {
@@ -119,7 +160,7 @@ func unescape(stored string) string {
 }
 
 func (r Record) withNames(f func(string) string) Record {
-	r.Dir, r.Name, r.Outbox, r.Output = f(r.Dir), f(r.Name), f(r.Outbox), f(r.Output)
+	r.Dir, r.Name, r.Outbox, r.Output, r.SameAs = f(r.Dir), f(r.Name), f(r.Outbox), f(r.Output), f(r.SameAs)
 	return r
 }
 

@@ -15,6 +15,16 @@ func Line(text string) string { return spellOut(text, "") }
 // Lines is Line for a message that may have several lines.
 func Lines(text string) string { return spellOut(text, "\n\t") }
 
+// Argument is Line for a name in a command that is shown, to be pasted into a shell.
+func Argument(text string) string {
+	if text = Line(text); !strings.ContainsFunc(text, func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("-_.", r)
+	}) {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}
+
 func spellOut(text, keep string) string {
 	var b strings.Builder
 	for len(text) > 0 {

@@ -20,6 +20,7 @@ var ErrChanged = errors.New("it changed")
 // Opened is a delivery that is being read.
 type Opened struct {
 	// Data is in the order of the delivery's files. A folder's members follow it.
+	// The names are those that the files were dropped under.
 	Data formats.Delivery
 	// Events, if set, is asked whether a file is being written where the kernel does not say.
 	Events func(name string) (writing, known bool)
@@ -47,7 +48,7 @@ func Open(root *folder.Dir, d delivery.Delivery) (*Opened, error) {
 			dir.Close()
 			return nil, changedIfGone(err)
 		}
-		o.Data = formats.Delivery{{Name: d.Main().Name, Data: strings.NewReader("")}}
+		o.Data = formats.Delivery{{Data: strings.NewReader("")}}
 	}
 	largest := slices.SortedStableFunc(slices.Values(o.files), func(a, b delivery.File) int { return cmp.Compare(b.Stamp.SizeBytes, a.Stamp.SizeBytes) })
 	for _, in := range largest[:min(len(largest), reopen.KeepOpen)] {
@@ -60,6 +61,9 @@ func Open(root *folder.Dir, d delivery.Delivery) (*Opened, error) {
 	}
 	for _, in := range o.files {
 		o.Data = append(o.Data, formats.File{Name: in.Name, SizeBytes: in.Stamp.SizeBytes, Data: o.section(in)})
+	}
+	for n, in := range d.AsDropped().Files {
+		o.Data[n].Name = in.Name
 	}
 	return o, nil
 }
@@ -151,7 +155,7 @@ func (o *Opened) checkClosed(name string) (err error) {
 
 // SetHash spares Confirm the hashing of a file.
 func (o *Opened) SetHash(name, sha256 string) {
-	if n := slices.IndexFunc(o.files, func(f delivery.File) bool { return f.Name == name }); n >= 0 {
+	if n := slices.IndexFunc(o.Data[len(o.Data)-len(o.files):], func(f formats.File) bool { return f.Name == name }); n >= 0 {
 		o.files[n].SHA256 = sha256
 	}
 }

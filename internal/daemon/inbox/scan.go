@@ -39,6 +39,10 @@ func (t *Tracker) Hint(rel string, removed bool) {
 		if !removed || slices.Contains(dir.subs, name) {
 			dir.dirty, t.dirty = true, true
 		}
+	case e.Kind == delivery.Foreign:
+		if removed {
+			dir.dirty, t.dirty = true, true
+		}
 	case e.State == Busy:
 		e.touched = e.touched || !removed
 	case !e.touched:
@@ -138,10 +142,14 @@ func (t *Tracker) restat(dir *folder.Dir, e *Entry, changed bool) {
 		}
 	}
 	if changed {
-		e.Since, e.Why, e.Stalled, e.Tries = time.Now(), "", false, 0
-		t.Schedule(e, time.Time{})
-		t.Changed(e)
+		t.restart(e)
 	}
+}
+
+func (t *Tracker) restart(e *Entry) {
+	e.Since, e.Why, e.Stalled, e.Tries, e.JobVersion = time.Now(), "", false, 0, ""
+	t.Schedule(e, time.Time{})
+	t.Changed(e)
 }
 
 func (t *Tracker) walk(root *folder.Dir, rel string, depth int) {
@@ -169,8 +177,11 @@ func (t *Tracker) list(root *folder.Dir, rel string, depth int) error {
 	files := make([]listed, 0, len(state.owners))
 	var subs []string
 	listing := uint64(1)
+	t.forgetNotes(rel, state)
 	err = dir.List(func(name string, kind fs.FileMode) {
 		switch {
+		case strings.HasSuffix(name, delivery.Note):
+			t.Notes[path.Join(rel, name)], state.notes = true, append(state.notes, name)
 		case state.owners[name] == nil && delivery.Ignored(name):
 		case rel == "" && (strings.EqualFold(name, delivery.DoneDir) || strings.EqualFold(name, delivery.FailedDir)):
 		case kind == fs.ModeDir && depth < maxDepth && !t.Rules.Formats.ClaimsFolder(name):
@@ -198,6 +209,13 @@ func (t *Tracker) list(root *folder.Dir, rel string, depth int) error {
 		}
 	}
 	return nil
+}
+
+func (t *Tracker) forgetNotes(rel string, state *dirState) {
+	for _, name := range state.notes {
+		delete(t.Notes, path.Join(rel, name))
+	}
+	state.notes = nil
 }
 
 // regroup brings a folder's entries in line with the deliveries found in it.
@@ -244,6 +262,7 @@ func (t *Tracker) drop(rel string) {
 		t.drop(path.Join(rel, name))
 	}
 	t.Unwatch(rel)
+	t.forgetNotes(rel, state)
 	state.subs, state.err, state.gone = nil, nil, true
 	for _, e := range state.owners {
 		if e.State != Busy {

@@ -3,6 +3,8 @@ package inbox
 import (
 	"container/heap"
 	"iter"
+	"path"
+	"strings"
 	"time"
 
 	"geowatchd/internal/delivery"
@@ -28,16 +30,21 @@ type Entry struct {
 	State State
 	// Since is when the files were last seen to change, by our own clock.
 	Since time.Time
-	// Why is what the entry waits for. Why, Stalled and Tries are the caller's,
+	// Why is what the entry waits for. It and the next three are the caller's,
 	// and are reset when the files change.
 	Why     string
 	Stalled bool
 	Tries   int
+	// JobVersion is that which converted a delivery that is left.
+	JobVersion string
 
 	due     time.Time
 	index   int
 	touched bool
 }
+
+// Forgotten reports whether the tracker has dropped the entry.
+func (e *Entry) Forgotten() bool { return e.State == forgotten }
 
 // Tracker follows the deliveries of one inbox. It is for one goroutine.
 type Tracker struct {
@@ -47,6 +54,8 @@ type Tracker struct {
 	Watch, Unwatch func(rel string)
 	// Changed is called for an entry that is new or has changed, once it is queued to settle.
 	Changed func(*Entry)
+	// Notes has the paths of ours, as last listed. The caller keeps it up with those that it makes and removes.
+	Notes map[string]bool
 
 	dirs     map[string]*dirState
 	queue    queue
@@ -59,7 +68,8 @@ type Tracker struct {
 type dirState struct {
 	// owners maps each file to its entry.
 	owners map[string]*Entry
-	subs   []string
+	// subs and notes are the names of its subfolders, and of our notes.
+	subs, notes []string
 	// listing is a hash of the names last grouped; 0 forces grouping.
 	listing  uint64
 	listedAt time.Time
@@ -72,7 +82,7 @@ type dirState struct {
 
 func (t *Tracker) dir(rel string) *dirState {
 	if t.dirs == nil {
-		t.dirs = map[string]*dirState{}
+		t.dirs, t.Notes = map[string]*dirState{}, map[string]bool{}
 	}
 	if t.dirs[rel] == nil {
 		t.dirs[rel] = &dirState{owners: map[string]*Entry{}, dirty: true}
@@ -104,7 +114,7 @@ func (t *Tracker) Next(now time.Time) (ready *Entry, due time.Time) {
 		return nil, e.due
 	}
 	// A set has settled only if no further part had come by the end of that time.
-	if dir := t.dirs[e.Dir]; e.Kind != delivery.Single && dir.err == nil && dir.listedAt.Before(e.due) {
+	if dir := t.dirs[e.Dir]; e.Kind != delivery.Single && e.Again == "" && dir.err == nil && dir.listedAt.Before(e.due) {
 		dir.dirty, t.dirty = true, true
 		return nil, time.Time{}
 	}
@@ -136,6 +146,20 @@ func (t *Tracker) Hold(d delivery.Delivery) *Entry {
 	e := &Entry{Delivery: d, State: Busy, Since: time.Now(), touched: true}
 	t.own(e)
 	return e
+}
+
+// Add follows a delivery that no scan finds, as it lies in an archive.
+func (t *Tracker) Add(d delivery.Delivery) {
+	e := &Entry{Delivery: d, State: Resting}
+	t.own(e)
+	t.restart(e)
+}
+
+// Follows reports whether a path is that of an entry's file.
+func (t *Tracker) Follows(file string) bool {
+	parent, name := path.Split(file)
+	dir := t.dirs[strings.TrimSuffix(parent, "/")]
+	return dir != nil && dir.owners[name] != nil
 }
 
 // Schedule queues an entry for a time, or for the end of its settling if that is later.

@@ -78,6 +78,8 @@ func outcome(r journal.Record) string {
 	case r.Status == delivery.Failed:
 		line, _, _ := strings.Cut(r.Error, "\n")
 		return printable.Line(line)
+	case r.SameAs != "":
+		return "skipped, as it is the same as " + printable.Line(r.SameAs)
 	case r.Output == "" && r.Archive == "":
 		return "taken too early"
 	case r.Output == "":
