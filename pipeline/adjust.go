@@ -1,7 +1,6 @@
 package pipeline
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
@@ -20,11 +19,12 @@ type Adjust struct {
 	Control Opener
 	// Read is passed to the reader of that file.
 	Read formats.ReadOptions
-	// Datum or Model leads from the source system to WGS 84, the vectors' frame.
-	// Without either, the job's own does if its target is on WGS 84, and else "auto".
-	Datum   []string
-	Model   *engine.Model
-	Options network.Options
+	// Datum, Model or DatumGrid leads from the source system to WGS 84, the vectors' frame.
+	// Without any, the job's own does if its target is on WGS 84, and else "auto".
+	Datum     []string
+	Model     *engine.Model
+	DatumGrid *GridFile
+	Options   network.Options
 }
 
 // Network is the adjustment of a delivery's vectors.
@@ -54,8 +54,6 @@ func (j *Job) validateAdjust() error {
 		return nil
 	case a.Control == nil:
 		return keyError("adjust.control", "an adjustment needs control; name a file of known stations")
-	case len(a.Datum) > 0 && a.Model != nil:
-		return errors.New("the job's Adjust has both Datum and Model")
 	}
 	if err := a.Options.Validate(); err != nil {
 		return keyError("adjust", err.Error())
@@ -63,15 +61,25 @@ func (j *Job) validateAdjust() error {
 	return nil
 }
 
-// wayToFrame returns the way from the source system to WGS 84.
-func (j *Job) wayToFrame() engine.Options {
-	way := engine.Options{Datum: j.Adjust.Datum, Model: j.Adjust.Model, EpochYear: j.EpochYear}
-	if len(way.Datum) == 0 && way.Model == nil && !j.isAuto() && adjust.OnWGS84(j.Target) {
-		if way.Datum, way.Model = j.Datum, j.Model; j.Saved != nil {
-			way.Model = j.Saved.Fitted()
-		}
+// routeToFrame returns the options that lead from the source system to WGS 84.
+func (j *Job) routeToFrame() (engine.Options, error) {
+	o, err := j.options()
+	if err != nil {
+		return o, err
 	}
-	return way
+	// The stations come back the same way, which cancels most of its error.
+	o.Heights, o.AccuracyM = "", 0
+	// Only an inverse geoid says something of the source's heights.
+	if !o.Geoid.Inverse {
+		o.Geoid = engine.OwnGrid{}
+	}
+	if a := j.Adjust; len(a.Datum) > 0 || a.Model != nil || a.DatumGrid != nil || j.isAuto() || !adjust.OnWGS84(j.Target) {
+		o.Datum, o.Model = a.Datum, a.Model
+		o.DatumGrid, err = a.DatumGrid.open()
+	} else if j.Saved != nil {
+		o.Model = j.Saved.Fitted()
+	}
+	return o, err
 }
 
 func (j *Job) networkControl(env formats.Env, source *engine.CRS) (*control.Stations, error) {
@@ -79,7 +87,9 @@ func (j *Job) networkControl(env formats.Env, source *engine.CRS) (*control.Stat
 		Target: j.Adjust.Control, To: source, Env: env, Formats: j.registry(), Cache: &j.stations,
 		ReadOptions: func(crs *engine.CRS) formats.ReadOptions {
 			o := j.Adjust.Read
-			if o.Axes, o.Height = system.Axes(crs), system.HeightKind(crs); o.Height == "" && crs.Kind() != engine.Local {
+			if o.Axes, o.Height = system.Axes(crs), system.HeightKind(crs); j.Geoid != nil && j.Geoid.Inverse {
+				o.Height = formats.Orthometric
+			} else if o.Height == "" && crs.Kind() != engine.Local {
 				o.Height = formats.Ellipsoidal
 			}
 			return o
@@ -103,7 +113,11 @@ func (j *Job) checkAdjust(env formats.Env, report *Report) error {
 		step = fmt.Sprintf("Each delivery's vectors are adjusted to those of the %d control stations in %s that they reach.", len(stations.Stations), stations.FileName)
 		report.Control = append(filesOf(stations.Files), report.Control...)
 		report.warn(stations.Warnings...)
-		if err := adjust.CheckWay(j.Source, j.wayToFrame()); err != nil {
+		route, err := j.routeToFrame()
+		if err == nil {
+			err = adjust.CheckRoute(j.Source, route, stations)
+		}
+		if err != nil {
 			return err
 		}
 	}
@@ -115,12 +129,13 @@ func (j *Job) checkAdjust(env formats.Env, report *Report) error {
 type adjustment struct {
 	adjust.Task
 	*adjust.Adjusted
+	grids []File
 }
 
 // adjust adjusts the delivery, and makes the input read its stations in place of the file.
 func (in *input) adjust() (a *adjustment, err error) {
 	j := in.job
-	a = &adjustment{Task: adjust.Task{Name: in.fileName(), Way: j.wayToFrame(), Options: j.Adjust.Options, Notes: &in.notes}}
+	a = &adjustment{Task: adjust.Task{Name: in.fileName(), Options: j.Adjust.Options, Notes: &in.notes}}
 	if a.Survey, err = adjust.ReadVectors(in.format, withProgress(in.task.Input, in.task.Progress), in.options(&in.notes)); err != nil {
 		return nil, err
 	}
@@ -136,7 +151,13 @@ func (in *input) adjust() (a *adjustment, err error) {
 	if a.Control, err = j.networkControl(in.env, a.Source); err != nil {
 		return nil, err
 	}
+	if a.Route, err = j.routeToFrame(); err != nil {
+		return nil, err
+	}
 	if a.Adjusted, err = a.Run(in.env.Context); err != nil {
+		return nil, err
+	}
+	if a.grids, err = identifyGrids(a.Into); err != nil {
 		return nil, err
 	}
 	in.format = formats.Format{Name: in.format.Name, Open: func(formats.Delivery, formats.ReadOptions) (formats.Reader, error) {
@@ -159,6 +180,11 @@ func (a *adjustment) describe(report *Report, t *engine.Transformer) {
 	}
 	report.Network, report.Control = n, append(filesOf(a.Control.Files), report.Control...)
 	report.Steps = append([]string{fmt.Sprintf("Adjust %d GNSS vectors to %d control stations", len(n.Vectors), len(n.Control))}, report.Steps...)
+	for _, f := range a.grids {
+		if !slices.Contains(report.Grids, f) {
+			report.Grids = append(report.Grids, f)
+		}
+	}
 	others := report.Warnings
 	report.Warnings = []string{}
 	report.warn(slices.Concat(n.Warnings, a.Control.Warnings, others)...)

@@ -56,7 +56,7 @@ func readSite(registry *formats.Registry, in formats.Delivery) (declared formats
 }
 
 // geodesy is what the job lends to the readers of survey jobs.
-func (j *Job) geodesy() formats.Geodesy { return system.Geodesy{} }
+func (j *Job) geodesy() formats.Geodesy { return system.Geodesy{Grids: j.Grids} }
 
 // describeCalibration lists the pairs of the job's calibration, or else those of the delivery's own.
 func (r *Report) describeCalibration(o *output) {

@@ -114,6 +114,16 @@ func TestControlInAnySystemGivesTheSameNetwork(t *testing.T) {
 	}
 }
 
+func TestHeightsOnAnOldDatumAreDoubted(t *testing.T) {
+	dir := copyOfConfigs(t)
+	for header, warned := range map[string]bool{"height": true, "ellipsoidal height": false} {
+		save(t, dir, "c.csv", "name,easting,northing,"+header+"\nR1,154600,100900,886\n")
+		if n := adjusted(t, dir, exampleVectors, "--control", "c.csv", "--from", "EPSG:28191"); strings.Contains(strings.Join(n.Warnings, ""), "which they may not be") != warned {
+			t.Errorf("under %q: %q", header, n.Warnings)
+		}
+	}
+}
+
 func TestOnlyASatelliteDatumNeedsNoShiftToTheVectorsFrame(t *testing.T) {
 	dir := copyOfConfigs(t)
 	want := adjusted(t, dir, exampleVectors, "--control", exampleControl, "--from", "wgs84")
@@ -172,5 +182,24 @@ func TestTheExampleNetworkJobRuns(t *testing.T) {
 	geowatchd(t, dir, "run", "--once", "-c", "network.yaml")
 	if r := reportIn(t, dir, "outbox", "network", "quarry.report.json"); len(r.Warnings) != 1 || r.Network.Vectors[7].Status != "rejected" {
 		t.Errorf("got %q", r.Warnings)
+	}
+}
+
+// Control is made from GNSS positions by the job's own grids, so it must lead back to the same network.
+func TestLevelledControlOnANationalGrid(t *testing.T) {
+	dir, grids := t.TempDir(), testenv.Shared(t, "samples", "grids", "gtg")
+	// Two stations 11 km apart in the Netherlands, and the vector between them by cct's +proj=cart.
+	save(t, dir, "gnss.csv", "name,longitude,latitude,height\nA,5.4,52.1,50\nB,5.5,52.18,60\n")
+	save(t, dir, "v.csv", "from,to,dx,dy,dz,cxx,cxy,cxz,cyy,cyz,czz\nA,B,-7640.35715,6148.54907,5471.15843,1e-5,0,0,1e-5,0,1e-5\n")
+	for _, system := range []string{"EPSG:7415", "EPSG:4258+5709"} {
+		geowatchd(t, dir, "convert", "gnss.csv", "both.csv", "--from", "EPSG:4937", "--to", system, "--datum", "auto", "--heights", "transform", "--grids", grids)
+		lines := strings.SplitAfter(readText(t, dir, "both.csv"), "\n")
+		save(t, dir, "a.csv", lines[0]+lines[1])
+		geowatchd(t, dir, "adjust", "v.csv", "--control", "a.csv", "--from", system, "--grids", grids, "--out", "out.csv")
+		r := reportIn(t, dir, "out.report.json")
+		if got, want := *r.Network.Stations[1].Coordinates, triple(t, strings.Split(strings.TrimSpace(lines[2]), ",")[1:4]); gap(got, want) > 0.0003 || len(r.Grids) == 0 {
+			t.Errorf("%s: got %v, want %v; grids %v", system, got, want, r.Grids)
+		}
+		refused(t, dir, "nlgeo2018", "adjust", "v.csv", "--control", "a.csv", "--from", system)
 	}
 }

@@ -73,3 +73,17 @@ func TestACalibrationsPairsAreInTheReport(t *testing.T) {
 		}
 	}
 }
+
+func TestSurveyedPointsGetTheirElevationsFromTheJobsGeoid(t *testing.T) {
+	dir, grids := t.TempDir(), testenv.Shared(t, "samples", "grids", "gtx")
+	geoid := "81KI2" + strings.Repeat("0.00000000000000", 5) + "egm96_15_downsampled\r\n"
+	save(t, dir, "job.dc", strings.Replace(readText(t, trimbleFault("rtk.dc")), "66KI", geoid+"66KI", 1))
+	path := filepath.Join(dir, "job.dc")
+	// cct's +proj=vgridshift gives this for 105 m.
+	if got := converted(t, path, "--from", "local", "--to", "local", "--grids", grids)["101"]; math.Abs(got[2]-59.84969) > 0.0001 {
+		t.Errorf("got %v", got)
+	}
+	if got := converted(t, path, "--from", "local", "--to", "local")["101"]; !math.IsNaN(got[2]) {
+		t.Errorf("without the geoid: got %v", got)
+	}
+}

@@ -121,7 +121,7 @@ func (r *reducer) tell(notes *formats.Notes) {
 		notes.Noticef("%d points were taken from the field book, as the file's Reductions lack them or hold their design position", r.fromFieldBook)
 	}
 	if r.projected > 0 {
-		notes.Noticef("%d GNSS points were put on the grid by the job's own coordinate system", r.projected)
+		notes.Noticef("%d GNSS points were put on the grid by the job's own coordinate system, %s", r.projected, r.job.system.Name)
 	}
 	notes.Ignore("observations that cannot be reduced", r.unreducedCount())
 	notes.Ignore("design positions", r.designs.count)

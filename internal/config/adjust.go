@@ -47,7 +47,7 @@ func readAdjust(v value, job *pipeline.Job) []place {
 	if way.Control != nil {
 		v.at("datum").failf("this key takes no control; fit the model with 'geowatchd fit --save', and name that file here")
 	}
-	if a.Datum, a.Model = way.Datum, way.Model; way.Saved != nil {
+	if a.Datum, a.Model, a.DatumGrid = way.Datum, way.Model, way.DatumGrid; way.Saved != nil {
 		a.Model = way.Saved.Fitted()
 	}
 	job.Adjust, job.ModelWarnings = a, append(job.ModelWarnings, way.ModelWarnings...)

@@ -23,9 +23,9 @@ type Task struct {
 	Name    string
 	Survey  *formats.Survey
 	Control *control.Stations
-	// Source is the control's system, and Way leads from it to WGS 84.
+	// Source is the control's system, and Route leads from it to WGS 84.
 	Source  *engine.CRS
-	Way     engine.Options
+	Route   engine.Options
 	Options network.Options
 	Notes   *formats.Notes
 }
@@ -33,7 +33,8 @@ type Task struct {
 // Adjusted is the outcome of a Task.
 type Adjusted struct {
 	*network.Result
-	// Steps took the control into the vectors' frame; none if it is on WGS 84.
+	// Into took the control into the vectors' frame. Steps are its steps, unless it only changed the form of the coordinates.
+	Into  *engine.Transformer
 	Steps []string
 	// Points are the stations in the source system, as x, y and z.
 	Points [3][]float64
@@ -67,12 +68,14 @@ func (t Task) Run(ctx context.Context) (*Adjusted, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s cannot be adjusted to %s: %w", t.Name, t.Control.FileName, err)
 	}
-	a := &Adjusted{Result: result}
-	if !OnWGS84(t.Source) {
+	a := &Adjusted{Result: result, Into: f.into}
+	if !f.sameAxes || f.into.Heights() != engine.HeightsEllipsoidal {
 		a.Steps = f.into.Steps()
 	}
 	var lost []string
-	if a.Points, lost = f.toSource(result.Stations); len(lost) > 0 {
+	if a.Points, lost = f.toSource(result.Stations); f.err != nil {
+		return nil, f.err
+	} else if len(lost) > 0 {
 		return nil, fmt.Errorf("stations of %s have no position in %s: %s; check their vectors, or give the control in a system that covers them", t.Name, t.Source, spelling.List(lost))
 	}
 	return a, nil
@@ -97,21 +100,29 @@ func (t Task) place(stations []control.Station) ([]network.Control, *frame, erro
 		return nil, nil, fmt.Errorf("control in %s has no height: %s; to hold a station in plan alone, give it a rough height and a large sigma_z, such as 100",
 			t.Control.FileName, spelling.List(heightless))
 	}
-	f, err := joinFrame(t.Source, t.Way, at)
+	f, err := joinFrame(t.Source, t.Route, at)
 	if err != nil {
 		return nil, nil, err
 	}
 	if f.assumed {
 		t.Notes.Noticef("no registered shift takes the control from %s to WGS 84 as it stands, so its axes were taken for those of the vectors; adjust.datum sets another way", t.Source)
 	}
-	if t.Control.Height == formats.Orthometric && system.HeightKind(t.Source) == "" && !system.NeedsZ(t.Source) && t.Way.Model == nil {
-		t.Notes.Warnf("the heights in %s seem to be above sea level, and were taken as ellipsoidal, so the slope of the geoid bends the network; "+
-			"give ellipsoidal heights, or name the height system in source", t.Control.FileName)
+	// A calibration gives elevations of its own, and the engine warns of the rest.
+	if height := t.Control.Height; f.into.Heights() == engine.HeightsEllipsoidal && !system.NeedsZ(t.Source) && t.Route.Model == nil && t.Survey.Declared.Site == nil &&
+		(height == formats.Orthometric || height == "" && !isSatelliteDatum(t.Source)) {
+		t.Notes.Warnf("the heights in %s were taken as heights above the ellipsoid of %s, which they may not be; levelled ones would tilt the network by the slope of the geoid, "+
+			"so name their system in source, or head the column \"ellipsoidal height\" if that is right", t.Control.FileName, t.Source)
 	}
-	for _, warning := range f.into.HeightWarnings() {
+	warnings := f.into.HeightWarnings()
+	if !f.sameAxes {
+		warnings = slices.Concat(f.into.Warnings(), warnings)
+	}
+	for _, warning := range warnings {
 		t.Notes.Warnf("the control in %s: %s", t.Control.FileName, warning)
 	}
-	f.into.Transform(at[0], at[1], at[2])
+	if at = f.moved(f.into, at); f.err != nil {
+		return nil, nil, f.err
+	}
 	placed := make([]network.Control, len(stations))
 	for i, s := range stations {
 		position, covariance := ecef.Vec{at[0][i], at[1][i], at[2][i]}, ecef.Symmetric(s.Covariance)

@@ -30,6 +30,9 @@ func (t Task) Stations(a *Adjusted) *Stations {
 	if !system.NeedsZ(t.Source) && t.Source.Kind() != engine.Local && t.Survey.Declared.Site == nil {
 		height = cmp.Or(system.HeightKind(t.Source), height, formats.Ellipsoidal)
 	}
+	if t.Route.Geoid.File != nil {
+		height = formats.Orthometric
+	}
 	fields := []formats.Field{
 		{Name: "name", Role: formats.RoleName, Type: formats.Text},
 		{Name: axes[0], Role: formats.RoleX, Type: formats.Number}, {Name: axes[1], Role: formats.RoleY, Type: formats.Number}, {Name: axes[2], Role: formats.RoleZ, Type: formats.Number},

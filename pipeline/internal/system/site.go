@@ -8,10 +8,13 @@ import (
 )
 
 // Geodesy is what the pipeline lends to the readers of survey jobs.
-type Geodesy struct{}
+type Geodesy struct {
+	// Grids may be nil. It lists the files among which a site's geoid is looked for.
+	Grids func() (engine.Grids, error)
+}
 
 // SiteGrid joins WGS 84 to a site as the controller did, by the site's own datum shift.
-func (Geodesy) SiteGrid(s formats.Site) (formats.SiteGrid, error) {
+func (g Geodesy) SiteGrid(s formats.Site) (formats.SiteGrid, error) {
 	wgs84, err := engine.LookupCRS("wgs84")
 	if err != nil {
 		return formats.SiteGrid{}, err
@@ -21,6 +24,11 @@ func (Geodesy) SiteGrid(s formats.Site) (formats.SiteGrid, error) {
 		return formats.SiteGrid{}, err
 	}
 	o := engine.Options{Datum: []string{"declared"}}
+	if g.Grids != nil && s.Geoid != "" {
+		if o.Grids, err = g.Grids(); err != nil {
+			return formats.SiteGrid{}, err
+		}
+	}
 	forth, err := engine.New(wgs84, site, o)
 	if err != nil {
 		return formats.SiteGrid{}, err
