@@ -65,3 +65,12 @@ func TestANullShapeWithoutAttributesKeepsItsRow(t *testing.T) {
 	const points, lines = "x,y\n1,2\n?,?\n", "WKT\nLINESTRING EMPTY\n\"LINESTRING (1 2,3 4)\"\n"
 	checkExamples(t, []example{{"points", points, onGrid, points, ""}, {"lines", lines, onGrid, lines, ""}})
 }
+
+// This is the header of Ordnance Survey's own test file for OSTN15.
+func TestAYearDoesNotPartAPair(t *testing.T) {
+	r := copyText("PointID,ETRS89 Latitude,ETRS Longitude,ETRS Height\nTP01,49.5,-6.25,100\n", inDegrees)
+	if r.fault() != "" || r.points[0] != "-6.25 49.5 [100]" {
+		t.Errorf("got %v; %s", r.points, r.fault())
+	}
+	checkRefusals(t, []refusal{{"two systems", "NAD27_X,NAD27_Y,NAD83_X,NAD83_Y\n1,2,3,4\n", onGrid, "more than one pair"}})
+}

@@ -1,7 +1,6 @@
 package table
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 	"sync"
@@ -189,7 +188,8 @@ func (h *heading) interpret(words []string) {
 		case h.unit.text == "" && among(" m metre metres meter meters ft feet usft ", word):
 			h.unit, _ = parseUnit(word)
 		case !among(fillers, word):
-			qualifiers = append(qualifiers, word)
+			// Ordnance Survey pairs "ETRS89 Latitude" with "ETRS Longitude".
+			qualifiers = append(qualifiers, withoutYear(word, systemWords))
 			clash = clash || among(derivedWords, word)
 			unknown = unknown || !namesSystem(word)
 		}
@@ -224,7 +224,15 @@ func namesSystem(word string) bool {
 
 // has finds a word of the list, also with a year after it, as in NAVD88.
 func (h heading) has(list string) bool {
-	return slices.ContainsFunc(h.words, func(word string) bool { return among(list, cmp.Or(strings.TrimRightFunc(word, unicode.IsDigit), word)) })
+	return slices.ContainsFunc(h.words, func(word string) bool { return among(list, withoutYear(word, list)) })
+}
+
+// withoutYear cuts the digits off a word that is in the list without them.
+func withoutYear(word, list string) string {
+	if stem := strings.TrimRightFunc(word, unicode.IsDigit); stem != "" && among(list, stem) {
+		return stem
+	}
+	return word
 }
 
 // height returns what the header says its heights are measured from.
