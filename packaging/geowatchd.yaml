@@ -3,6 +3,10 @@
 version: 1
 state: /var/lib/geowatchd
 
+# Grids and geoids, for the official answers. The service can read any folder outside /home.
+# To fill this one: sudo geowatchd grids fetch -c /etc/geowatchd/geowatchd.yaml
+# grids: [/usr/share/geowatchd/grids]
+
 # listen: 127.0.0.1:8734        # a status page, /healthz and /metrics
 # notify:                       # see monitoring.md, and examples/notify.conf for other hosts
 #   - mail: {server: localhost, tls: none, from: geowatchd@example.org, to: office@example.org}

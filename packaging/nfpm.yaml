@@ -22,6 +22,7 @@ contents:
   - {src: systemd/geowatchd.service, dst: /lib/systemd/system/geowatchd.service}
   - {src: systemd/geowatchd.sysusers, dst: /usr/lib/sysusers.d/geowatchd.conf}
   - {src: systemd/geowatchd.tmpfiles, dst: /usr/share/geowatchd/geowatchd.tmpfiles}
+  - {dst: /usr/share/geowatchd/grids, type: dir}
   - {src: dist/deb/man/*.1.gz, dst: /usr/share/man/man1/}
   - {src: dist/deb/geowatchd.bash, dst: /usr/share/bash-completion/completions/geowatchd}
   - {src: dist/deb/geowatchd.zsh, dst: /usr/share/zsh/vendor-completions/_geowatchd}

@@ -1,6 +1,7 @@
 package gridfile
 
 import (
+	"cmp"
 	"encoding/binary"
 	"math"
 	"math/rand/v2"
@@ -43,9 +44,12 @@ func TestSplineIsNatural(t *testing.T) {
 }
 
 func TestEdgesNoDataAndTheAntimeridian(t *testing.T) {
-	holed := lattice{10, 50, 1, 4, 4, func(x, y float64) float64 {
-		return map[[2]float64]float64{{13, 53}: gtxNoData - 7, {10, 53}: 9999}[[2]float64{x, y}] + 7
-	}}.gtx()
+	withHoles := func(slope float64) []byte {
+		return lattice{10, 50, 1, 4, 4, func(x, y float64) float64 {
+			return cmp.Or(map[[2]float64]float64{{13, 53}: gtxNoData, {10, 53}: 9999}[[2]float64{x, y}], 7+slope*(y-50))
+		}}.gtx()
+	}
+	holed, level := withHoles(1./1024), withHoles(0)
 	pacific := lattice{178, 0, 1, 5, 2, plane}.gtx()
 	globe := lattice{0, -90, 10, 36, 19, func(x, _ float64) float64 { return 2 + math.Cos(x*math.Pi/180) }}
 	for name, c := range map[string]struct {
@@ -53,19 +57,21 @@ func TestEdgesNoDataAndTheAntimeridian(t *testing.T) {
 		lon, lat, want float64
 		why            Reason
 	}{
-		"corner":              {holed, 10, 50, 7, Covered},
-		"rounded off an edge": {holed, 13 + 1e-6, 50 - 1e-6, 7, Covered},
-		"off an edge":         {holed, 13 + 1e-4, 51, 0, OffGrid},
-		"infinite":            {holed, math.Inf(1), 51, 0, OffGrid},
-		"beside no data":      {holed, 12.01, 52.01, 0, NoData},
-		"beside a huge value": {holed, 10.5, 52.5, 0, NoData},
-		"edge of the data":    {holed, 12.5, 52, 7, Covered},
-		"west of 180":         {pacific, 179.5, 0, plane(179.5, 0), Covered},
-		"east of 180":         {pacific, -178.5, 0, plane(181.5, 0), Covered},
-		"beyond the Pacific":  {pacific, -177, 0, 0, OffGrid},
-		"seam of the globe":   {globe.gtx(), -5, 90, 2 + (1+math.Cos(math.Pi/18))/2, Covered},
-		"parabola west of it": {globe.ggf(8), -2, 0, 3 - 0.04*(1-math.Cos(math.Pi/18)), Covered},
-		"parabola east of it": {globe.ggf(8), 2, 0, 3 - 0.04*(1-math.Cos(math.Pi/18)), Covered},
+		"corner":               {holed, 10, 50, 7, Covered},
+		"rounded off an edge":  {holed, 13 + 1e-6, 50 - 1e-6, 7, Covered},
+		"off an edge":          {holed, 13 + 1e-4, 51, 0, OffGrid},
+		"infinite":             {holed, math.Inf(1), 51, 0, OffGrid},
+		"beside no data":       {holed, 12.01, 52.01, 0, NoData},
+		"beside a huge value":  {holed, 10.5, 52.5, 0, NoData},
+		"edge of the data":     {holed, 12.5, 52, 7 + 2./1024, Covered},
+		"level beside no data": {level, 12.9, 52.9, 7, Covered},
+		"level, on no data":    {level, 13, 53, 0, NoData},
+		"west of 180":          {pacific, 179.5, 0, plane(179.5, 0), Covered},
+		"east of 180":          {pacific, -178.5, 0, plane(181.5, 0), Covered},
+		"beyond the Pacific":   {pacific, -177, 0, 0, OffGrid},
+		"seam of the globe":    {globe.gtx(), -5, 90, 2 + (1+math.Cos(math.Pi/18))/2, Covered},
+		"parabola west of it":  {globe.ggf(8), -2, 0, 3 - 0.04*(1-math.Cos(math.Pi/18)), Covered},
+		"parabola east of it":  {globe.ggf(8), 2, 0, 3 - 0.04*(1-math.Cos(math.Pi/18)), Covered},
 	} {
 		f := open(t, c.file)
 		got, why := valueAt(t, f, c.lon, c.lat)

@@ -62,6 +62,12 @@ func everyGrid(t *testing.T) []string {
 
 func nameOf(path string) string { return filepath.Base(filepath.Dir(path)) + "/" + filepath.Base(path) }
 
+// answersWithoutData names the files in which PROJ answers where there is no data: it
+// takes zeros at their word, and reweights the other corners of a cell.
+var answersWithoutData = map[string]Reason{
+	"gtg/at_bev_AT_GIS_GRID.tif": ZeroFill, "gtg/crop_south_uk_os_OSGM15_GB.tif": NoData, "gtg/at_bev_GEOID_GRS80_Oesterreich.tif": NoData,
+}
+
 func TestEveryGridAgainstPROJ(t *testing.T) {
 	if testing.Short() {
 		t.Skip("runs cct on every sample")

@@ -35,16 +35,8 @@ func numbers(fields ...string) (p xyz) {
 	return p
 }
 
-// answersWithoutData names the files in which PROJ answers where there is no data: it
-// takes zeros at their word, and reweights the other corners of a cell.
-var answersWithoutData = map[string]Reason{
-	"gtg/at_bev_AT_GIS_GRID.tif":         ZeroFill,
-	"gtg/crop_south_uk_os_OSGM15_GB.tif": NoData,
-	"gtx/test_nodata.gtx":                NoData, "gtg-variants/test_vgrid_nodata.tif": NoData, "gtg/at_bev_GEOID_GRS80_Oesterreich.tif": NoData,
-}
-
 func TestValuesRecordedFromPROJ(t *testing.T) {
-	files := map[string]*File{}
+	files, zeros := map[string]*File{}, 0
 	for _, row := range table(t, "proj_9.1.1.tsv", "\t")[1:] {
 		if files[row[0]] == nil {
 			files[row[0]] = sample(t, row[0])
@@ -65,11 +57,15 @@ func TestValuesRecordedFromPROJ(t *testing.T) {
 		switch {
 		case why == Covered && near(got, want, tolerance, 0):
 		case why != Covered && row[4] == "refused":
-		case why == NoData && why == answersWithoutData[row[0]], why == ZeroFill && near(want, p, 0, 0):
-			t.Logf("%q lies %s", row, why)
+		case why == ZeroFill && near(want, p, 0, 0):
+			zeros++
 		default:
 			t.Errorf("%q: got %v, %s", row, got, why)
 		}
+	}
+	// PROJ takes the zeros around Austria at their word, and leaves a point 100 m from its place.
+	if zeros != 3 {
+		t.Errorf("%d points lie on zeros that stand for no data, want the 3 beyond Austria", zeros)
 	}
 }
 

@@ -24,6 +24,9 @@ type OwnGrid struct {
 // ownGeoid returns the stage of a geoid, from the ellipsoid. It is looked up on the datum that
 // it is made for, where that is known, and else at the end where the heights are ellipsoidal.
 func (k *track) ownGeoid(g OwnGrid) (s stage, warnings []string, err error) {
+	if _, err := op.OwnGeoid(g.File, ""); err != nil {
+		return s, nil, err
+	}
 	nodes := slices.Clone(k.datums)
 	if g.Inverse {
 		slices.Reverse(nodes)

@@ -47,8 +47,8 @@ type Cursor struct {
 // Err returns the first error of reading.
 func (c *Cursor) Err() error { return c.err }
 
-// At interpolates a set at a point. Every node that has a share in the value must
-// hold data: the others are not reweighted, and no coarser raster stands in.
+// At interpolates a set at a point. Every node that has a share in the value must hold
+// data, unless the field is level: the others are not reweighted, and no coarser raster stands in.
 func (c *Cursor) At(set *Set, x, y float64, v *Value) Reason {
 	r := set.find(x, y)
 	if r == nil {
@@ -58,7 +58,30 @@ func (c *Cursor) At(set *Set, x, y float64, v *Value) Reason {
 	if r.Method == Bilinear && c.bilinear(r, col, row, s, t, v) {
 		return Covered
 	}
-	return c.weigh(r, col, row, s, t, v)
+	reason := c.weigh(r, col, row, s, t, v)
+	if reason == NoData && r.Method == Bilinear && len(r.Bands) == 1 && c.level(r, col, row, s, t, v) {
+		return Covered
+	}
+	return reason
+}
+
+// level answers for a cell of heights that lacks some corners, where no value that they could
+// fairly have would change the answer: the data around the cell, four nodes at least, is level.
+// PROJ reweights the other corners on any slope, which errs by as much as the geoid rises in a cell.
+func (c *Cursor) level(r *raster, col, row int, s, t float64, v *Value) bool {
+	const leastNodes, levelM = 4, 1e-4
+	low, high, count, inCell := math.Inf(1), math.Inf(-1), 0, false
+	for j := max(row-1, 0); j <= min(row+2, r.Rows-1); j++ {
+		for i := max(col-1, 0); i <= min(col+2, r.Cols-1); i++ {
+			if node := c.nodes(r, i, j, 1)[:1]; c.judge(r, node, i, j) == Covered {
+				m := float64(node[0]) * r.Bands[0].Unit
+				low, high, count = min(low, m), max(high, m), count+1
+				inCell = inCell || math.Abs(float64(i-col)-s) < 1-edgeCells && math.Abs(float64(j-row)-t) < 1-edgeCells
+			}
+		}
+	}
+	v[0] = (low + high) / 2
+	return inCell && count >= leastNodes && high-low <= levelM
 }
 
 // bilinear is the fast path of weigh. It gives up beside a NaN or a zero.
