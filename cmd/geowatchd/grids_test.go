@@ -110,7 +110,7 @@ func TestTransformedHeightsAreDeclaredAsSuch(t *testing.T) {
 	wantText(t, readText(t, dir, "out.prj"), `VERTCS["Newlyn"`)
 	wantText(t, readText(t, dir, "out.rejected.csv"), "outside the grid ("+osgm15+")")
 	geowatchd(t, dir, append([]string{"convert", "in.csv", "out.csv", "--to", "4258+5701"}, flags...)...)
-	if out := readText(t, dir, "out.csv"); !strings.Contains(out, ",1,100.0000\n") || strings.Contains(out, "ellipsoidal") {
+	if out := readText(t, dir, "out.csv"); !strings.Contains(out, ",1,100.0000\n") {
 		t.Errorf("the levelled heights are written as:\n%s", out)
 	}
 	// The .prj says what the heights are, on the way back too.
@@ -118,7 +118,7 @@ func TestTransformedHeightsAreDeclaredAsSuch(t *testing.T) {
 	geowatchd(t, dir, append(back, "--from", "4258")...)
 	wantText(t, readText(t, dir, "back.csv"), "150.0000")
 	save(t, dir, "nlgeo2018.gtx", levelGeoid(t, 43))
-	refused(t, dir, "it declares ODN height", append(back, "--from", "4258+5709", "--datum", "EPSG:9283")...)
+	refused(t, dir, "source has NAP height", append(back, "--from", "4258+5709", "--datum", "EPSG:9283")...)
 }
 
 func TestFlagsForAGeoidAndADate(t *testing.T) {

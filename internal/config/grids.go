@@ -9,6 +9,8 @@ import (
 	"strings"
 	"time"
 
+	"gopkg.in/yaml.v3"
+
 	"geowatchd/engine"
 	"geowatchd/engine/grid"
 	"geowatchd/internal/gridstore"
@@ -61,6 +63,8 @@ func (c *Config) readGrids(v value, job *pipeline.Job) (named []place) {
 	}
 	first := folders[0]
 	for _, path := range folders {
+		// The folder may be the config's, which the job does not name itself.
+		v.node = &yaml.Node{Kind: yaml.ScalarNode, Value: path}
 		found := locate(v, path)
 		switch named = append(named, found); {
 		case c.beforeGrids && errors.Is(found.err, fs.ErrNotExist):
