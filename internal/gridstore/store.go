@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"sync"
 	"syscall"
 
@@ -58,12 +59,26 @@ func (s *Store) Open(path string) (*grid.File, error) {
 	if err != nil {
 		return nil, delivery.BlameMachine(err)
 	}
+	if info.Size() > largeBytes {
+		collectSooner()
+	}
 	if s.open == nil {
 		s.open = map[string]opened{}
 	}
 	s.open[path] = o
 	return o.grid, nil
 }
+
+// largeBytes is the size from which a grid, once unpacked, may fill the cache.
+const largeBytes = 4 << 20
+
+// collectSooner keeps the program within 64 MB. A full cache is most of the heap, and what it
+// evicts would otherwise pile up to as much again. It holds no pointers, so collecting is cheap.
+var collectSooner = sync.OnceFunc(func() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(30)
+	}
+})
 
 func openGrid(path string) (o opened, err error) {
 	file, err := os.Open(path)
