@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"geowatchd/internal/config"
+	"geowatchd/internal/daemon/notify"
 	"geowatchd/pipeline"
 )
 
@@ -17,7 +18,7 @@ func newCheckCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "check",
 		Short:   "Validate the config, fit its models and print each job's steps",
-		Long:    "Validates the config, fits the models and prints each job's chain of steps. Changes nothing.",
+		Long:    "Validates the config, fits the models and prints each job's chain of steps, and who is notified.\nChanges nothing, and sends nothing.",
 		Example: "  geowatchd check -c geowatchd.yaml",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -34,6 +35,7 @@ func newCheckCommand() *cobra.Command {
 				}
 				printJob(cmd.OutOrStdout(), job, chain)
 			}
+			printReceivers(cmd.OutOrStdout(), cfg.Receivers)
 			if len(failures) > 0 {
 				return errors.Join(failures...)
 			}
@@ -73,4 +75,19 @@ func printJob(w io.Writer, job *config.Job, chain *pipeline.Report) {
 		line("warning", "%v", doubt)
 	}
 	fmt.Fprintln(w)
+}
+
+// printReceivers only warns of a secret that cannot be read: the daemon may have
+// rights and credentials that whoever checks has not.
+func printReceivers(w io.Writer, receivers []config.Receiver) {
+	for _, r := range receivers {
+		fmt.Fprintf(w, "notify %s\n  %-9s %s\n", r, "when", strings.Join(r.When, ", "))
+		if r.Mail != nil {
+			fmt.Fprintf(w, "  %-9s %s\n", "tls", r.Mail.TLS)
+		}
+		if err := notify.Check(r.Address); err != nil {
+			fmt.Fprintf(w, "  %-9s %v\n", "warning", err)
+		}
+		fmt.Fprintln(w)
+	}
 }

@@ -27,6 +27,8 @@ type Config struct {
 	// Formats holds the linked formats and the config's plugins.
 	Formats *formats.Registry
 	Jobs    []*Job
+	// Receivers are told of the events of all jobs.
+	Receivers []Receiver
 	// Files are the config itself, and the .prj files, saved fits and
 	// calibrations that were read with it or by Conversion.
 	Files []string

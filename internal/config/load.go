@@ -88,7 +88,7 @@ func readConfig(root value) *Config {
 	if version := root.at("version"); version.present() && version.text() != strconv.Itoa(formatVersion) {
 		version.failf("version %s is not known to this geowatchd, which reads version %d; correct it, or upgrade geowatchd", version.text(), formatVersion)
 	}
-	root.allow("version", "state", "listen", "workers", "history", "grids", "crs", "plugins", "jobs")
+	root.allow("version", "state", "listen", "workers", "history", "grids", "crs", "plugins", "notify", "jobs")
 	c := &Config{
 		StateDir: stateDir(root.at("state")),
 		Listen:   listenAddress(root.at("listen")),
@@ -97,6 +97,7 @@ func readConfig(root value) *Config {
 		Formats:  formats.Default(),
 	}
 	c.GridFolders, c.beforeGrids = folderPaths(root.at("grids")), root.doc.beforeGrids
+	c.Receivers = readReceivers(root.at("notify"))
 	c.readSystems(root.at("crs"))
 	c.readPlugins(root.at("plugins"))
 	jobs := root.at("jobs")

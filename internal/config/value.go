@@ -146,7 +146,7 @@ func (v value) entries() []entry {
 
 // mayBeBlank holds the keys that are often left behind when what they held is
 // commented out. Any other would fall back on its default unnoticed.
-var mayBeBlank = []string{"read", "write", "crs", "plugins", "listen", "jobs"}
+var mayBeBlank = []string{"read", "write", "crs", "plugins", "notify", "listen", "jobs"}
 
 // allow refuses any key but these.
 func (v value) allow(known ...string) {

@@ -26,13 +26,14 @@ const (
 
 // Daemon starts and stops the jobs, and answers for their status.
 type Daemon struct {
-	log      *slog.Logger
-	once     bool
-	started  time.Time
-	state    *state
-	running  sync.WaitGroup
-	notifier *notify.Notifier
-	stalls   stalls
+	log       *slog.Logger
+	once      bool
+	started   time.Time
+	state     *state
+	running   sync.WaitGroup
+	notifier  *notify.Notifier
+	receivers receivers
+	stalls    stalls
 	// redoOnly is the one job that runs, for the redo command.
 	redoOnly *config.Job
 	// begun is closed when no inbox has proved to be in use. No job works before.
@@ -53,12 +54,17 @@ func open(cfg *config.Config, log *slog.Logger, once bool) (d *Daemon, err error
 		return nil, err
 	}
 	d.notifier = notify.New(d.state.journal, log)
+	if err := d.notifier.Configure(cfg.Receivers); err != nil {
+		return nil, errors.Join(err, d.state.close())
+	}
+	d.receivers.notifier, d.receivers.log, d.receivers.config = d.notifier, log, cfg
 	return d, nil
 }
 
 // startJobs puts a config in force. The jobs that run now finish what they have
 // staged and give up what they have not; their successors wait for that.
 func (d *Daemon) startJobs(ctx context.Context, cfg *config.Config) []*job {
+	d.receivers.change(cfg)
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if d.cancelJobs != nil {

@@ -18,6 +18,7 @@ func (d *Daemon) watchStalls(ctx context.Context) {
 	for tick := time.Tick(stallCheck); ; {
 		select {
 		case <-tick:
+			d.receivers.retry()
 			d.tellStalls()
 		case <-ctx.Done():
 			return

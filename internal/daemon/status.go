@@ -22,11 +22,11 @@ import (
 
 // Summary is a snapshot of what is in memory: it counts since the start, and has no history or unmended failures.
 func (d *Daemon) Summary() *status.Snapshot {
-	s, _ := d.summary()
+	s, _, _ := d.summary()
 	return s
 }
 
-func (d *Daemon) summary() (*status.Snapshot, []*job) {
+func (d *Daemon) summary() (*status.Snapshot, *config.Config, []*job) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	s := &status.Snapshot{
@@ -39,14 +39,14 @@ func (d *Daemon) summary() (*status.Snapshot, []*job) {
 		state.SinceStart = state.Totals
 		s.Jobs = append(s.Jobs, state)
 	}
-	return s, d.jobs
+	return s, d.config, d.jobs
 }
 
 // State is a snapshot without the history.
 func (d *Daemon) State() *status.Snapshot {
-	s, jobs := d.summary()
+	s, cfg, jobs := d.summary()
 	// A journal that cannot be read leaves the counts since the start, and stalls the jobs.
-	totals, err := d.state.journal.Totals()
+	totals, err := d.state.journal.Totals(storedJobs(cfg))
 	var looks sync.WaitGroup
 	for n, j := range jobs {
 		if err == nil {
@@ -107,7 +107,7 @@ func Status(configPath string) (*status.Snapshot, error) {
 		return nil, fmt.Errorf("%w; run this as root, or as a member of the daemon's group", err)
 	case err == nil:
 		defer folder.Release(j)
-		if totals, err = j.Totals(); err == nil {
+		if totals, err = j.Totals(storedJobs(cfg)); err == nil {
 			s.Receivers, err = notify.Stored(j)
 		}
 		if err := errors.Join(err, s.AddHistory(j, status.Filter{})); err != nil {

@@ -2,6 +2,7 @@ package journal
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"maps"
@@ -106,7 +107,7 @@ func finish(tx *bolt.Tx, end End) error {
 	if err != nil || end.NoRecord {
 		return err
 	}
-	return errors.Join(count(tx, i.Record), addRecord(tx, i.Record))
+	return errors.Join(count(tx, cmp.Or(end.JobKey, i.Job), i.Record), addRecord(tx, i.Record))
 }
 
 // finishRedo forgets the older place of files that have moved to the other archive.

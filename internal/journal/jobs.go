@@ -29,6 +29,11 @@ func (job Job) withNames(f func(string) string) Job {
 // No two of them get the same.
 func (j *Journal) Recognise(configured []Job, name string) (Job, error) {
 	stored, err := all[Job](j, jobsBucket)
+	return recognise(stored, configured)[name], err
+}
+
+// recognise is Recognise for all of them, by their names.
+func recognise(stored map[string]Job, configured []Job) map[string]Job {
 	keys := slices.Sorted(maps.Keys(stored))
 	found, unclaimed := map[string]Job{}, slices.Clone(keys)
 	for _, same := range []func(now, then Job) bool{
@@ -45,11 +50,14 @@ func (j *Journal) Recognise(configured []Job, name string) (Job, error) {
 			}
 		}
 	}
-	job := found[name]
-	for job.Key = cmp.Or(job.Key, name); job.Name == "" && slices.Contains(keys, job.Key); {
-		job.Key += "/" // No job's name has one.
+	for _, now := range configured {
+		job := found[now.Name]
+		for job.Key = cmp.Or(job.Key, now.Name); job.Name == "" && slices.Contains(keys, job.Key); {
+			job.Key += "/" // No job's name has one.
+		}
+		found[now.Name] = job
 	}
-	return job, err
+	return found
 }
 
 // SetJob stores a job under its key.

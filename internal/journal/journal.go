@@ -45,7 +45,7 @@ const (
 	deathsBucket   = "strikes"  // attempt key: count
 
 	// These are made when they are first needed.
-	totalsBucket  = "totals"    // job: Totals
+	totalsBucket  = "totals"    // job's key: Totals
 	queuesBucket  = "receivers" // receiver's key: Queue
 	noticesBucket = "notices"   // receiver's key, NUL, big-endian number: Notice
 )

@@ -98,12 +98,12 @@ func TestTheNoticesOfARemovedReceiverPassOn(t *testing.T) {
 func TestTotalsBeginWithTheHistoryAndOutliveIt(t *testing.T) {
 	j := mustOpen(t, t.TempDir())
 	must(t, j.AddRecord(Record{Job: "job", Status: "warning"}))
-	totals, err := j.Totals()
+	totals, err := j.Totals([]Job{{Name: "job"}})
 	must(t, err)
 	wantEqual(t, totals, map[string]Totals{"job": {Warned: 1}})
 	endAll(t, j, "ok", 5)
 	endAll(t, j, "failed", 4)
-	totals, err = j.Totals()
+	totals, err = j.Totals([]Job{{Name: "job"}})
 	must(t, err)
 	wantEqual(t, totals, map[string]Totals{"job": {OK: 5, Warned: 1, Failed: 4, Features: 18}})
 }
@@ -115,7 +115,7 @@ func TestAMendedCopyKeepsNoticesAndTotals(t *testing.T) {
 	endAll(t, j, "ok", 5)
 	must(t, j.rebuild(&damageError{j.path, errors.New("for a test")}))
 	endAll(t, j, "ok", 1)
-	totals, err := j.Totals()
+	totals, err := j.Totals([]Job{{Name: "job"}})
 	must(t, err)
 	wantEqual(t, totals["job"].OK, 6)
 	wantEqual(t, len(nextBatch(t, j, "a")), 6)

@@ -1,6 +1,7 @@
 package journal
 
 import (
+	"cmp"
 	"encoding/json"
 
 	bolt "go.etcd.io/bbolt"
@@ -31,20 +32,27 @@ func (t *Totals) Add(r Record) {
 	t.Seconds += r.Seconds
 }
 
-// Totals returns those of every job that there has been, by its name.
-func (j *Journal) Totals() (totals map[string]Totals, err error) {
-	err = j.view(func(tx *bolt.Tx) (err error) {
+// Totals returns those of a config's jobs, by their names. A renamed job keeps them.
+func (j *Journal) Totals(configured []Job) (map[string]Totals, error) {
+	var byKey map[string]Totals
+	err := j.view(func(tx *bolt.Tx) (err error) {
 		if tx.Bucket([]byte(totalsBucket)) == nil {
-			totals, err = sumHistory(tx)
+			byKey, err = sumHistory(tx)
 		} else {
-			totals, err = readAll[Totals](tx, totalsBucket)
+			byKey, err = readAll[Totals](tx, totalsBucket)
 		}
 		return err
 	})
-	return totals, err
+	stored, jobsErr := all[Job](j, jobsBucket)
+	byName := map[string]Totals{}
+	for name, job := range recognise(stored, configured) {
+		byName[name] = byKey[job.Key]
+	}
+	return byName, cmp.Or(err, jobsErr)
 }
 
-// sumHistory stands in for the totals of a journal that has kept none.
+// sumHistory stands in for the totals of a journal that has kept none. In it, a
+// job's key is its name.
 func sumHistory(tx *bolt.Tx) (map[string]Totals, error) {
 	totals := map[string]Totals{}
 	return totals, tx.Bucket([]byte(historyBucket)).ForEach(func(_, data []byte) error {
@@ -58,18 +66,18 @@ func sumHistory(tx *bolt.Tx) (map[string]Totals, error) {
 }
 
 // count adds a record that is not yet in the history to its job's totals.
-func count(tx *bolt.Tx, r Record) error {
+func count(tx *bolt.Tx, jobKey string, r Record) error {
 	if tx.Bucket([]byte(totalsBucket)) == nil {
 		if err := beginTotals(tx); err != nil {
 			return err
 		}
 	}
 	var t Totals
-	if err := get(tx, totalsBucket, r.Job, &t); err != nil {
+	if err := get(tx, totalsBucket, jobKey, &t); err != nil {
 		return err
 	}
 	t.Add(r)
-	return put(tx, totalsBucket, r.Job, t)
+	return put(tx, totalsBucket, jobKey, t)
 }
 
 func beginTotals(tx *bolt.Tx) error {

@@ -99,8 +99,8 @@ func single(n journal.Notice) message {
 		if r.Output != "" {
 			detail += "\nIt was converted to " + output + ".*"
 		}
-	case r.Output == "":
-		m.headline = name + " needed no conversion"
+	case r.SameAs != "":
+		m.headline, detail = name+" was skipped", "it is the same as "+printable.Line(r.SameAs)
 	default:
 		m.headline, detail = name+" was converted", fmt.Sprintf("%s.*, features: %d", output, r.Features)
 	}

@@ -89,7 +89,8 @@ func outcome(r journal.Record) string {
 }
 
 func outdated(j Job) string {
-	return fmt.Sprintf("%s made by an older version of the job; see 'geowatchd redo'", count(int64(j.Outdated), "output"))
+	return fmt.Sprintf("%s made by an older version of the job; to convert again, run: geowatchd redo %s --outdated",
+		count(int64(j.Outdated), "output"), printable.Argument(j.Name))
 }
 
 // queued words a receiver's queue.
