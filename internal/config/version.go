@@ -85,8 +85,8 @@ func versionOf(root, job value, fixed []string, named []place) *version {
 	v := &version{settings: canonical(job, notOfVersion, &words) + canonical(root.at("grids"), nil, new([]string))}
 	// A named system counts where the job uses it, also as another's base.
 	systems := root.at("crs").entries()
-	for n := 0; n < len(words); n++ {
-		if i := slices.IndexFunc(systems, func(e entry) bool { return strings.EqualFold(e.name, words[n]) }); i >= 0 {
+	for ; len(words) > 0; words = words[1:] {
+		if i := slices.IndexFunc(systems, func(e entry) bool { return strings.EqualFold(e.name, words[0]) }); i >= 0 {
 			system := systems[i].value
 			v.settings, systems = v.settings+canonical(system, nil, &words), slices.Delete(systems, i, i+1)
 			if !system.isMapping() && strings.HasSuffix(strings.ToLower(system.text()), ".prj") {

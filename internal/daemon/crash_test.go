@@ -18,7 +18,7 @@ func (s *setup) consume(into string) {
 	s.mkdir(into)
 	for _, name := range s.files("out") {
 		if stem, ok := strings.CutSuffix(name, ".report.json"); ok {
-			for _, part := range append(s.listed("out", stem), reports(stem)...) {
+			for _, part := range append(s.listed(stem), reports(stem)...) {
 				s.rename("out/"+part, into+"/"+part)
 			}
 		}

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io/fs"
 	"log/slog"
-	"maps"
 	"path"
 	"path/filepath"
 	"slices"
@@ -27,6 +26,8 @@ const (
 	maxSilence = 30 * time.Second
 	// recheckFailed is how often the note of a failure is checked against failed/.
 	recheckFailed = 30 * time.Second
+	// notesPerLook keeps a folder of photographs from holding up the deliveries.
+	notesPerLook = 500
 )
 
 // notes answers those who see only the inbox. It keeps no record: each look at
@@ -37,11 +38,10 @@ type notes struct {
 	// outboxes get no notes, as programs read them and nobody drops files there.
 	outboxes []string
 
-	wanted map[*inbox.Entry]string
+	// wanted has the entries that are to have a note, and what each has been given.
+	wanted map[*inbox.Entry]givenNote
 	// pointers has, by path, the notes of failures that are still to be written.
 	pointers map[string]string
-	// settled has, by a note's path, the text that is there, or that could not be written.
-	settled map[string]settledNote
 	// failed has the notes that were found to point to failed/ since checkedAt.
 	failed    map[string]bool
 	checkedAt time.Time
@@ -49,13 +49,14 @@ type notes struct {
 	due, warned bool
 }
 
-type settledNote struct {
-	text    string
+type givenNote struct {
+	// cause is what its text was made from.
+	cause   string
 	refused bool
 }
 
 func newNotes(cfg *config.Config, spec *config.Job, log *slog.Logger) *notes {
-	n := &notes{spec: spec, log: log, wanted: map[*inbox.Entry]string{}, pointers: map[string]string{}}
+	n := &notes{spec: spec, log: log, wanted: map[*inbox.Entry]givenNote{}, pointers: map[string]string{}}
 	for _, j := range cfg.Jobs {
 		n.outboxes = append(n.outboxes, j.Outbox)
 	}
@@ -70,18 +71,43 @@ func noteOf(d delivery.Delivery) string {
 	return path.Join(d.Dir, folder.Numbered(d.Main().Name, 1, len(delivery.Note))+delivery.Note)
 }
 
-func (n *notes) want(e *inbox.Entry, text string) {
-	if n.wanted[e] != text && n.allowedIn(e.Dir) {
-		n.wanted[e], n.due = text, true
+// want asks for a note beside an entry, for as long as that has a Why.
+func (n *notes) want(e *inbox.Entry) {
+	if given := n.wanted[e]; given.cause != causeOf(e) && n.allowedIn(e.Dir) {
+		n.wanted[e], n.due = given, true
 	}
 }
 
-// skipped asks for the note of a file that is not for the job.
-func (n *notes) skipped(e *inbox.Entry) {
-	why, _, _ := strings.Cut(e.Fault, ";")
-	n.want(e, fmt.Sprintf("%s was not converted, as it is not a kind of file that this folder takes.\n\n"+
+// wantIfLong is want for a delivery that is incomplete or stalled, once it has been for a while.
+func (n *notes) wantIfLong(e *inbox.Entry) {
+	if time.Since(e.Since) >= min(maxSilence, max(n.spec.Patience/2, time.Second)) {
+		n.want(e)
+	}
+}
+
+// causeOf leaves out the errors of a stall, which name the server's folders and differ at each try.
+func causeOf(e *inbox.Entry) string {
+	if e.Stalled {
+		return "The trouble is with the server or the file's permissions, not with its content."
+	}
+	return e.Why
+}
+
+func (n *notes) textOf(e *inbox.Entry) string {
+	name, cause := printable.Line(e.Main().Name), printable.Lines(causeOf(e))
+	switch {
+	case e.Stalled:
+		return fmt.Sprintf("%s has not been converted yet.\n\n%s Leave it here: it is tried again and again.\n"+
+			"If this note stays, tell whoever looks after geowatchd; 'geowatchd status' shows them the cause.\n", name, cause)
+	case e.Kind != delivery.Foreign:
+		return fmt.Sprintf("%s has not been converted yet.\n\n%s\n\n"+
+			"Finish the copy, add what is missing, or close the program that has it open. It is then converted.\n", name, cause)
+	case n.spec.Selects(e.Main().Name):
+		return fmt.Sprintf("%s was not converted: %s.\n\nDrop a copy of the file itself here, and take this one away.\n", name, cause)
+	}
+	return fmt.Sprintf("%s was not converted, as it is not a kind of file that this folder takes.\n\n"+
 		"This folder takes\n%s\nSave or export your data as one of those, and drop that here. Then take this file away.\n\n"+
-		"For the administrator\nJob %s skipped it: %s.\n", printable.Line(e.Main().Name), accepted(n.spec), printable.Line(n.spec.Name), printable.Line(why)))
+		"For the administrator\nJob %s skipped it: %s.\n", name, accepted(n.spec), printable.Line(n.spec.Name), cause)
 }
 
 // accepted lists what a job takes.
@@ -95,19 +121,6 @@ func accepted(spec *config.Job) (list string) {
 		}
 	}
 	return list
-}
-
-// waiting asks for the note of a delivery that is incomplete or stalled, once it has been for a while.
-func (n *notes) waiting(e *inbox.Entry) {
-	if time.Since(e.Since) < min(maxSilence, max(n.spec.Patience/2, time.Second)) {
-		return
-	}
-	advice := printable.Lines(e.Why) + "\n\nFinish the copy, add what is missing, or close the program that has it open. It is then converted."
-	if e.Stalled {
-		advice = "The trouble is with the server or the file's permissions, not with its content. Leave it here: it is tried again and again.\n" +
-			"If this note stays, tell whoever looks after geowatchd; 'geowatchd status' shows them the cause."
-	}
-	n.want(e, fmt.Sprintf("%s has not been converted yet.\n\n%s\n", printable.Line(e.Main().Name), advice))
 }
 
 // pointToFailed leaves a note in a subfolder, from which failed/ is out of sight.
@@ -134,21 +147,27 @@ func (n *notes) update(root *folder.Dir, found map[string]bool) {
 		}
 	}
 	clear(n.pointers)
-	maps.DeleteFunc(n.wanted, func(e *inbox.Entry, _ string) bool { return e.Forgotten() || e.Why == "" })
-	settled := make(map[string]settledNote, len(n.wanted))
-	for e, text := range n.wanted {
-		note := noteOf(e.Delivery)
-		if settled[note] = n.settled[note]; settled[note].text != text || !found[note] && !settled[note].refused {
-			settled[note] = settledNote{text: text, refused: !n.put(root, note, text)}
-			found[note] = true
+	wanted, written := make(map[string]bool, len(n.wanted)), 0
+	for e, given := range n.wanted {
+		if e.Forgotten() || e.Why == "" {
+			delete(n.wanted, e)
+			continue
 		}
+		note := noteOf(e.Delivery)
+		if wanted[note] = true; given.cause == causeOf(e) && (found[note] || given.refused) {
+			continue
+		}
+		if written++; written > notesPerLook {
+			n.due = true
+			continue
+		}
+		n.wanted[e], found[note] = givenNote{cause: causeOf(e), refused: !n.put(root, note, n.textOf(e))}, true
 	}
-	n.settled = settled
 	if time.Since(n.checkedAt) > recheckFailed {
 		n.failed, n.checkedAt = map[string]bool{}, time.Now()
 	}
 	for note := range found {
-		if _, wanted := settled[note]; wanted || n.failed[note] {
+		if wanted[note] || n.failed[note] {
 			continue
 		}
 		// One that cannot be removed is also left alone for a while.

@@ -34,14 +34,14 @@ func layered(t testing.TB, set map[string]string, layers ...string) string {
 }
 
 // listed returns the outputs that a report names, which must all be there.
-func (s *setup) listed(dir, stem string) (names []string) {
+func (s *setup) listed(stem string) (names []string) {
 	s.Helper()
 	var report struct{ Outputs []struct{ Name string } }
-	must(s.T, json.Unmarshal([]byte(s.read(dir+"/"+stem+".report.json")), &report))
+	must(s.T, json.Unmarshal([]byte(s.read("out/"+stem+".report.json")), &report))
 	for _, out := range report.Outputs {
 		names = append(names, out.Name)
-		if !s.has(dir + "/" + out.Name) {
-			s.Fatalf("%s.report.json names %s, which is not in %q", stem, out.Name, s.files(dir))
+		if !s.has("out/" + out.Name) {
+			s.Fatalf("%s.report.json names %s, which is not in %q", stem, out.Name, s.files("out"))
 		}
 	}
 	slices.Sort(names)
@@ -50,7 +50,7 @@ func (s *setup) listed(dir, stem string) (names []string) {
 
 func (s *setup) wantListed(stem string, want ...string) {
 	s.Helper()
-	if got := s.listed("out", stem); !slices.Equal(got, want) {
+	if got := s.listed(stem); !slices.Equal(got, want) {
 		s.Fatalf("%s.report.json names %q, want %q", stem, got, want)
 	}
 }
@@ -115,6 +115,14 @@ func TestReplaceRemovesLayersThatAreGoneAndNothingElse(t *testing.T) {
 	s.wantListed("a", "a-roads.shp", "a-wells.shp")
 }
 
+// sampleStride has every step broken in CI, and else a sample of them.
+func sampleStride() int {
+	if os.Getenv("CI") != "" {
+		return 1
+	}
+	return 5
+}
+
 // As TestEveryStepMayFail, for two layers, two outputs and an older output with a third layer.
 func TestSeveralOutputsAppearTogetherWhateverFails(t *testing.T) {
 	t.Parallel()
@@ -125,7 +133,7 @@ func TestSeveralOutputsAppearTogetherWhateverFails(t *testing.T) {
 	older.once(0)
 	want := []string{"a-roads.csv", "a-wells.csv", "a_x.zip"}
 	for _, action := range []string{"kill", "full"} {
-		stride, broken := map[bool]int{true: 5, false: 1}[testing.Short()], true
+		stride, broken := sampleStride(), true
 		for step := 1; broken && !t.Failed(); step += stride {
 			t.Run(fmt.Sprint(action, step), func(t *testing.T) {
 				s := newSerialSetup(t, write)
@@ -134,7 +142,7 @@ func TestSeveralOutputsAppearTogetherWhateverFails(t *testing.T) {
 				p := s.spawn(fmt.Sprintf("*:%d:%s", step, action), "run", "--once")
 				p.wait()
 				broken = strings.Contains(p.log(), "injected")
-				taken := s.has("out/a.report.json") && slices.Equal(s.listed("out", "a"), want)
+				taken := s.has("out/a.report.json") && slices.Equal(s.listed("a"), want)
 				if taken {
 					s.consume("taken")
 				}
@@ -161,7 +169,7 @@ func TestHundredsOfLayersNeedFewOpenFiles(t *testing.T) {
 	s.write("in/a.zip", layered(t, s.shapefile(1), layers...))
 	s.maxOpenFiles = 128
 	s.once(0)
-	if got := len(s.listed("out", "a")); got != len(layers)+1 {
+	if got := len(s.listed("a")); got != len(layers)+1 {
 		t.Errorf("%d outputs", got)
 	}
 	archive, err := zip.OpenReader(s.path("out/a.zip"))

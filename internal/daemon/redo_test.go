@@ -89,18 +89,22 @@ func TestRedoHappensOnceWhateverFails(t *testing.T) {
 	for _, mode := range []string{"after: move", "after: leave"} {
 		t.Run(mode, func(t *testing.T) {
 			t.Parallel()
-			stride, broken := map[bool]int{true: 5, false: 1}[testing.Short()], true
+			stride, broken := sampleStride(), true
 			for step := 1; broken && !t.Failed(); step += stride {
 				t.Run(fmt.Sprint(step), func(t *testing.T) {
 					s := newSerialSetup(t, mode, `read: {columns: {x: e, y: n}}`)
 					s.write("in/a.csv", "name,e,n\np1,500001.25,3500000.5\n")
 					s.write("in/b.csv", points(2))
 					s.once(1)
-					s.write("in/"+map[bool]string{true: "failed/"}[mode == "after: move"]+"b.csv", "name,e,n\np2,500002.25,3500000.5\n")
+					failed := "in/b.csv"
+					if mode == "after: move" {
+						failed = "in/failed/b.csv"
+					}
+					s.write(failed, "name,e,n\np2,500002.25,3500000.5\n")
 					p := s.spawn(fmt.Sprintf("*:%d:kill", step), "redo", "main")
 					p.wait()
 					broken = strings.Contains(p.log(), "injected")
-					// The first three steps, with a chmod, make the request.
+					// The first four steps make the request.
 					asked := step > 4
 					s.remove("state/attempts")
 					if s.once(0); !asked {

@@ -35,7 +35,7 @@ func (l *loop) classify(e *inbox.Entry) {
 	case e.Kind == delivery.Foreign:
 		e.Why = e.Fault
 		l.log.Warn("skipped", "file", e.Path(), "reason", e.Why)
-		l.notes.skipped(e)
+		l.notes.want(e)
 		l.tracker.Rest(e)
 	case e.JobVersion != "":
 		l.tracker.Rest(e)
@@ -99,7 +99,7 @@ func (l *loop) retry(e *inbox.Entry, at time.Time) {
 		return
 	}
 	e.Tries++
-	l.notes.waiting(e)
+	l.notes.wantIfLong(e)
 	l.tracker.Schedule(e, at)
 }
 
@@ -117,7 +117,7 @@ func (l *loop) finished(r result) {
 	if archived != nil && record.Status == delivery.Failed {
 		l.notes.pointToFailed(r.delivery.AsDropped(), *archived, record.Error)
 	}
-	if r.committed.Mended || l.notes.wanted[e] != "" {
+	if _, noted := l.notes.wanted[e]; noted || r.committed.Mended {
 		l.notes.recheck()
 	}
 	l.countForTidy()

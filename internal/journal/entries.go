@@ -57,6 +57,7 @@ type End struct {
 // Finish ends intents in one commit, and prunes the history to keep records.
 func (j *Journal) Finish(ends []End, keep int) error {
 	return j.update(func(tx *bolt.Tx) error {
+		shed(tx)
 		for _, end := range ends {
 			if err := finish(tx, end); err != nil {
 				return err

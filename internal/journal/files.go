@@ -95,6 +95,9 @@ func (f Files[T]) page(prefix, from string) (paths []string, values []T, err err
 			}
 			paths, values = append(paths, string(key[len(wanted)-len(prefix):])), append(values, value)
 		}
+		if len(paths) == pageEntries {
+			shed(tx)
+		}
 		return nil
 	})
 	return paths, values, err
