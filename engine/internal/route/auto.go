@@ -95,8 +95,7 @@ func (j junction) unusedWarnings(declared [2][]path) (warnings []string) {
 }
 
 // rivalWarnings names the best other path whose area holds the data too, and which
-// leads somewhere else altogether. Islands may share a datum's name and little else,
-// and EPSG:9143 has its rotations in the wrong convention.
+// leads somewhere else altogether. Islands may share a datum's name and little else.
 func (j junction) rivalWarnings(best path, fitting []path) []string {
 	// Registered shifts of one datum often part by tens of metres more than they admit.
 	const marginM, compared = 100, 32

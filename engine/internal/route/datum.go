@@ -213,13 +213,17 @@ func (j junction) named(names []string) (choice, error) {
 	} else if !j.runs(way) {
 		return choice{}, j.refusal([]path{way}, "%s. %s", j.lackWords(way), j.choices())
 	}
-	return choice{way: way, warnings: append(warnings, way.supersessions()...)}, nil
+	return choice{way: way, warnings: append(warnings, way.cautions()...)}, nil
 }
 
-func (p path) supersessions() (warnings []string) {
+// cautions says what speaks against the parts of a path.
+func (p path) cautions() (warnings []string) {
 	for _, l := range p {
 		if next := l.successor(); next != nil {
 			warnings = append(warnings, fmt.Sprintf("EPSG has superseded %s with %s", l.title(), next.title()))
+		}
+		if fault := l.erratum(); fault != "" {
+			warnings = append(warnings, fmt.Sprintf("%s %s; check a known point, or set datum: auto, which passes it over", l.title(), fault))
 		}
 	}
 	return warnings

@@ -149,8 +149,19 @@ func TestFerroShiftIsNotLentToGreenwichLongitudes(t *testing.T) {
 }
 
 func TestAutoWarnsWhereTheRegistryContradictsItself(t *testing.T) {
-	if _, warnings := toDegrees(t, crsNamed(t, "3906"), "auto", 21.16, 42.66); !strings.Contains(warnings, "EPSG:9486") {
+	if _, warnings := toDegrees(t, crsNamed(t, "4240"), "auto", 101.49, 13.05); !strings.Contains(warnings, "EPSG:1304") {
 		t.Errorf("no word of the other shift in %q", warnings)
+	}
+}
+
+func TestAMisrecordedShiftIsUsedOnlyByNameAndWithAWarning(t *testing.T) {
+	// By cct, with the parameters of EPSG:9486. EPSG:3962 agrees within 10 m.
+	want := place{21.154632013, 42.660271454}
+	if got, warnings := toDegrees(t, crsNamed(t, "3906"), "auto", 21.16, 42.66); got.metresFrom(want) > 0.001 || warnings != "" {
+		t.Errorf("got %v with %q, want %v", got, warnings, want)
+	}
+	if got, warnings := toDegrees(t, crsNamed(t, "3906"), "EPSG:9143", 21.16, 42.66); got.metresFrom(want) < 1600 || !strings.Contains(warnings, "1.6 km") {
+		t.Errorf("by name: got %v with %q", got, warnings)
 	}
 }
 

@@ -128,7 +128,17 @@ func (l *leg) country() string {
 // withdrawn reports whether auto leaves the leg out. One whose successor needs a grid stays, as
 // does a grid, since the successor may not be at hand.
 func (l *leg) withdrawn() bool {
-	return l.Deprecated || len(l.needs.Grids) == 0 && l.successor() != nil
+	return l.Deprecated || l.erratum() != "" || len(l.needs.Grids) == 0 && l.successor() != nil
+}
+
+// erratum says what is wrong with an operation that the registry has not withdrawn, or is "".
+func (l *leg) erratum() string {
+	switch l.Code {
+	case 9142, 9143:
+		// Read as a coordinate frame rotation in centesimal seconds, Kosovo's shift meets Serbia's within about a metre.
+		return "lands 1.6 km from the other shifts for Kosovo, as its rotations seem to be registered in the wrong unit and with the wrong sign"
+	}
+	return ""
 }
 
 // successor returns the operation that EPSG prefers to this one, if it takes no more to run.

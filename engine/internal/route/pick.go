@@ -73,7 +73,7 @@ func (j junction) pick(all, fitting []path) (c choice, err error) {
 	if len(fitting) > 0 && fitting[0].has(onlyByName) && fitting[0].accuracyM() < c.way.accuracyM() {
 		c.notices = append(c.notices, fmt.Sprintf("a more accurate shift is used only by name, or to meet accuracy: %s", fitting[0]))
 	}
-	c.warnings = slices.Concat(c.warnings, c.way.supersessions(), j.passedOver(c.way, all), j.missingWarnings(c))
+	c.warnings = slices.Concat(c.warnings, c.way.cautions(), j.passedOver(c.way, all), j.missingWarnings(c))
 	return c, nil
 }
 

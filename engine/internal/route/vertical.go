@@ -162,5 +162,5 @@ func (k *track) namedHeights(h heightsRequest) (choice, error) {
 	case !k.runs(way):
 		return choice{}, k.refusal([]path{way}, "%s", k.lackWords(h.named))
 	}
-	return choice{way: way, warnings: h.named.supersessions()}, nil
+	return choice{way: way, warnings: h.named.cautions()}, nil
 }
