@@ -129,6 +129,8 @@ type Notes struct {
 	Ignored map[string]int64
 	// Lost counts what the output cannot hold, such as M values.
 	Lost map[string]int64
+	// LeftOut counts the features that a writer was given and did not write.
+	LeftOut int64
 	// Unconverted names the attributes that seem to hold a position too.
 	Unconverted []string
 	// CalibrationPairs are those that a survey job lists.
@@ -175,6 +177,13 @@ func (n *Notes) Lose(kind string, count int64) {
 		n.Lost = map[string]int64{}
 	}
 	n.Lost[kind] += count
+}
+
+// LeaveOut is Lose for whole features, which then do not count as written.
+func (n *Notes) LeaveOut(kind string, count int64) {
+	if n.Lose(kind, count); n != nil {
+		n.LeftOut += count
+	}
 }
 
 // Copied sets the attributes that seem to hold a position, and keep their values.

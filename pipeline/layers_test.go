@@ -225,6 +225,9 @@ func TestLettersTakeThePointsOfAllLayers(t *testing.T) {
 	if wantWarning(t, report, "lines are left out"); report.Lost["lines"] != 1 {
 		t.Errorf("lost: %v", report.Lost)
 	}
+	if f := report.Features; f.Written != 1 || f.LeftOut == 0 || f.Read != 1+f.LeftOut || report.Outputs[0].Features != 1 {
+		t.Errorf("one point was written, but the counts are %+v and %+v", f, report.Outputs)
+	}
 }
 
 func TestSeveralOutputs(t *testing.T) {

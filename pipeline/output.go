@@ -69,8 +69,13 @@ func (r *run) addOutput(job *Job, format formats.Format) {
 
 // rewrites reports whether the input is copied with new coordinates, and not read into features.
 func (o *output) rewrites() bool {
-	w := o.settings
-	return o.format.Rewrite != nil && o.format.Name == o.in.format.Name && w.Columns == nil && !w.Sigma && o.in.job.Read.Options.Sheet == ""
+	return o.isCopy() && o.settings.Columns == nil && !o.settings.Sigma
+}
+
+// isCopy reports whether the whole delivery goes into its own format, which can rewrite it.
+func (o *output) isCopy() bool {
+	picksLayer := o.in.format.OpenLayers != nil && o.in.job.Read.Options.Sheet != ""
+	return o.format.Rewrite != nil && o.format.Name == o.in.format.Name && !picksLayer
 }
 
 // scan shows the features of some layers as the main pass will see them.

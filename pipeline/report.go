@@ -151,11 +151,13 @@ func filesOf(identified []digest.File) []File {
 	return files
 }
 
-// Features counts the features of a delivery: Read is Written plus Skipped.
+// Features counts the features of a delivery: Read is the sum of the others.
 type Features struct {
 	Read    int64 `json:"read"`
 	Written int64 `json:"written"`
 	Skipped int64 `json:"skipped"`
+	// LeftOut are those that the output has no place for, as a drawing has none for a null shape.
+	LeftOut int64 `json:"left_out,omitempty"`
 }
 
 // Box is the range of x and y in a system's own unit.

@@ -23,6 +23,7 @@ func (r *run) report(inputs []File) *Report {
 		(*output).routeWarnings,
 		func(o *output) []string { return o.foldCounts((*move.Mover).HeightWarnings) },
 		func(o *output) []string { return o.foldNotes(func(n *formats.Notes) []string { return n.Warnings }) },
+		(*output).copyWarnings,
 		(*output).rowWarnings,
 	} {
 		for _, o := range r.outputs {
@@ -43,8 +44,11 @@ func (r *run) report(inputs []File) *Report {
 
 func countFeatures(layers []*layer) (sum Features) {
 	for _, l := range layers {
-		written, skipped := l.Features()
-		sum = Features{Read: sum.Read + written + skipped, Written: sum.Written + written, Skipped: sum.Skipped + skipped}
+		moved, skipped := l.Features()
+		sum.Read += moved + skipped
+		sum.Written += moved - l.notes.LeftOut
+		sum.Skipped += skipped
+		sum.LeftOut += l.notes.LeftOut
 	}
 	return sum
 }
@@ -182,6 +186,14 @@ func (o *output) routeWarnings() (warnings []string) {
 	return warnings
 }
 
+// copyWarnings tells the owner of a file that comes back in its own format, and so expects it whole, that it is not.
+func (o *output) copyWarnings() []string {
+	if !o.isCopy() || o.rewrites() || !slices.ContainsFunc(o.allNotes(), func(n *formats.Notes) bool { return len(n.Lost) > 0 }) {
+		return nil
+	}
+	return []string{"write.columns and write.sigma change the columns, so the file was written anew and lacks what is listed as lost; without them, only its coordinates change"}
+}
+
 func (o *output) rowWarnings() []string {
 	if countFeatures(o.layers).Read == 0 {
 		return []string{o.in.fileName() + " holds no features"}
@@ -227,7 +239,12 @@ func (o *output) foldNotes(texts func(*formats.Notes) []string) (lines []string)
 		}
 	}
 	for _, text := range order {
-		lines = append(lines, o.inLayers(layers[text])+text)
+		start := o.inLayers(layers[text])
+		// A count in the text is that of one layer, and not their sum.
+		if len(layers[text]) > 1 {
+			start = "each of the " + cmp.Or(start, "layers: ")
+		}
+		lines = append(lines, start+text)
 	}
 	return lines
 }

@@ -34,6 +34,9 @@ func layerFacts(r *pipeline.Report) []fact {
 		if l.Features.Skipped > 0 {
 			text += "; " + strconv.FormatInt(l.Features.Skipped, 10) + " skipped"
 		}
+		if l.Features.LeftOut > 0 {
+			text += "; " + strconv.FormatInt(l.Features.LeftOut, 10) + " left out"
+		}
 		return text, l.Route
 	})
 }

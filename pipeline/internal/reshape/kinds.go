@@ -68,8 +68,9 @@ type Splitter struct {
 
 	parts []*Part
 	// leftOut counts the shapes of the kinds that have no writer.
-	leftOut     [formats.Mixed]int64
-	collections int64
+	leftOut [formats.Mixed]int64
+	// unwritten counts the features of which no part has a writer.
+	unwritten, collections int64
 }
 
 // Part is the output of one kind.
@@ -110,13 +111,17 @@ func (s *Splitter) Write(b *formats.Batch) error {
 		if f.Geometry = s.Schema.GeometryOf(&f); f.Vertices.Len() == 0 {
 			f.Geometry = formats.NoGeometry
 		}
+		written := false
 		if f.Geometry != formats.Mixed {
-			s.hand(f)
-			continue
+			written = s.hand(f)
+		} else {
+			s.collections++
+			for member := range membersByKind(b, f) {
+				written = s.hand(member) || written
+			}
 		}
-		s.collections++
-		for member := range membersByKind(b, f) {
-			s.hand(member)
+		if !written {
+			s.unwritten++
 		}
 	}
 	for _, p := range s.parts {
@@ -131,12 +136,15 @@ func (s *Splitter) Write(b *formats.Batch) error {
 	return nil
 }
 
-func (s *Splitter) hand(f formats.Feature) {
-	if i := slices.IndexFunc(s.parts, func(p *Part) bool { return p.kind == f.Geometry || f.Geometry == formats.NoGeometry }); i >= 0 {
+// hand reports whether the shape has a writer.
+func (s *Splitter) hand(f formats.Feature) bool {
+	i := slices.IndexFunc(s.parts, func(p *Part) bool { return p.kind == f.Geometry || f.Geometry == formats.NoGeometry })
+	if i >= 0 {
 		s.parts[i].view.Features = append(s.parts[i].view.Features, f)
 	} else {
 		s.leftOut[f.Geometry]++
 	}
+	return i >= 0
 }
 
 // membersByKind yields a collection's points one by one, and each run of its lines or rings as one shape.
@@ -170,8 +178,9 @@ func (s *Splitter) Finish() error {
 			s.Notes.Warnf("the letters of write.columns are for points, so %s are left out", what)
 		}
 	}
+	s.Notes.LeftOut += s.unwritten
 	if s.collections > 0 {
-		s.Notes.Noticef("%d collections were parted by kind, and each part has all their attributes", s.collections)
+		s.Notes.Noticef("collections were parted by kind, and each part has all their attributes: %d", s.collections)
 	}
 	for _, p := range s.parts {
 		if err := p.out.Finish(); err != nil {

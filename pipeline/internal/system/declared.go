@@ -38,7 +38,7 @@ func (r *Resolver) Of(stated *engine.CRS, declared formats.Declared, fileName st
 		return nil, fmt.Errorf("%s declares a coordinate system that cannot be compared with %s: %w\nIf the file is in the job's system all the same, set read.prj: ignore",
 			fileName, stated, err)
 	case own == nil && stated == nil:
-		return nil, fmt.Errorf("%s declares no coordinate system, and the job has source: file; supply it with a .prj, or use a job that names the source", fileName)
+		return nil, fmt.Errorf("%s declares no coordinate system, and the job has source: file; export it with its system (a shapefile's is in its .prj), or use a job that names the source", fileName)
 	case stated == nil:
 		return own, nil
 	case own == nil && declared.Witness != nil:

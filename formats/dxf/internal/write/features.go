@@ -43,7 +43,13 @@ func (f *file) Add(s formats.Schema, o formats.WriteOptions) (formats.Writer, er
 	if w.name < 0 {
 		w.name = fieldNamed(s, "name", "text")
 	}
-	w.code = fieldNamed(s, "code", "featurecode", "pointcode", "codes", "description", "desc", "d")
+	if w.code = fieldNamed(s, "code", "featurecode", "pointcode", "codes"); w.code < 0 {
+		w.code = fieldNamed(s, "description", "desc", "d")
+		// Beside a KML's folders, a description is prose.
+		if w.layer < 0 {
+			w.layer = fieldNamed(s, "folder")
+		}
+	}
 	switch {
 	case w.layer >= 0:
 		o.Notes.Noticef("the drawing's layers are named after the field %q", s.Fields[w.layer].Name)
@@ -70,7 +76,7 @@ func (w *writer) Close() error { return nil }
 
 func (w *writer) Finish() error {
 	notes := w.options.Notes
-	notes.Lose("features without a shape", w.lost.nulls)
+	notes.LeaveOut("features without a shape", w.lost.nulls)
 	notes.Lose("M values", w.lost.measures)
 	notes.Lose("values too long for a DXF entity", w.lost.values)
 	if w.lost.nulls > 0 {
