@@ -111,9 +111,9 @@ func (all testLayers) rewrite(r formats.Rewriting) error {
 }
 
 // layeredJob reads the layers from any file named .db, and has a writer "plain" that takes one kind of shape.
-func layeredJob(t *testing.T, target string, all testLayers) *pipeline.Job {
+func layeredJob(t *testing.T, all testLayers) *pipeline.Job {
 	t.Helper()
-	job := newJob(t, "wgs84", target, "auto")
+	job := newJob(t, "wgs84", "utm-36n", "auto")
 	plain, _ := formats.Default().Lookup("csv")
 	plain.Name, plain.Holds = "plain", formats.Holds{}
 	registry, err := formats.Default().With(plain)
@@ -165,7 +165,7 @@ func wantFiles(t *testing.T, out memorySink, want map[string]string) {
 }
 
 func TestEachLayerHasItsOwnSystemAndItsOwnFile(t *testing.T) {
-	out, report, err := runLayers(t, layeredJob(t, "utm-36n", town))
+	out, report, err := runLayers(t, layeredJob(t, town))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -180,7 +180,7 @@ func TestEachLayerHasItsOwnSystemAndItsOwnFile(t *testing.T) {
 }
 
 func TestALayerThatContradictsTheJobFailsTheDelivery(t *testing.T) {
-	job := layeredJob(t, "utm-36n", town)
+	job := layeredJob(t, town)
 	job.Source, _ = engine.LookupCRS("wgs84")
 	if _, _, err := runLayers(t, job); err == nil || !strings.Contains(err.Error(), "town.db (layer Wells) declares EPSG:32636") {
 		t.Errorf("got %v", err)
@@ -189,14 +189,14 @@ func TestALayerThatContradictsTheJobFailsTheDelivery(t *testing.T) {
 
 func TestWarningsOfManyLayersAreOneLine(t *testing.T) {
 	astray := []testFeature{{"astray", formats.Point, []float64{41, 42}}}
-	_, report, err := runLayers(t, layeredJob(t, "utm-36n", testLayers{town[0], {"a", "EPSG:4326", astray}, {"b", "EPSG:4326", astray}}))
+	_, report, err := runLayers(t, layeredJob(t, testLayers{town[0], {"a", "EPSG:4326", astray}, {"b", "EPSG:4326", astray}}))
 	if err != nil || len(report.Warnings) != 1 || !strings.HasPrefix(report.Warnings[0], "layers a, b: 2 of 2 points lie outside") {
 		t.Errorf("got %+v, %v", report, err)
 	}
 }
 
 func TestARewriteGetsPositionsAndTheirTurn(t *testing.T) {
-	job := layeredJob(t, "utm-36n", town[:2])
+	job := layeredJob(t, town[:2])
 	job.Write.Format = "db"
 	out, report, err := runLayers(t, job)
 	if err != nil {
@@ -207,7 +207,7 @@ func TestARewriteGetsPositionsAndTheirTurn(t *testing.T) {
 	if report.Features.Written != 2 || report.Outputs[0].Name != "town.db" {
 		t.Errorf("the report is %+v", report)
 	}
-	job = layeredJob(t, "utm-36n", testLayers{{"swapped", "EPSG:32636", []testFeature{{"peg", formats.Point, []float64{3500000, 700000}}}}})
+	job = layeredJob(t, testLayers{{"swapped", "EPSG:32636", []testFeature{{"peg", formats.Point, []float64{3500000, 700000}}}}})
 	job.Write.Format = "db"
 	if _, _, err := runLayers(t, job); err == nil || !strings.Contains(err.Error(), "x and y swapped") {
 		t.Errorf("swapped axes give %v", err)
@@ -215,7 +215,7 @@ func TestARewriteGetsPositionsAndTheirTurn(t *testing.T) {
 }
 
 func TestLettersTakeThePointsOfAllLayers(t *testing.T) {
-	job := layeredJob(t, "utm-36n", town[2:])
+	job := layeredJob(t, town[2:])
 	job.Write.Columns, job.Write.Options.NoHeader = &pipeline.Selection{Letters: "PNEZD"}, true
 	out, report, err := runLayers(t, job)
 	if err != nil {
