@@ -31,7 +31,7 @@ contents:
   - {src: docs/*, dst: /usr/share/doc/geowatchd/}
   - {src: systemd/shares.conf, dst: /usr/share/doc/geowatchd/examples/shares.conf}
   - {src: systemd/notify.conf, dst: /usr/share/doc/geowatchd/examples/notify.conf}
-  - {src: configs/plugins/*, dst: /usr/share/doc/geowatchd/examples/}
+  - {src: dist/deb/configs, dst: /usr/share/doc/geowatchd/examples/configs, type: tree}
 
 scripts:
   postinstall: packaging/postinst
