@@ -15,6 +15,8 @@ const (
 type Adjustment struct {
 	Model  string `json:"model"`
 	Degree int    `json:"degree,omitempty"`
+	// Smoothing is that of a spline, as given or as chosen.
+	Smoothing *float64 `json:"smoothing,omitempty"`
 	// ConformalCassini and Convention are as in FitOptions, where they apply.
 	ConformalCassini bool   `json:"conformal_cassini,omitempty"`
 	Convention       string `json:"convention,omitempty"`
@@ -30,6 +32,7 @@ type Adjustment struct {
 	Unit string   `json:"unit"`
 	Axes []string `json:"axes"`
 
+	// A spline's Unknowns and DOF are its effective numbers, rounded.
 	Observations int `json:"observations"`
 	Unknowns     int `json:"unknowns"`
 	DOF          int `json:"dof"`
@@ -38,7 +41,12 @@ type Adjustment struct {
 	Sigma0        *float64 `json:"sigma0"`
 	Sigma0IsRatio bool     `json:"sigma0_is_ratio,omitempty"`
 	// RMS is the root of the mean squared length of the used points' residuals.
-	RMS          float64       `json:"rms"`
+	RMS float64 `json:"rms"`
+	// LeaveOneOut is the same of what the fit without each point misses it by.
+	LeaveOneOut *float64 `json:"leave_one_out,omitempty"`
+	// PlanSigma0 and HeightSigma0 are set where a space model's positions and heights are tested apart.
+	PlanSigma0   *float64      `json:"plan_sigma0,omitempty"`
+	HeightSigma0 *float64      `json:"height_sigma0,omitempty"`
 	VarianceTest *VarianceTest `json:"variance_test,omitempty"`
 	BlunderTest  BlunderTest   `json:"blunder_test"`
 
@@ -49,6 +57,9 @@ type Adjustment struct {
 	// Order lists the keys of Parameters, then of Derived, as they are best read.
 	Order  []string      `json:"order"`
 	Points []FittedPoint `json:"points"`
+	// Vertical has the figures of the fit of the heights, with the one axis "up". Its Model is
+	// FitOptions.Vertical. It is applied with this Adjustment, and is not valid by itself.
+	Vertical *Adjustment `json:"vertical,omitempty"`
 
 	// Warnings call for a look before the results are used; Notes only inform.
 	Warnings []string `json:"warnings"`
@@ -75,7 +86,7 @@ type Parameter struct {
 type FittedPoint struct {
 	Name   string `json:"name"`
 	Status string `json:"status"`
-	// Source and Target are the coordinates as given.
+	// Source and Target are the coordinates as given. A benchmark's side may have z alone.
 	Source []float64 `json:"source"`
 	Target []float64 `json:"target"`
 	Weight float64   `json:"weight"`
@@ -110,7 +121,8 @@ type VarianceTest struct {
 
 // BlunderTest says how the points were tested.
 type BlunderTest struct {
-	// Method is "f", "baarda" or "fixed-level".
+	// Method is "f", "baarda" or "fixed-level"; or "spline" on bent control, where
+	// each point is tested against the spline through the others.
 	Method string `json:"method"`
 	// Alpha is the chance that a clean set loses a point; 0 at a fixed level.
 	Alpha float64 `json:"alpha,omitempty"`

@@ -2,7 +2,9 @@ package engine
 
 import (
 	"errors"
+	"io"
 	"math"
+	"time"
 
 	"geowatchd/engine/internal/fit"
 	"geowatchd/engine/internal/op"
@@ -12,15 +14,25 @@ func wrapAdjustment(a *fit.Adjustment, err error) (*Adjustment, error) {
 	if err != nil {
 		return nil, keyed(err)
 	}
+	wrapped := figuresOf(a)
+	wrapped.inner = a
+	return wrapped, nil
+}
+
+func figuresOf(a *fit.Adjustment) *Adjustment {
+	if a == nil {
+		return nil
+	}
 	return &Adjustment{
+		Smoothing: a.Smoothing, LeaveOneOut: a.LeaveOneOut, PlanSigma0: a.PlanSigma0, HeightSigma0: a.HeightSigma0, Vertical: figuresOf(a.Vertical),
 		Model: a.Model, Degree: a.Degree, ConformalCassini: a.ConformalCassini, Convention: a.Convention,
 		Source: a.Source, Target: a.Target, Reversed: a.Reversed, Formula: a.Formula, Unit: a.Unit, Axes: a.Axes,
 		Observations: a.Observations, Unknowns: a.Unknowns, DOF: a.DOF, Sigma0: a.Sigma0, Sigma0IsRatio: a.Sigma0IsRatio, RMS: a.RMS,
 		VarianceTest: (*VarianceTest)(a.VarianceTest), BlunderTest: BlunderTest(a.BlunderTest),
 		Parameters: wrapParameters(a.Parameters), Derived: wrapParameters(a.Derived), Order: a.Order,
 		Points:   convertAll(a.Points, func(p fit.FittedPoint) FittedPoint { return FittedPoint(p) }),
-		Warnings: a.Warnings, Notes: a.Notes, inner: a,
-	}, nil
+		Warnings: a.Warnings, Notes: a.Notes,
+	}
 }
 
 func wrapParameters(from map[string]fit.Parameter) map[string]Parameter {
@@ -86,7 +98,12 @@ func (a *Adjustment) Inverse() *Adjustment {
 }
 
 // Dimensions returns 3 where the fit has heights, and else 2.
-func (a *Adjustment) Dimensions() int { return len(a.Axes) }
+func (a *Adjustment) Dimensions() int {
+	if a.Vertical != nil {
+		return 3
+	}
+	return len(a.Axes)
+}
 
 // Sigmas gives the standard deviations that the uncertainty of the parameters
 // causes in transformed points, along Axes and in the unit of the job's target.
@@ -144,6 +161,15 @@ func (a *Adjustment) Plan(target []float64) (plan [2]float64, ok bool) {
 	return a.inner.Plan(target)
 }
 
+// Distortion returns what a spline adds to its conformal part, east and north, at a place
+// on the map of Plan. It is false for any other model, and where the spline has no inverse.
+func (a *Adjustment) Distortion(plan [2]float64) (shift [2]float64, ok bool) {
+	if a.inner == nil {
+		return shift, false
+	}
+	return a.inner.Distortion(plan)
+}
+
 // Hull returns the corners of the used control on the map of Plan, anticlockwise.
 // It is nil where Validate gives an error.
 func (a *Adjustment) Hull() [][2]float64 {
@@ -151,4 +177,25 @@ func (a *Adjustment) Hull() [][2]float64 {
 		return nil
 	}
 	return a.inner.Hull()
+}
+
+// Export says what a grid that was made of a fit covers, and how well.
+type Export struct {
+	// The box is on the datum that the grid starts from, in degrees east of Greenwich and north.
+	WestDeg, SouthDeg, EastDeg, NorthDeg float64
+	Columns, Rows                        int
+	// MissM is the most by which the grid, interpolated, was found to miss the fit.
+	MissM    float64
+	Warnings []string
+}
+
+// WriteNTv2 writes the fit, in the direction in which it is applied, as an NTv2 grid that
+// reaches a tenth beyond the control. It is dense enough to follow the fit to 2 mm, or else
+// has 4 million nodes and a warning. Neither side may be Local.
+func (a *Adjustment) WriteNTv2(w io.Writer, created time.Time) (Export, error) {
+	if err := a.Validate(); err != nil {
+		return Export{}, err
+	}
+	e, err := a.applied().WriteNTv2(w, created)
+	return Export(e), err
 }

@@ -50,7 +50,7 @@ func TestWarningsAddedBeforeSavingAreKept(t *testing.T) {
 	}
 }
 
-// These two types are copied field by field, so the compiler does not see one that is forgotten.
+// These types are copied field by field, so the compiler does not see one that is forgotten.
 func TestWrappersHaveEveryField(t *testing.T) {
 	exported := func(of reflect.Type) (fields []string) {
 		for _, f := range reflect.VisibleFields(of) {
@@ -62,6 +62,7 @@ func TestWrappersHaveEveryField(t *testing.T) {
 	}
 	for outer, inner := range map[reflect.Type]reflect.Type{
 		reflect.TypeFor[engine.Adjustment](): reflect.TypeFor[fit.Adjustment](),
+		reflect.TypeFor[engine.FitOptions](): reflect.TypeFor[fit.Options](),
 		reflect.TypeFor[engine.Definition](): reflect.TypeFor[crs.Definition](),
 	} {
 		if got, want := exported(outer), exported(inner); !reflect.DeepEqual(got, want) {

@@ -14,7 +14,11 @@ import (
 
 // paperRows returns a table of testdata/papers, each row by its column names.
 func paperRows(name string) (names []string, rows []map[string]float64) {
-	records := must(csv.NewReader(strings.NewReader(string(must(os.ReadFile("testdata/papers/" + name + ".csv"))))).ReadAll())
+	return rowsOf("testdata/papers/" + name + ".csv")
+}
+
+func rowsOf(path string) (names []string, rows []map[string]float64) {
+	records := must(csv.NewReader(strings.NewReader(string(must(os.ReadFile(path))))).ReadAll())
 	for _, record := range records[1:] {
 		row := map[string]float64{"weight": 1, "source_z": nan, "target_z": nan}
 		for i, cell := range record[1:] {
@@ -25,8 +29,12 @@ func paperRows(name string) (names []string, rows []map[string]float64) {
 	return names, rows
 }
 
-func paperControl(name string) (points []engine.ControlPoint) {
-	names, rows := paperRows(name + ".control")
+func paperControl(name string) []engine.ControlPoint {
+	return controlIn("testdata/papers/" + name + ".control.csv")
+}
+
+func controlIn(path string) (points []engine.ControlPoint) {
+	names, rows := rowsOf(path)
 	for i, r := range rows {
 		points = append(points, engine.ControlPoint{
 			Name: names[i], Weight: r["weight"],

@@ -44,7 +44,7 @@ func TestBadControlIsRefusedByName(t *testing.T) {
 		"negative sigma":   {edited(func(c []engine.ControlPoint) { c[4].Sigma = -1 }), options{Model: "conformal"}, []string{"negative", "P4"}},
 		"one sigma":        {edited(func(c []engine.ControlPoint) { c[4].Sigma = 1 }), options{Model: "conformal"}, []string{"P5", "datum.sigma"}},
 		"infinite":         {edited(func(c []engine.ControlPoint) { c[4].Source[0] = math.Inf(1) }), options{Model: "conformal"}, []string{"P4"}},
-		"far away":         {edited(func(c []engine.ControlPoint) { c[4].Source[0] = 1e9 }), options{Model: "affine"}, []string{"point P4 are so far"}},
+		"far away":         {edited(func(c []engine.ControlPoint) { c[4].Source[0] = 1e9 })[2:], options{Model: "affine"}, []string{"point P4 are so far"}},
 		"line":             {line, options{Model: "affine"}, []string{"on one line", "P6"}},
 		"line, polynomial": {line, options{Model: "polynomial"}, []string{"on one line"}},
 		"line in space":    {line, options{Model: "similarity"}, []string{"on one line"}},

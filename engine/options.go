@@ -62,6 +62,8 @@ const (
 	HeightsTransform Heights = "transform"
 	// HeightsGeoid is in force where Options.Geoid, or the geoid of a site calibration, is applied.
 	HeightsGeoid Heights = "geoid"
+	// HeightsFitted is in force where the model has a vertical fit. It cannot be asked for.
+	HeightsFitted Heights = "fitted"
 )
 
 // Validate refuses any other value than those, or "" for the default.

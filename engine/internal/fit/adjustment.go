@@ -12,6 +12,7 @@ const (
 	methodF          = "f"
 	methodBaarda     = "baarda"
 	methodFixedLevel = "fixed-level"
+	methodSpline     = "spline"
 )
 
 // Adjustment is a fitted model with its statistics. Its JSON is part of the format of a
@@ -19,6 +20,7 @@ const (
 type Adjustment struct {
 	Model            string               `json:"model"`
 	Degree           int                  `json:"degree,omitempty"`
+	Smoothing        *float64             `json:"smoothing,omitempty"`
 	ConformalCassini bool                 `json:"conformal_cassini,omitempty"`
 	Convention       string               `json:"convention,omitempty"`
 	Source           string               `json:"source"`
@@ -33,12 +35,16 @@ type Adjustment struct {
 	Sigma0           *float64             `json:"sigma0"`
 	Sigma0IsRatio    bool                 `json:"sigma0_is_ratio,omitempty"`
 	RMS              float64              `json:"rms"`
+	LeaveOneOut      *float64             `json:"leave_one_out,omitempty"`
+	PlanSigma0       *float64             `json:"plan_sigma0,omitempty"`
+	HeightSigma0     *float64             `json:"height_sigma0,omitempty"`
 	VarianceTest     *VarianceTest        `json:"variance_test,omitempty"`
 	BlunderTest      BlunderTest          `json:"blunder_test"`
 	Parameters       map[string]Parameter `json:"parameters"`
 	Derived          map[string]Parameter `json:"derived,omitempty"`
 	Order            []string             `json:"order"`
 	Points           []FittedPoint        `json:"points"`
+	Vertical         *Adjustment          `json:"vertical,omitempty"`
 	Warnings         []string             `json:"warnings"`
 	Notes            []string             `json:"notes"`
 	state            *state

@@ -1,7 +1,6 @@
 package fit
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -9,8 +8,10 @@ import (
 	"strconv"
 	"strings"
 
+	"geowatchd/engine/internal/geodesy"
 	"geowatchd/engine/internal/lsq"
 	"geowatchd/engine/internal/model"
+	"geowatchd/engine/internal/spline"
 )
 
 const (
@@ -69,16 +70,24 @@ func (f *fitter) checkValues() error {
 	if len(f.points) > maxControlPoints {
 		return fmt.Errorf("there are %d control points, and a fit takes at most %d; thin them out", len(f.points), maxControlPoints)
 	}
-	wild := func(v float64) bool { return !(math.Abs(v) <= maxMagnitude) }
 	wildPoint := func(p [3]float64) bool { return wild(p[0]) || wild(p[1]) || wild(p[2]) && !math.IsNaN(p[2]) }
+	if names := f.listOf(func(i int) bool { return wildPoint(f.points[i].Source) || wildPoint(f.points[i].Target) }); names != "" {
+		return fmt.Errorf("a coordinate is missing or beyond all measure at %s; correct or remove it", names)
+	}
+	return nil
+}
+
+func wild(v float64) bool { return !(math.Abs(v) <= maxMagnitude) }
+
+func (f *fitter) checkWeights() error {
+	wildSigma := func(sigma float64) bool { return wild(sigma) || sigma > 0 && wild(1/sigma) }
 	for _, check := range []struct {
 		bad     func(ControlPoint) bool
 		message string
 	}{
-		{func(p ControlPoint) bool { return wildPoint(p.Source) || wildPoint(p.Target) }, "a coordinate is missing or beyond all measure at %s; correct or remove it"},
 		{func(p ControlPoint) bool { return p.Weight < 0 }, "the weight is negative at %s; give a weight above 0, or 0 for a check point"},
-		{func(p ControlPoint) bool { return p.Sigma < 0 }, "sigma is negative at %s; give the standard deviation of a coordinate"},
-		{func(p ControlPoint) bool { return wild(p.Weight) || wild(p.Sigma) || p.Sigma > 0 && wild(1/p.Sigma) }, "the weight or sigma is beyond all measure at %s; correct it"},
+		{func(p ControlPoint) bool { return slices.Min(p.sigmas()) < 0 }, "sigma is negative at %s; give the standard deviation of a coordinate"},
+		{func(p ControlPoint) bool { return wild(p.Weight) || slices.ContainsFunc(p.sigmas(), wildSigma) }, "the weight or sigma is beyond all measure at %s; correct it"},
 	} {
 		if names := f.listOf(func(i int) bool { return check.bad(f.points[i]) }); names != "" {
 			return fmt.Errorf(check.message, names)
@@ -87,48 +96,13 @@ func (f *fitter) checkValues() error {
 	return nil
 }
 
-// weigh sets the weights and the test. A sigma for each point is a stated
-// precision, as the sigma of the options is.
-func (f *fitter) weigh() error {
-	o := f.options
-	f.test = lsq.Test{Sigma: o.Sigma, Level: o.Rejection}
-	if o.Sigma == 0 && slices.ContainsFunc(f.points, func(p ControlPoint) bool { return p.Weight > 0 && p.Sigma > 0 }) {
-		if names := f.listOf(func(i int) bool { return f.points[i].Weight > 0 && f.points[i].Sigma == 0 }); names != "" {
-			return fmt.Errorf("other points have a sigma, but there is none at %s; fill it in, or set datum.sigma for such points", names)
-		}
-		f.test.Sigma = 1
+// leastPoints is the number of points that determine the model.
+func (f *fitter) leastPoints() int {
+	form := f.state.Form
+	if form.Kind.RotatesInSpace() || form.Kind == model.Spline {
+		return 3
 	}
-	f.state.Prior = f.test.Sigma
-	least := math.Inf(1)
-	for _, p := range f.points {
-		w := 1.0
-		if p.Sigma > 0 && f.test.Sigma > 0 {
-			w = f.test.Sigma * f.test.Sigma / (p.Sigma * p.Sigma)
-		}
-		f.weights = append(f.weights, w*p.Weight)
-		if p.Weight > 0 {
-			w *= p.Weight
-			least = min(least, w)
-		} else if p.Sigma == 0 {
-			w = 0
-		}
-		f.test.Weights = append(f.test.Weights, w)
-	}
-	// A check point of unknown precision is taken to be as good as the worst used one.
-	for i, w := range f.test.Weights {
-		f.test.Weights[i] = cmp.Or(w, least)
-	}
-	f.test.Alpha = o.Alpha / float64(max(1, weighted(f.weights)))
-	return nil
-}
-
-func weighted(weights []float64) (n int) {
-	for _, w := range weights {
-		if w > 0 {
-			n++
-		}
-	}
-	return n
+	return (form.Unknowns() + form.Axes() - 1) / form.Axes()
 }
 
 // checkCount also settles the default degree, which may depend on the count.
@@ -143,10 +117,10 @@ func (f *fitter) checkCount() error {
 			}
 		}
 	}
-	needed := (form.Unknowns() + form.Axes() - 1) / form.Axes()
-	if form.Kind.RotatesInSpace() {
-		needed = 3
+	if form.Kind == model.Spline && n > spline.MaxSamples {
+		return fmt.Errorf("there are %d control points, and a spline takes at most %d; thin them out, make the others check points with weight 0, or fit each district by itself", n, spline.MaxSamples)
 	}
+	needed := f.leastPoints()
 	if n >= needed {
 		return nil
 	}
@@ -165,7 +139,7 @@ func (f *fitter) checkCount() error {
 
 func (f *fitter) title() string { return f.state.Form.Kind.Title(f.state.Form.Degree) }
 
-func (f *fitter) checkDuplicates() error {
+func (f *fitter) checkNames() error {
 	names := make(map[string]bool, len(f.points))
 	for _, p := range f.points {
 		if names[p.Name] && p.Name != "" {
@@ -173,6 +147,10 @@ func (f *fitter) checkDuplicates() error {
 		}
 		names[p.Name] = true
 	}
+	return nil
+}
+
+func (f *fitter) checkPositions() error {
 	for side, points := range f.work {
 		seen := make(map[model.Vector]int, len(points))
 		for i, p := range points {
@@ -214,7 +192,7 @@ func (f *fitter) checkShape(weights []float64) error {
 		flat := !kind.InPlane() && f.onEarth(side) && f.lacksHeights(weights) && onOneLine(model.Cloud{Points: f.plan[side], Weights: even})
 		switch {
 		case !flat && !onOneLine(cloud):
-		case kind.Stretches() || kind.RotatesInSpace():
+		case kind.Stretches() || kind.RotatesInSpace() || kind == model.Spline:
 			return f.collinear(cloud, side)
 		default:
 			return nil
@@ -297,14 +275,14 @@ func (f *fitter) checkSolution(s *lsq.Solution) error {
 	if !st.Form.Kind.InPlane() {
 		return f.checkTurn(s)
 	}
-	fromEast, fromNorth := axisSigns(st.systems[0])
-	toEast, toNorth := axisSigns(st.systems[1])
+	fromEast, fromNorth := st.workSigns(0)
+	toEast, toNorth := st.workSigns(1)
 	turned := fromEast*fromNorth*toEast*toNorth < 0
 	if turned && !st.Form.Kind.Stretches() {
 		return errors.New("the axes of the two systems are mirror images of each other, which only the affine and polynomial models can follow")
 	}
 	cloud := model.Cloud{Points: f.work[1], Weights: s.Weights}
-	if spread := cloud.Spread(); st.Form.Kind.Stretches() && spread[1] < 0.01*spread[0] && spread[1] < 3*rootMeanSquare(s) {
+	if spread := cloud.Spread(); (st.Form.Kind.Stretches() || st.Form.Kind == model.Spline) && spread[1] < 0.01*spread[0] && spread[1] < 3*rootMeanSquare(s) {
 		// The line is no wider than the errors of its points.
 		return f.collinear(cloud, 1)
 	}
@@ -328,4 +306,39 @@ func (f *fitter) checkSolution(s *lsq.Solution) error {
 		f.warnings = append(f.warnings, fmt.Sprintf("The control is badly spread for the %s: between the points, their errors grow up to %.0f times. Add points in the gaps, or lower the degree.", f.title(), gain))
 	}
 	return nil
+}
+
+// checkSense refuses a fit that is plainly nonsense, whatever the options say of blunders.
+func (f *fitter) checkSense(a *Adjustment, s *lsq.Solution) error {
+	// The misses of a fit that explains next to nothing are of the size of the control itself.
+	const senselessRatio = 0.1
+	// No two systems on the Earth differ in scale by this factor, short of a Mercator near the pole.
+	const senselessScale = 20
+	const remedy = "look for wrong digits, names or columns, or compare the models with 'geowatchd fit --datum all'"
+	st, radius := f.state, f.radiusOf(1, s.Weights)
+	miss := weightedRMS(s)
+	if st.Spline != nil {
+		miss = st.Spline.ConformalSigma0 / math.Sqrt(typicalWeight(s.Weights)) / 2
+	}
+	if miss > senselessRatio*radius && miss*st.metresPerUnit(1) > poorM {
+		gross := f.listOf(func(i int) bool { return s.Weights[i] > 0 && f.start[i] == 0 })
+		if gross != "" {
+			gross = ", and the distances to " + gross + " differ grossly between the two sides"
+		}
+		return fmt.Errorf("the %s makes no sense of the control: it misses by %s, on points about %s from their centre%s; %s",
+			f.title(), lengthText(max(miss, a.RMS), a.Unit), lengthText(radius, a.Unit), gross, remedy)
+	}
+	if scale := f.groundScale(s); math.Abs(math.Log(scale)) > math.Log(senselessScale) {
+		return fmt.Errorf("distances in the target are %.4g times those in the source, which no two systems explain; check the unit of each, and %s", scale, remedy)
+	}
+	return nil
+}
+
+// groundScale compares the size of the control on its two sides, in metres. It is NaN where a side is local.
+func (f *fitter) groundScale(s *lsq.Solution) float64 {
+	st := f.state
+	if st.systems[0].Kind == geodesy.Local || st.systems[1].Kind == geodesy.Local {
+		return math.NaN()
+	}
+	return f.radiusOf(1, s.Weights) * st.metresPerUnit(1) / (f.radiusOf(0, s.Weights) * st.metresPerUnit(0))
 }

@@ -9,6 +9,7 @@ import (
 	"geowatchd/engine/internal/geodesy"
 	"geowatchd/engine/internal/lsq"
 	"geowatchd/engine/internal/model"
+	"geowatchd/engine/internal/spline"
 )
 
 // Ranking is how well one model predicts the control. It converts to engine.Ranking, which documents its fields.
@@ -25,35 +26,151 @@ type Ranking struct {
 	Note        string   `json:"note,omitempty"`
 }
 
-// Compare fits every model that applies, and ranks them by leave-one-out error,
-// the best first. Of the options, Model and Tolerance are not used, and Degree
+// Compare fits every model that applies, each as Fit does, and ranks them by leave-one-out
+// error, the best first. Of the options, Model and Tolerance are not used, and Degree
 // limits the polynomials to that degree.
 func Compare(source, target *crs.CRS, points []ControlPoint, o Options) ([]Ranking, error) {
-	o.Tolerance = 0
 	if o.Blunders == blundersFail {
 		o.Blunders = blundersReject
 	}
+	return rank(source, target, o.inPlan(points), o, false)
+}
+
+// contender is a model in a ranking.
+type contender struct {
+	Ranking
+	// weights and leftOut are those of its fit, or nil where it has none.
+	weights []float64
+	leftOut [][3]float64
+}
+
+// rank fits the models, with their blunder tests unless untested is set.
+func rank(source, target *crs.CRS, points []ControlPoint, o Options, untested bool) ([]Ranking, error) {
 	candidates := candidatesFor(source, target, points, o)
-	rankings, best, err := rankModels(source, target, points, candidates)
-	if err != nil || best == nil {
-		return rankings, err
+	axes, simplest := 3, model.Translation
+	if slices.ContainsFunc(candidates, func(o Options) bool { return model.Kind(o.Model).InPlane() }) {
+		axes, simplest = 2, model.Shift
 	}
-	// A model that rejects more points must not look the better for it.
-	points = slices.Clone(points)
-	var rejected []string
-	for i, p := range points {
-		if p.Weight > 0 && best.Weights[i] == 0 {
-			points[i].Weight, rejected = 0, append(rejected, p.Name)
+	var contenders []contender
+	var counted []float64
+	shared := new(planVerdict)
+	for _, o := range candidates {
+		c := contender{Ranking: Ranking{Model: o.Model, Degree: o.Degree}}
+		f := &fitter{options: o, points: points, shared: shared, untested: untested}
+		s, err := f.run(source, target)
+		switch kind := model.Kind(o.Model); {
+		case err != nil && kind == simplest:
+			// What the simplest model refuses is a fault of the control itself.
+			return nil, err
+		case err != nil:
+			c.Note = err.Error()
+		default:
+			c.describe(f, s)
+			if counted == nil || kind == model.Conformal || kind == model.Similarity && axes == 3 {
+				counted = s.Weights
+			}
+		}
+		contenders = append(contenders, c)
+	}
+	// A model that rejects more points must not look the better for it, so all answer for the same
+	// ones: first those that the usual model keeps, and then those that the winner does.
+	for range 3 {
+		order(contenders, counted, axes)
+		if best := contenders[0]; best.LeaveOneOut != nil {
+			counted = best.weights
 		}
 	}
-	for i := range candidates {
-		candidates[i].Blunders = blundersKeep
+	rankings := make([]Ranking, len(contenders))
+	for i, c := range contenders {
+		if rankings[i] = c.Ranking; c.Note == "" && c.LeaveOneOut == nil {
+			rankings[i].Note = "nothing checks it at one point or more: without such a point there is no fit"
+		}
 	}
-	rankings, _, err = rankModels(source, target, points, candidates)
-	for i := range rankings {
-		rankings[i].Rejected = rejected
+	return rankings, nil
+}
+
+func (c *contender) describe(f *fitter, s *lsq.Solution) {
+	c.weights, c.leftOut = s.Weights, f.leftOut
+	c.Unknowns, c.DOF, c.Unit = f.observations(s)-s.DOF, s.DOF, unitSymbol(f.state.systems[1])
+	c.RMS, c.Sigma0 = finiteOrNil(rootMeanSquare(s)), finiteOrNil(s.Sigma0())
+	for i, p := range f.points {
+		if p.Weight > 0 && s.Weights[i] == 0 {
+			c.Rejected = append(c.Rejected, p.Name)
+		}
 	}
-	return rankings, err
+}
+
+// order sorts the models by their error at the points that have a weight in counted.
+func order(contenders []contender, counted []float64, axes int) {
+	for i := range contenders {
+		if c := &contenders[i]; c.leftOut != nil {
+			c.LeaveOneOut = finiteOrNil(leaveOneOut(c.leftOut, counted, axes))
+		}
+	}
+	// Errors that agree to a hundredth of a millimetre leave the simpler model first.
+	key := func(c contender) float64 {
+		if c.LeaveOneOut == nil {
+			return math.Inf(1)
+		}
+		return math.Round(*c.LeaveOneOut * 1e5)
+	}
+	names := model.Names()
+	slices.SortFunc(contenders, func(a, b contender) int {
+		return cmp.Or(cmp.Compare(key(a), key(b)), slices.Index(names, a.Model)-slices.Index(names, b.Model), a.Degree-b.Degree)
+	})
+}
+
+// missesLeftOut returns each point's residual in the fit without it, or NaN where there is no such fit.
+func missesLeftOut(s *lsq.Solution) [][3]float64 {
+	misses := make([][3]float64, len(s.Weights))
+	for i, w := range s.Weights {
+		miss, ok := s.Residual(i), true
+		if w > 0 {
+			miss, ok = s.LeftOut(i)
+		}
+		if misses[i] = miss; !ok {
+			misses[i][0] = math.NaN()
+		}
+	}
+	return misses
+}
+
+func leaveOneOut(misses [][3]float64, weights []float64, axes int) float64 {
+	var sum float64
+	for i, miss := range misses {
+		if clear(miss[axes:]); weights[i] > 0 {
+			sum += math.Pow(model.Length(miss), 2)
+		}
+	}
+	return math.Sqrt(sum / float64(weighted(weights)))
+}
+
+// bestModel ranks the models on the points that a fit has used, or on a sample of very many.
+func (f *fitter) bestModel(s *lsq.Solution) (best Ranking, ok bool) {
+	const sampleSize = 500
+	var points []ControlPoint
+	for i, p := range f.points {
+		if s.Weights[i] > 0 {
+			points = append(points, p)
+		}
+	}
+	all := len(points)
+	if all > sampleSize {
+		for k := range sampleSize {
+			points[k] = points[k*all/sampleSize]
+		}
+		points = points[:sampleSize]
+	}
+	o := f.options
+	o.Degree = 0
+	rankings, err := rank(f.state.systems[0], f.state.systems[1], points, o, true)
+	rankings = slices.DeleteFunc(rankings, func(r Ranking) bool {
+		return r.LeaveOneOut == nil || model.Kind(r.Model) == model.Spline && all > spline.MaxSamples
+	})
+	if err != nil || len(rankings) == 0 {
+		return best, false
+	}
+	return rankings[0], true
 }
 
 func candidatesFor(source, target *crs.CRS, points []ControlPoint, o Options) (candidates []Options) {
@@ -70,7 +187,10 @@ func candidatesFor(source, target *crs.CRS, points []ControlPoint, o Options) (c
 	heights := !slices.ContainsFunc(points, func(p ControlPoint) bool { return math.IsNaN(p.Source[2] + p.Target[2]) })
 	for _, name := range model.Names() {
 		kind, c, degrees := model.Kind(name), o, []int{0}
-		c.Model, c.Degree = name, 0
+		c.Model, c.Degree, c.Vertical, c.Tolerance = name, 0, "", 0
+		if kind != model.Spline {
+			c.Smoothing = nil
+		}
 		switch {
 		case !kind.Fittable(), kind.InPlane() && !inPlane, !kind.InPlane() && inPlane && !onEarth && !heights:
 			continue
@@ -83,7 +203,7 @@ func candidatesFor(source, target *crs.CRS, points []ControlPoint, o Options) (c
 			}
 		}
 		if kind.InPlane() {
-			c.Convention = ""
+			c.Convention, c.SigmaZ = "", 0
 		} else {
 			c.ConformalCassini = false
 		}
@@ -96,58 +216,4 @@ func candidatesFor(source, target *crs.CRS, points []ControlPoint, o Options) (c
 		}
 	}
 	return candidates
-}
-
-// rankModels also returns the best solution, if any model can be ranked.
-func rankModels(source, target *crs.CRS, points []ControlPoint, candidates []Options) (rankings []Ranking, best *lsq.Solution, err error) {
-	axes, simplest, least := 3, model.Translation, math.Inf(1)
-	if slices.ContainsFunc(candidates, func(o Options) bool { return model.Kind(o.Model).InPlane() }) {
-		axes, simplest = 2, model.Shift
-	}
-	for _, o := range candidates {
-		r := Ranking{Model: o.Model, Degree: o.Degree}
-		_, s, fitErr := fitSolution(source, target, points, o)
-		if fitErr != nil {
-			// What the simplest model refuses is a fault of the control itself.
-			if model.Kind(o.Model) == simplest {
-				return nil, nil, fitErr
-			}
-			r.Note = fitErr.Error()
-			rankings = append(rankings, r)
-			continue
-		}
-		r.Unknowns, r.DOF, r.Unit = len(s.Free), s.DOF, unitSymbol(target)
-		r.RMS, r.Sigma0, r.LeaveOneOut = finiteOrNil(rootMeanSquare(s)), finiteOrNil(s.Sigma0()), finiteOrNil(leaveOneOut(s, axes))
-		if r.LeaveOneOut == nil {
-			r.Note = "nothing checks it at one point or more: without such a point there is no fit"
-		} else if *r.LeaveOneOut < least {
-			best, least = s, *r.LeaveOneOut
-		}
-		rankings = append(rankings, r)
-	}
-	// Errors that agree to a hundredth of a millimetre leave the simpler model first.
-	key := func(r Ranking) float64 {
-		if r.LeaveOneOut == nil {
-			return math.Inf(1)
-		}
-		return math.Round(*r.LeaveOneOut * 1e5)
-	}
-	slices.SortStableFunc(rankings, func(a, b Ranking) int { return cmp.Compare(key(a), key(b)) })
-	return rankings, best, nil
-}
-
-func leaveOneOut(s *lsq.Solution, axes int) float64 {
-	var sum float64
-	for i, w := range s.Weights {
-		if w == 0 {
-			continue
-		}
-		miss, ok := s.LeftOut(i)
-		if !ok {
-			return math.NaN()
-		}
-		clear(miss[axes:])
-		sum += math.Pow(model.Length(miss), 2)
-	}
-	return math.Sqrt(sum / float64(weighted(s.Weights)))
 }

@@ -101,6 +101,11 @@ func (v *planView) of(p []float64) (plan [2]float64) {
 	return plan
 }
 
+// coordinatesAt undoes of, for a view that is not Tangent.
+func (v *planView) coordinatesAt(plan [2]float64) model.Vector {
+	return model.Vector{v.Origin[0] + plan[0]/v.Axes[0][0], v.Origin[1] + plan[1]/v.Axes[1][1]}
+}
+
 // hullMargin, as a share of the control's size, is how far outside the hull a
 // point may lie and still be on it: a centimetre for each kilometre.
 const hullMargin = 1e-5

@@ -9,13 +9,22 @@ import (
 	"slices"
 
 	"geowatchd/engine/internal/crs"
+	"geowatchd/engine/internal/geodesy"
 	"geowatchd/engine/internal/model"
 )
 
 const (
 	fitFormat  = "geowatchd-fit"
-	fitVersion = 1
+	fitVersion = 2
 )
+
+// version is the lowest that can say the fit. An older program then refuses only what it would misread.
+func (st *state) version() int {
+	if st.SharesProjection || st.Spline != nil || st.Vertical != nil {
+		return 2
+	}
+	return 1
+}
 
 // savedFit is the file of a fit. The systems are stored by their definitions,
 // so that the file means the same whatever becomes of a catalogue or a config.
@@ -29,7 +38,7 @@ type savedFit struct {
 
 // Save returns the adjustment as JSON, from which Load restores it exactly.
 func (a *Adjustment) Save() ([]byte, error) {
-	file := savedFit{Format: fitFormat, Version: fitVersion, Fit: a, Solution: a.state}
+	file := savedFit{Format: fitFormat, Version: a.state.version(), Fit: a, Solution: a.state}
 	for side, c := range a.state.systems {
 		file.Systems[side] = saveSystem(c.System)
 	}
@@ -73,6 +82,9 @@ func (file *savedFit) restore() error {
 	if a == nil || st == nil {
 		return errors.New("a part is missing")
 	}
+	if file.Version != st.version() {
+		return fmt.Errorf("it says version %d, but holds a fit of version %d", file.Version, st.version())
+	}
 	for side, saved := range file.Systems {
 		system, err := saved.system()
 		if err != nil {
@@ -89,9 +101,31 @@ func (file *savedFit) restore() error {
 		form.Kind.RotatesInSpace() && a.Convention != model.ConventionName(form.PositionVector) || axes < 2 || axes > form.Axes() {
 		return errors.New("the model is not that of its solution")
 	}
+	if (a.Vertical == nil) != (st.Vertical == nil) || st.Vertical != nil && !form.Kind.InPlane() {
+		return errors.New("its vertical fit is not that of its solution")
+	}
+	if st.Vertical != nil {
+		if err := st.Vertical.check(a.Vertical); err != nil {
+			return err
+		}
+		if err := a.checkStatedHeights(); err != nil {
+			return err
+		}
+	}
+	if st.Spline != nil && (a.Smoothing == nil || *a.Smoothing != st.Spline.Smoothing) {
+		return errors.New("smoothing is not the value that was fitted")
+	}
+	if err := a.checkPoints(2); err != nil {
+		return err
+	}
+	return a.checkStatedParameters()
+}
+
+// checkPoints takes the least number of values in a point's lists.
+func (a *Adjustment) checkPoints(least int) error {
 	for _, p := range a.Points {
 		n := len(p.Residual)
-		if !slices.Contains([]string{PointUsed, PointRejected, PointCheck}, p.Status) || len(p.Source) < 2 || len(p.Target) < 2 || n < 2 || n > axes ||
+		if !slices.Contains([]string{PointUsed, PointRejected, PointCheck}, p.Status) || len(p.Source) < least || len(p.Target) < least || n < least || n > len(a.Axes) ||
 			len(p.Redundancy) != n || len(p.Standardized) != n || len(p.Detectable) != n {
 			return fmt.Errorf("point %s lacks a value", pointName(p.Name))
 		}
@@ -99,7 +133,19 @@ func (file *savedFit) restore() error {
 	if len(a.namesOf(isUsed)) == 0 || a.DOF < 0 {
 		return errors.New("it has no control")
 	}
-	return a.checkStatedParameters()
+	return nil
+}
+
+// checkStatedHeights is checkStatedParameters for the vertical fit.
+func (a *Adjustment) checkStatedHeights() error {
+	stated := a.Vertical.Parameters
+	a.describeVertical()
+	for _, name := range a.Vertical.Order {
+		if want := a.Vertical.Parameters[name].Value; !(math.Abs(stated[name].Value-want) <= 1e-12*math.Abs(want)) {
+			return fmt.Errorf("%s is not the value that was fitted", name)
+		}
+	}
+	return nil
 }
 
 // checkStatedParameters refuses an edited parameter, which would go unheeded as
@@ -133,6 +179,14 @@ func (st *state) check() error {
 	}
 	if form.HeldScale != model.HeldScale(form.Kind, st.systems) || form.Kind.InPlane() && st.planeMap().Determinant() == 0 {
 		return errors.New("its scale is not that of its systems")
+	}
+	if st.SharesProjection && st.systems[0].Kind != geodesy.Projected && st.systems[1].Kind != geodesy.Projected || (form.Kind == model.Spline) != (st.Spline != nil) {
+		return errors.New("its solution is not that of its model")
+	}
+	if st.Spline != nil {
+		if err := st.Spline.Validate(); err != nil {
+			return err
+		}
 	}
 	return model.Suits(form.Kind, st.systems)
 }

@@ -2,8 +2,9 @@
 // gives the statistics with a model to apply. Pairs are indexed by side: source, then
 // target. "Plan" is a point's horizontal position, as against its height.
 //
-// Fit checks the control (check.go), brings it into the model's space (place.go),
-// solves (fit.go, held.go), and sets out an Adjustment (result.go, remarks.go).
+// Fit checks and weighs the control (check.go, weights.go), brings it into the model's space
+// (place.go), solves (fit.go, held.go), finds the blunders (blunders.go), adds a spline or a fit
+// of the heights (spline.go, vertical.go), and sets out an Adjustment (result.go, remarks.go).
 package fit
 
 import (
@@ -16,18 +17,21 @@ import (
 	"geowatchd/engine/internal/crs"
 	"geowatchd/engine/internal/lsq"
 	"geowatchd/engine/internal/model"
+	"geowatchd/engine/internal/route"
 	"geowatchd/engine/internal/setting"
+	"geowatchd/engine/internal/spline"
 )
 
 // ControlPoint is a point known in both systems. It converts from engine.ControlPoint, which documents its fields.
 type ControlPoint struct {
-	Name           string
-	Source, Target [3]float64
-	Weight         float64
-	Sigma          float64
+	Name                     string
+	Source, Target           [3]float64
+	Weight                   float64
+	Sigma, SourceSigma       float64
+	SigmaXYZ, SourceSigmaXYZ [3]float64
 }
 
-// Options say what is fitted. They convert from engine.FitOptions, which documents their fields.
+// Options say what is fitted. engine.FitOptions documents their fields.
 type Options struct {
 	Model            string
 	Degree           int
@@ -38,6 +42,10 @@ type Options struct {
 	Sigma            float64
 	Rejection        float64
 	Tolerance        float64
+	Smoothing        *float64
+	Vertical         string
+	SigmaZ           float64
+	Geoid            *route.OwnGrid
 }
 
 const (
@@ -61,10 +69,20 @@ func (o Options) Validate() error {
 		return setting.Errorf("blunders", "unknown value %q; write reject, fail or keep", o.Blunders)
 	case o.Alpha != 0 && !(o.Alpha >= 1e-9 && o.Alpha <= 0.5):
 		return setting.Errorf("alpha", "alpha is the chance of a false alarm, from 1e-9 to 0.5, not %g; the default is %g", o.Alpha, defaultAlpha)
+	case o.Smoothing != nil && kind != model.Spline:
+		return setting.Errorf("smoothing", "only a spline is smoothed; remove this key, or use model: spline")
+	case o.Smoothing != nil && !(*o.Smoothing >= 0 && *o.Smoothing <= spline.Stiffest):
+		return setting.Errorf("smoothing", "write auto, or a number from 0 (through the points) to %g (an affine map), not %g", spline.Stiffest, *o.Smoothing)
+	case !slices.Contains([]string{"", verticalOffset, verticalPlane}, o.Vertical):
+		return setting.Errorf("vertical", "unknown value %q; write offset or plane", o.Vertical)
+	case o.Vertical != "" && !kind.InPlane():
+		return setting.Errorf("vertical", "%s works in space, and fits the heights itself; remove this key, or use a plane model such as conformal", kind)
+	case o.SigmaZ != 0 && kind.InPlane() && o.Vertical == "":
+		return setting.Errorf("sigma_z", "%s fits no heights; add vertical: offset or plane, or remove this key", kind)
 	}
-	for i, value := range []float64{o.Sigma, o.Rejection, o.Tolerance} {
+	for i, value := range []float64{o.Sigma, o.Rejection, o.Tolerance, o.SigmaZ} {
 		if !(value >= 0) || math.IsInf(value, 0) {
-			return setting.Errorf([]string{"sigma", "rejection", "tolerance"}[i], "it must be a number above 0, not %g", value)
+			return setting.Errorf([]string{"sigma", "rejection", "tolerance", "sigma_z"}[i], "it must be a number above 0, not %g", value)
 		}
 	}
 	return nil
@@ -80,7 +98,24 @@ type fitter struct {
 	state *state
 	// weights are as given, and so 0 for check points.
 	weights []float64
-	test    lsq.Test
+	// start is the weights without the gross blunders.
+	start []float64
+	// scales is nil, or gives each axis its own weight, as in lsq.Problem.
+	scales [][3]float64
+	// intoResiduals is nil, or turns each side's variances into those of the residuals.
+	intoResiduals *[2]model.Rotation
+	test          lsq.Test
+	// untested takes every point as good.
+	untested bool
+	// shared is the same for all plane models on the same control.
+	shared *planVerdict
+	// parts are the tests of plan and of height that took the place of the model's own, or nil.
+	parts [2]*verdict
+	// bend is set where the control is bent.
+	bend *bend
+	// found is the test of each point, and leftOut its residual in the fit without it.
+	found   []lsq.Finding
+	leftOut [][3]float64
 	// work holds each side's points as the model takes them, and plan as on a map.
 	work, plan [2][]model.Vector
 	// frames turn a difference of work coordinates into a residual.
@@ -95,99 +130,72 @@ type fitter struct {
 	warnings []string
 }
 
+// planVerdict keeps the verdict on the positions, which may be nil, once it is made.
+type planVerdict struct {
+	judged  bool
+	verdict *verdict
+}
+
 // Fit estimates a model by least squares, and tests the control for blunders.
 func Fit(source, target *crs.CRS, points []ControlPoint, o Options) (*Adjustment, error) {
-	f, s, err := fitSolution(source, target, points, o)
+	f := &fitter{options: o, points: o.inPlan(points), shared: new(planVerdict)}
+	s, err := f.run(source, target)
 	if err != nil {
 		return nil, err
 	}
-	return f.adjustment(s)
+	a, err := f.adjustment(s)
+	if err == nil && o.Vertical != "" {
+		err = f.addVertical(a, points)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return a, nil
 }
 
-func fitSolution(source, target *crs.CRS, points []ControlPoint, o Options) (*fitter, *lsq.Solution, error) {
+// run fits the model to the points, as the options say.
+func (f *fitter) run(source, target *crs.CRS) (*lsq.Solution, error) {
+	o := &f.options
 	if err := o.Validate(); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	if source == nil || target == nil {
-		return nil, nil, errors.New("a fit needs a source and a target system; either may be local")
+		return nil, errors.New("a fit needs a source and a target system; either may be local")
 	}
 	o.Alpha, o.Blunders = cmp.Or(o.Alpha, defaultAlpha), cmp.Or(o.Blunders, blundersReject)
 	kind, sides := model.KindNamed(o.Model), [2]*crs.CRS{source, target}
-	f := &fitter{options: o, points: points, suspects: make([]bool, len(points)), state: &state{
+	f.suspects, f.state = make([]bool, len(f.points)), &state{
 		systems: sides,
 		Form:    model.Form{Kind: kind, Degree: o.Degree, PositionVector: o.Convention == model.PositionVector, HeldScale: model.HeldScale(kind, sides)},
-	}}
-	if err := model.Suits(kind, sides); err != nil {
-		return nil, nil, err
 	}
-	for _, step := range []func() error{f.checkValues, f.weigh, f.checkCount, f.place, f.checkDuplicates} {
+	if err := model.Suits(kind, sides); err != nil {
+		return nil, err
+	}
+	for _, step := range []func() error{f.checkValues, f.checkWeights, f.weigh, f.checkCount, f.place, f.checkNames, f.checkPositions, f.prepareTest} {
 		if err := step(); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 	}
-	f.test.Rounding = f.rounding()
 	s, err := f.adjust()
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	f.state.State, f.state.Free, f.state.Root, f.state.Rounding = s.State, s.Free, s.Root, f.test.Rounding
-	return f, s, f.checkSolution(s)
-}
-
-// adjust solves, and deals with blunders as the options say.
-func (f *fitter) adjust() (*lsq.Solution, error) {
-	if err := f.checkShape(f.weights); err != nil {
+	if err := f.checkSolution(s); err != nil {
 		return nil, err
 	}
-	first, err := f.solve(f.withoutGrossBlunders(), nil)
-	if err != nil {
-		return nil, err
+	if f.found, f.leftOut = f.findings(s), missesLeftOut(s); kind == model.Spline {
+		return f.addSpline(s)
 	}
-	kept := f.snoop(first).Weights
-	if slices.Equal(kept, f.weights) {
-		kept = f.snoopWithNothingHeld(first)
-	}
-	clean := first
-	if !slices.Equal(kept, first.Weights) {
-		// The points that are left have another centre, and may determine other
-		// unknowns. With those, the test is made once more.
-		if clean, err = f.solve(kept, nil); err == nil && !slices.Equal(clean.Free, first.Free) {
-			if again := f.snoop(clean).Weights; !slices.Equal(again, kept) {
-				kept = again
-				clean, err = f.solve(kept, clean.Free)
-			}
-		}
-	}
-	removed := func(i int) bool { return f.weights[i] > kept[i] }
-	switch names := f.listOf(removed); {
-	case names != "" && f.options.Blunders == blundersKeep:
-		for i := range kept {
-			f.suspects[i] = removed(i)
-		}
-		return f.solve(f.weights, nil)
-	case names != "" && err != nil:
-		return nil, fmt.Errorf("%s failed the blunder test, and of the rest, %w", names, err)
-	}
-	return clean, err
+	return s, nil
 }
 
-// snoop falls back on the F-test where a stated precision or level would cost
-// most of the control.
-func (f *fitter) snoop(all *lsq.Solution) *lsq.Solution {
-	kept, credible := f.test.Snoop(all, f.weights)
-	if !credible && (f.test.Sigma > 0 || f.test.Level > 0) {
-		key := "sigma"
-		if f.test.Level > 0 {
-			key = "rejection"
-		}
-		f.warnings = append(f.warnings, fmt.Sprintf("With the stated %s, more than half of the control points fail the blunder test, so they were tested against their own scatter instead. Raise %[1]s, or try a richer model.", key))
-		f.test.Sigma, f.test.Level = 0, 0
-		kept, credible = f.test.Snoop(all, f.weights)
-	}
-	if !credible {
-		return all
-	}
-	return kept
+func (f *fitter) prepareTest() error {
+	f.test.Rounding = f.rounding(f.weights)
+	f.start = f.startingWeights()
+	err := f.weighInTarget()
+	f.test.Rounding = f.rounding(f.start)
+	return err
 }
 
 // solve centres the model on the points with a weight, and fits it to them.
@@ -214,7 +222,7 @@ func (f *fitter) solve(weights []float64, free []int) (*lsq.Solution, error) {
 }
 
 func (f *fitter) problem(form model.Form) lsq.Problem {
-	p := lsq.Problem{Model: controlEquations{f, form}, Axes: form.Axes(), Unknowns: form.Unknowns(), Observed: f.observed, Settled: math.Inf(1)}
+	p := lsq.Problem{Model: controlEquations{f, form}, Axes: form.Axes(), Unknowns: form.Unknowns(), Observed: f.observed, Scale: f.scales, Settled: math.Inf(1)}
 	if !form.Linear() {
 		p.Settled = f.test.Rounding * 1e-3
 	}

@@ -119,7 +119,7 @@ func solveWith(p lsq.Problem, weights []float64, unknown int) (*lsq.Solution, er
 // strongUnknowns takes the unknowns in order, and returns the solution for
 // those that the control determines, with a list of the others.
 func (f *fitter) strongUnknowns(p lsq.Problem, weights []float64, order []int) (strong *lsq.Solution, weak []int) {
-	typical := medianOf(slices.DeleteFunc(slices.Clone(weights), func(w float64) bool { return w == 0 }))
+	typical := typicalWeight(weights)
 	// An unknown's cofactor is known after one iteration, so these trials stop there.
 	settled := p.Settled
 	p.Settled = math.Inf(1)
@@ -205,27 +205,6 @@ func (e controlEquations) fitOnEllipsoids(weights []float64) []float64 {
 		return nil
 	}
 	return s.State
-}
-
-// withoutGrossBlunders returns the weights to start from. Without heights, one gross
-// blunder can tilt an exact rotation so far that the iteration does not recover. Such
-// points are first sought with a conformal fit in plan; the proper test may take them back.
-func (f *fitter) withoutGrossBlunders() []float64 {
-	if !f.lacksHeights(f.weights) || !f.state.Form.Kind.ExactRotations() {
-		return f.weights
-	}
-	flat := fitter{state: &state{Form: model.Form{Kind: model.Conformal}}, work: f.plan, observed: slices.Repeat([]int{2}, len(f.points))}
-	p := flat.problem(flat.state.Form.CentredOn(model.Cloud{Points: f.plan[0], Weights: f.weights}, f.plan[1]))
-	p.Free = upTo(p.Unknowns)
-	s, err := p.Solve(f.weights)
-	if err != nil {
-		return f.weights
-	}
-	byScatter := lsq.Test{Alpha: f.test.Alpha, Rounding: f.test.Rounding, Weights: f.test.Weights}
-	if s, credible := byScatter.Snoop(s, f.weights); credible && f.checkShape(s.Weights) == nil {
-		return s.Weights
-	}
-	return f.weights
 }
 
 // snoopWithNothingHeld returns the weights that the test leaves when nothing is held.

@@ -51,6 +51,13 @@ func (f *fitter) place() (err error) {
 			return err
 		}
 	}
+	if st.Form.Kind.InPlane() {
+		// conformal_cassini makes the source a Transverse Mercator, which its own projection would not match.
+		kinds := []geodesy.Kind{st.systems[0].Kind, st.systems[1].Kind}
+		st.SharesProjection = slices.Contains(kinds, geodesy.Geographic) && slices.Contains(kinds, geodesy.Projected) && !f.options.ConformalCassini
+	} else {
+		f.dropZeroHeights()
+	}
 	f.observed = make([]int, len(f.points))
 	for i, p := range f.points {
 		if f.observed[i] = st.Form.Axes(); math.IsNaN(p.Source[2] + p.Target[2]) {
@@ -147,6 +154,23 @@ func (st *state) planeOrigin(side int) (lon, lat float64) {
 	return round(origin[0]), round(origin[1])
 }
 
+// workingPlane returns the system in which a plane model takes a side.
+func (st *state) workingPlane(side int) geodesy.System {
+	c := st.systems[side]
+	switch {
+	case c.Kind != geodesy.Geographic:
+		return c.System
+	case st.SharesProjection:
+		return op.WorkingPlane(c.System, model.ProjectionOf(st.systems[1-side], c))
+	}
+	return op.WorkingPlane(c.System, model.ProjectionAt(st.planeOrigin(side)))
+}
+
+// workSigns is axisSigns for a plane model's work coordinates.
+func (st *state) workSigns(side int) (east, north float64) {
+	return axisSigns(&crs.CRS{System: st.workingPlane(side)})
+}
+
 // toWork converts points of one side in place: to geocentric metres for a space
 // model, and to the plane for a plane model.
 func (st *state) toWork(side int, p columns) {
@@ -161,8 +185,7 @@ func (st *state) toWork(side int, p columns) {
 		return
 	}
 	if c.Kind == geodesy.Geographic {
-		plane := op.WorkingPlane(c.System, model.ProjectionAt(st.planeOrigin(side)))
-		crs.ConvertWithin(c.System, plane, p[0], p[1], p[2])
+		crs.ConvertWithin(c.System, st.workingPlane(side), p[0], p[1], p[2])
 	}
 	clear(p[2])
 	for i := 0; side == 0 && i < len(p[0]); i++ {
@@ -175,7 +198,7 @@ func (st *state) toWork(side int, p columns) {
 // nothing changes.
 func (st *state) framesAt(side int, work []model.Vector) []model.Rotation {
 	c := st.systems[side]
-	if east, north := axisSigns(c); st.Form.Kind.InPlane() && (east < 0 || north < 0) {
+	if east, north := st.workSigns(side); st.Form.Kind.InPlane() && (east < 0 || north < 0) {
 		return slices.Repeat([]model.Rotation{{{east}, {0, north}}}, len(work))
 	}
 	if st.Form.Kind.InPlane() || c.Kind == geodesy.Local {
@@ -231,12 +254,12 @@ const (
 
 // rounding returns the longest misclosure that is put down to rounding: two
 // steps of the last digit that the control was typed with.
-func (f *fitter) rounding() float64 {
-	metres, radius := f.state.metresPerUnit(1), f.radiusOf(1, f.weights)
+func (f *fitter) rounding(weights []float64) float64 {
+	metres, radius := f.state.metresPerUnit(1), f.radiusOf(1, weights)
 	step, size := math.Inf(1), 0.0
 	for side := range f.work {
 		perUnit := model.Length(f.state.Views[side].Axes[1])
-		if from := f.radiusOf(0, f.weights); side == 0 && from > 0 {
+		if from := f.radiusOf(0, weights); side == 0 && from > 0 {
 			perUnit *= radius / from
 		}
 		if typed := lastDigit(f.given(side)) * perUnit; typed > 0 && typed*metres <= nominalStepM {

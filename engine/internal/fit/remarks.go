@@ -74,8 +74,32 @@ func (a *Adjustment) refusal() error {
 func (f *fitter) remark(a *Adjustment, s *lsq.Solution) {
 	a.Warnings, a.Notes = append([]string{}, f.warnings...), []string{}
 	a.remarkOnBlunders()
+	for _, pair := range f.swappedPairs(a) {
+		a.warnf("The points %s and %s look like a swapped pair: each fits where the other is given. Exchange their names on one side.",
+			pointName(f.points[pair[0]].Name), pointName(f.points[pair[1]].Name))
+	}
 	a.remarkOnRedundancy()
+	f.remarkOnBend(a, s)
 	f.remarkOnModel(a, s)
+	f.remarkOnCurve(a, s)
+}
+
+// remarkOnBend warns of a model that predicts bent control clearly worse than a spline does.
+func (f *fitter) remarkOnBend(a *Adjustment, s *lsq.Solution) {
+	if f.bend == nil || f.state.Spline != nil || slices.Contains(f.suspects, true) || !f.bend.beats(f.bend.missOf(s)) {
+		return
+	}
+	best, ok := f.bestModel(s)
+	own := leaveOneOut(f.leftOut, s.Weights, 2)
+	if !ok || !(own > bendRatio**best.LeaveOneOut) {
+		return
+	}
+	fault := "is too stiff for this control: neighbours miss it alike, as in a bent network"
+	if s.Sigma0()*math.Sqrt2 < f.bend.miss {
+		fault = "swings between the points of this control"
+	}
+	a.warnf("The %s %s. It misses a point that it was not given by %s, and the %s by %s. Use that one; 'geowatchd fit --datum all' compares them.",
+		f.title(), fault, lengthText(own, a.Unit), model.Kind(best.Model).Title(best.Degree), lengthText(*best.LeaveOneOut, a.Unit))
 }
 
 func (a *Adjustment) warnf(format string, args ...any) {
@@ -106,11 +130,13 @@ func (a *Adjustment) remarkOnBlunders() {
 }
 
 func (a *Adjustment) remarkOnRedundancy() {
-	if a.DOF == 0 {
+	if a.DOF == 0 && a.LeaveOneOut == nil {
 		a.warnf("Nothing checks this fit: with no redundancy it passes through every control point, so a blunder would not show. Add control points.")
 		return
 	}
-	inPlan := func(p *FittedPoint) bool { return p.Unchecked && slices.Min(p.Redundancy[:2]) < uncheckedBelow }
+	inPlan := func(p *FittedPoint) bool {
+		return p.Unchecked && slices.Min(p.Redundancy[:min(2, len(p.Redundancy))]) < uncheckedBelow
+	}
 	if names := pointList(a.namesOf(inPlan)); names != "" {
 		a.warnf("Nothing checks control %s: with a redundancy near 0, the fit follows such a point wherever it is, and its small residual proves nothing. Add a point near it.", names)
 	}
@@ -138,6 +164,10 @@ const (
 	farApartM = 5000
 )
 
+func betweenFeetAndMetres(scale float64) bool {
+	return math.Abs(math.Abs(math.Log(scale))+math.Log(metresPerFoot)) < 0.01
+}
+
 func (f *fitter) remarkOnModel(a *Adjustment, s *lsq.Solution) {
 	st, kind := f.state, f.state.Form.Kind
 	if held := slices.DeleteFunc(slices.Clone(a.Order), func(name string) bool { return !a.Parameters[name].Undetermined }); len(held) > 0 {
@@ -148,7 +178,8 @@ func (f *fitter) remarkOnModel(a *Adjustment, s *lsq.Solution) {
 		a.warnf("For want of heights, the control cannot determine %s: %s. The other parameters take up the effect, so the set is good for positions in the area of the control, and is not to be compared with published values.",
 			strings.Join(held, ", "), how)
 	}
-	if radius := f.radiusOf(1, s.Weights); a.RMS > poorRatio*radius && a.RMS*st.metresPerUnit(1) > poorM {
+	asStated := a.VarianceTest != nil && a.VarianceTest.Passed
+	if radius, rms := f.radiusOf(1, s.Weights), weightedRMS(s); rms > poorRatio*radius && rms*st.metresPerUnit(1) > poorM && !asStated {
 		a.warnf("The %s fits the control poorly: the RMS is %s, on points about %s from their centre. Look for wrong coordinates or names, or compare the models with 'geowatchd fit --datum all'.",
 			f.title(), lengthText(a.RMS, a.Unit), strings.TrimSpace(fmt.Sprintf("%.0f %s", radius, a.Unit)))
 	}
@@ -157,8 +188,7 @@ func (f *fitter) remarkOnModel(a *Adjustment, s *lsq.Solution) {
 		a.warnf("The rotation is %.0f arc-seconds, and the %s holds for small angles only. Use similarity.", turn, f.title())
 	}
 	if st.systems[0].Kind != geodesy.Local && st.systems[1].Kind != geodesy.Local {
-		scale := f.radiusOf(1, s.Weights) * st.metresPerUnit(1) / (f.radiusOf(0, s.Weights) * st.metresPerUnit(0))
-		if math.Abs(math.Abs(math.Log(scale))+math.Log(metresPerFoot)) < 0.01 {
+		if scale := f.groundScale(s); betweenFeetAndMetres(scale) {
 			a.warnf("Distances in the target are %.4f times those in the source, as between feet and metres. Check the unit of each system.", scale)
 		}
 		centre := func(side int) model.Vector { return model.Cloud{Points: f.work[side], Weights: s.Weights}.Centre() }
@@ -174,7 +204,9 @@ func (f *fitter) remarkOnModel(a *Adjustment, s *lsq.Solution) {
 		a.notef("The control lies on one line, so it would not show if easting and northing were swapped on one side.")
 	}
 	for side, c := range st.systems {
-		if lon, lat := st.planeOrigin(side); kind.InPlane() && c.Kind == geodesy.Geographic {
+		if lon, lat := st.planeOrigin(side); st.SharesProjection && c.Kind == geodesy.Geographic {
+			a.notef("The %s is geographic, so the model takes it in metres on the projection of the %s.", sideNames[side], sideNames[1-side])
+		} else if kind.InPlane() && c.Kind == geodesy.Geographic {
 			a.notef("The %s is geographic, so the model takes it in metres on a Transverse Mercator with scale 1 and its origin at longitude %g, latitude %g.", sideNames[side], lon, lat)
 		}
 	}

@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -27,16 +28,27 @@ func rootMeanSquare(s *lsq.Solution) float64 {
 	var sum float64
 	for i, w := range s.Weights {
 		if w > 0 {
-			sum += math.Pow(model.Length(s.Residuals[i]), 2)
+			sum += math.Pow(model.Length(s.Residual(i)), 2)
 		}
 	}
 	return math.Sqrt(sum / float64(weighted(s.Weights)))
 }
 
+// weightedRMS lets each point count by its weight.
+func weightedRMS(s *lsq.Solution) float64 {
+	var total float64
+	for _, w := range s.Weights {
+		total += w
+	}
+	return math.Sqrt(s.Omega / total)
+}
+
 // unitSymbol is empty for local numbers.
-func unitSymbol(c *crs.CRS) string {
-	if name := c.Unit.Name; name != "metre" {
-		return name
+func unitSymbol(c *crs.CRS) string { return symbolOf(c.Unit.Name) }
+
+func symbolOf(unit string) string {
+	if unit != "metre" {
+		return unit
 	}
 	return "m"
 }
@@ -47,11 +59,7 @@ func (f *fitter) adjustment(s *lsq.Solution) (*Adjustment, error) {
 	a := &Adjustment{
 		Model: string(st.Form.Kind), Degree: st.Form.Degree, ConformalCassini: o.ConformalCassini,
 		Source: st.systems[0].String(), Target: st.systems[1].String(), Unit: unitSymbol(st.systems[1]),
-		Axes:         []string{"east", "north", "up"}[:st.Form.Axes()],
-		Observations: s.DOF + len(s.Free), Unknowns: len(s.Free), DOF: s.DOF,
-		Sigma0: finiteOrNil(s.Sigma0()), Sigma0IsRatio: st.Prior != o.Sigma, RMS: rootMeanSquare(s),
-		BlunderTest: BlunderTest{Method: methodF, Alpha: o.Alpha, Action: o.Blunders, Tolerance: o.Tolerance},
-		state:       st,
+		Axes: []string{"east", "north", "up"}[:st.Form.Axes()], state: st,
 	}
 	if st.Form.Kind.RotatesInSpace() {
 		a.Convention = model.ConventionName(st.Form.PositionVector)
@@ -59,41 +67,88 @@ func (f *fitter) adjustment(s *lsq.Solution) (*Adjustment, error) {
 	if !st.Form.Kind.InPlane() && st.systems[1].Kind == geodesy.Local {
 		a.Axes = []string{"x", "y", "z"}
 	}
-	switch {
-	case f.test.Level > 0:
-		a.BlunderTest.Method, a.BlunderTest.Alpha = methodFixedLevel, 0
-	case f.test.Sigma > 0:
-		a.BlunderTest.Method = methodBaarda
+	if st.Spline != nil {
+		a.Smoothing = new(st.Spline.Smoothing)
 	}
-	if st.Prior > 0 && s.DOF > 0 {
-		statistic, critical := s.Omega/(float64(s.DOF)*st.Prior*st.Prior), lsq.Critical(o.Alpha, float64(s.DOF), math.Inf(1))
-		a.VarianceTest = &VarianceTest{Sigma: st.Prior, Statistic: statistic, Critical: critical, Passed: statistic <= critical}
+	f.describeStatistics(a, s, o.Sigma)
+	if f.parts[1] != nil {
+		a.PlanSigma0, a.HeightSigma0 = f.sigma0Of(s, 0, 2), f.sigma0Of(s, 2, 3)
 	}
-	f.describePoints(a, s)
 	st.AboutCentre = !f.preciseAboutOrigin()
 	st.KeepErrorM = f.keepErrorM(s)
 	a.describeParameters()
-	if err := a.refusal(); err != nil {
+	if err := cmp.Or(a.refusal(), f.checkSense(a, s)); err != nil {
 		return nil, err
 	}
 	f.remark(a, s)
 	return a, nil
 }
 
+func (f *fitter) observations(s *lsq.Solution) (n int) {
+	for i, w := range s.Weights {
+		if w > 0 {
+			n += f.observed[i]
+		}
+	}
+	return n
+}
+
+// describeStatistics takes the sigma that the options state for the solution's coordinates.
+func (f *fitter) describeStatistics(a *Adjustment, s *lsq.Solution, sigma float64) {
+	o, prior := f.options, f.state.Prior
+	a.Observations, a.Unknowns, a.DOF = f.observations(s), f.observations(s)-s.DOF, s.DOF
+	a.Sigma0, a.Sigma0IsRatio, a.RMS = finiteOrNil(s.Sigma0()), prior != sigma, rootMeanSquare(s)
+	a.LeaveOneOut = finiteOrNil(leaveOneOut(f.leftOut, s.Weights, 3))
+	a.BlunderTest = BlunderTest{Method: methodF, Alpha: o.Alpha, Action: o.Blunders, Tolerance: o.Tolerance}
+	switch {
+	case f.parts[0] != nil && f.parts[0].bend != nil:
+		a.BlunderTest.Method = methodSpline
+	case f.test.Level > 0:
+		a.BlunderTest.Method = methodFixedLevel
+	case f.test.Sigma > 0:
+		a.BlunderTest.Method = methodBaarda
+	}
+	if f.test.Level > 0 {
+		a.BlunderTest.Alpha = 0
+	}
+	if prior > 0 && s.DOF > 0 {
+		statistic, critical := s.Omega/(float64(s.DOF)*prior*prior), lsq.Critical(o.Alpha, float64(s.DOF), math.Inf(1))
+		a.VarianceTest = &VarianceTest{Sigma: prior, Statistic: statistic, Critical: critical, Passed: statistic <= critical}
+	}
+	f.describePoints(a, s)
+}
+
+// sigma0Of returns the standard deviation of unit weight on a range of axes, by their own redundancy.
+func (f *fitter) sigma0Of(s *lsq.Solution, from, to int) *float64 {
+	var omega, redundancy float64
+	for i, w := range s.Weights {
+		for axis := from; w > 0 && axis < min(to, f.observed[i]); axis++ {
+			omega, redundancy = omega+w*s.Residuals[i][axis]*s.Residuals[i][axis], redundancy+f.found[i].Redundancy[axis]
+		}
+	}
+	if redundancy < 0.5 {
+		return nil
+	}
+	return new(math.Sqrt(omega / redundancy))
+}
+
 func (f *fitter) describePoints(a *Adjustment, s *lsq.Solution) {
 	given := func(p [3]float64) []float64 {
-		if math.IsNaN(p[2]) {
+		switch {
+		case lacksPlace(p):
+			return p[2:]
+		case math.IsNaN(p[2]):
 			return p[:2]
 		}
 		return p[:]
 	}
-	mostAxes, keptBlunders := 2, slices.Contains(f.suspects, true)
+	mostAxes, keptBlunders := min(2, len(a.Axes)), slices.Contains(f.suspects, true)
 	a.Points = make([]FittedPoint, len(f.points))
-	for i, found := range f.test.Findings(s) {
-		axes := f.observed[i]
+	for i, found := range f.found {
+		axes, residual := f.observed[i], s.Residual(i)
 		p := FittedPoint{
 			Name: f.points[i].Name, Status: PointUsed, Source: given(f.points[i].Source), Target: given(f.points[i].Target), Weight: f.weights[i],
-			Residual: s.Residuals[i][:axes], Redundancy: slices.Clone(found.Redundancy[:axes]),
+			Residual: residual[:axes], Redundancy: slices.Clone(found.Redundancy[:axes]),
 			Standardized: make([]*float64, axes), Detectable: make([]*float64, axes),
 			Statistic: finiteOrNil(found.Statistic), Critical: finiteOrNil(found.Critical), Suspect: found.Fails,
 		}
@@ -109,7 +164,8 @@ func (f *fitter) describePoints(a *Adjustment, s *lsq.Solution) {
 			// Kept blunders drag good points over the limit too.
 			p.Suspect = f.suspects[i]
 		}
-		p.Unchecked = p.Status == PointUsed && slices.Min(p.Redundancy) < uncheckedBelow
+		// A spline may pass through its points, and yet test each against the others.
+		p.Unchecked = p.Status == PointUsed && slices.Min(p.Redundancy) < uncheckedBelow && (f.state.Spline == nil || math.IsNaN(f.leftOut[i][0]))
 		a.Points[i], mostAxes = p, max(mostAxes, axes)
 	}
 	a.Axes = a.Axes[:mostAxes]
@@ -173,11 +229,18 @@ func (f *fitter) keepErrorM(s *lsq.Solution) (worst [2]float64) {
 // unitSigma is the standard deviation of unit weight that precision is
 // propagated with: as found, else as stated, else NaN.
 func (a *Adjustment) unitSigma() float64 {
+	if a.state.Spline != nil {
+		return a.state.Spline.ConformalSigma0
+	}
+	return sigmaOf(a.Sigma0, a.state.Prior)
+}
+
+func sigmaOf(found *float64, stated float64) float64 {
 	switch {
-	case a.Sigma0 != nil:
-		return *a.Sigma0
-	case a.state.Prior > 0:
-		return a.state.Prior
+	case found != nil:
+		return *found
+	case stated > 0:
+		return stated
 	}
 	return math.NaN()
 }

@@ -10,7 +10,7 @@ import (
 // causes in transformed points, along Axes and in the unit of the job's target.
 // The points' own errors are not included. It takes coordinates as they are
 // before the transformation, and fills those of out[:len(Axes)] that are not
-// empty; where the fit has neither redundancy nor a stated precision, with NaN.
+// empty, and out[2] for a vertical fit; where the fit has neither redundancy nor a stated precision, with NaN.
 func (a *Adjustment) Sigmas(x, y, z []float64, out [3][]float64) {
 	st, form, side := a.state, a.state.Form, a.jobSource()
 	n, sigma := form.Unknowns(), a.unitSigma()
@@ -18,6 +18,13 @@ func (a *Adjustment) Sigmas(x, y, z []float64, out [3][]float64) {
 	p := columns{append([]float64{}, x...), append([]float64{}, y...), make([]float64, len(x))}
 	copy(p[2], z)
 	st.toWork(side, p)
+	if st.Vertical != nil && len(out[2]) > 0 {
+		a.heightSigmas(x, y, out[2])
+	}
+	if st.Spline != nil {
+		a.splineSigmas(p, out)
+		return
+	}
 
 	// The derivatives are taken in the fit's source, and seen from the job's target.
 	var planeMap model.PlaneMap

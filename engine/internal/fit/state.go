@@ -9,6 +9,7 @@ import (
 	"geowatchd/engine/internal/geodesy"
 	"geowatchd/engine/internal/hull"
 	"geowatchd/engine/internal/model"
+	"geowatchd/engine/internal/spline"
 )
 
 // state is what an Adjustment computes with. Its exported fields are part of
@@ -28,11 +29,20 @@ type state struct {
 	AboutCentre bool        `json:"about_centre"`
 	KeepErrorM  [2]float64  `json:"keep_error_m"`
 	Views       [2]planView `json:"views"`
+	// These three need version 2 of the format. SharesProjection is true where a
+	// geographic side is projected as the other side is.
+	SharesProjection bool           `json:"shares_projection,omitempty"`
+	Spline           *splineState   `json:"spline,omitempty"`
+	Vertical         *verticalState `json:"vertical,omitempty"`
 
 	systems [2]*crs.CRS
 	hulls   [2]struct {
 		once sync.Once
 		*hull.Hull
+	}
+	prepared struct {
+		once sync.Once
+		*spline.Surface
 	}
 }
 
@@ -66,7 +76,7 @@ func (st *state) parameters(aboutCentre bool) map[string]float64 {
 		}
 	}
 	for side, keys := range model.OriginKeys {
-		if kind.InPlane() && st.systems[side].Kind == geodesy.Geographic {
+		if kind.InPlane() && st.systems[side].Kind == geodesy.Geographic && !st.SharesProjection {
 			p[keys.Lon], p[keys.Lat] = st.planeOrigin(side)
 		}
 	}
@@ -84,10 +94,14 @@ func (a *Adjustment) Fitted() *model.Model {
 	for name, p := range a.Parameters {
 		reported[name] = p.Value
 	}
-	m := model.Fitted(st.Form, st.parameters(true), a.ConformalCassini, model.Fit{
+	fit := model.Fit{
 		Systems: st.systems, Control: countOf(len(a.namesOf(isUsed)), "control point"), Reported: reported,
-		AccuracyM: a.accuracyM(), InverseFault: a.inverseFault(),
-	})
+		AccuracyM: a.accuracyM(), InverseFault: a.inverseFault(), Vertical: a.tilt(),
+	}
+	if st.Spline != nil {
+		fit.Warp = new(st.warp())
+	}
+	m := model.Fitted(st.Form, st.parameters(true), a.ConformalCassini, fit)
 	if a.Reversed {
 		return m.Inverse()
 	}
@@ -110,11 +124,16 @@ func (a *Adjustment) jobSource() int {
 	return 0
 }
 
-// accuracyM is the RMS, raised by as much as fitting has lowered it. It is
-// negative where there is no redundancy or no unit.
+// accuracyM is the RMS, raised by as much as fitting has lowered it, or a spline's
+// leave-one-out error. It is negative where there is no redundancy or no unit.
 func (a *Adjustment) accuracyM() float64 {
 	st := a.state
-	if a.DOF == 0 || st.systems[1].Kind == geodesy.Local {
+	switch {
+	case st.systems[1].Kind == geodesy.Local:
+		return -1
+	case st.Spline != nil && a.LeaveOneOut != nil:
+		return *a.LeaveOneOut * st.metresPerUnit(1)
+	case st.Spline != nil || a.DOF == 0:
 		return -1
 	}
 	return a.RMS * math.Sqrt(float64(a.Observations)/float64(a.DOF)) * st.metresPerUnit(1)

@@ -40,10 +40,10 @@ func Critical(alpha, d1, d2 float64) float64 {
 	return crossing(func(f float64) bool { return tail(f, d1, d2) < alpha })
 }
 
-// noncentrality returns the λ at which F(d1, d2, λ) exceeds critical with the
+// Noncentrality returns the λ at which F(d1, d2, λ) exceeds critical with the
 // chance power. The noncentral distribution is Patnaik's approximation, a
 // scaled central one with the same mean and variance.
-func noncentrality(critical, d1, d2 float64) float64 {
+func Noncentrality(critical, d1, d2 float64) float64 {
 	// Beyond this many degrees of freedom the numerator no longer varies.
 	const steady = 1e4
 	return crossing(func(λ float64) bool {

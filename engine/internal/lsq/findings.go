@@ -128,6 +128,7 @@ func (t Test) Findings(s *Solution) []Finding {
 				f.Detectable[a] = math.Sqrt(l.λ * t.variance(s.Omega, s.DOF, w) / (w * shown))
 			}
 		}
+		f.Detectable = s.unscaled(i, f.Detectable)
 		findings[i] = f
 	}
 	return findings
@@ -138,15 +139,15 @@ func (t Test) Findings(s *Solution) []Finding {
 func (t Test) limits(kind score, dof int) (critical, λ float64) {
 	if t.Level == 0 {
 		critical = Critical(t.Alpha, float64(kind.rank), kind.dof)
-		return critical, noncentrality(critical, float64(kind.rank), kind.dof)
+		return critical, Noncentrality(critical, float64(kind.rank), kind.dof)
 	}
 	square, f := t.Level*t.Level, float64(dof)
 	switch {
 	case t.Sigma > 0:
-		return t.Level, noncentrality(square, 1, math.Inf(1))
+		return t.Level, Noncentrality(square, 1, math.Inf(1))
 	case square >= f || dof < 2:
 		// A residual over a sigma0 that includes it never exceeds √dof.
 		return t.Level, math.NaN()
 	}
-	return t.Level, noncentrality(square*(f-1)/(f-square), 1, f-1)
+	return t.Level, Noncentrality(square*(f-1)/(f-square), 1, f-1)
 }

@@ -90,7 +90,7 @@ func TestCriticalValues(t *testing.T) {
 		}
 	}
 	// Baarda's 4.13, for a level of 0.1 % and a power of 80 %.
-	if got := math.Sqrt(noncentrality(3.29*3.29, 1, inf)); math.Abs(got-4.13) > 0.02 {
+	if got := math.Sqrt(Noncentrality(3.29*3.29, 1, inf)); math.Abs(got-4.13) > 0.02 {
 		t.Errorf("a detectable blunder is %g sigma", got)
 	}
 }

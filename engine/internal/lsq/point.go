@@ -81,7 +81,7 @@ func (s *Solution) misclose(i int, weight float64) (m misclosure) {
 // false where there is no such fit. It is exact for a linear model.
 func (s *Solution) LeftOut(i int) ([3]float64, bool) {
 	m := s.misclose(i, s.Weights[i])
-	return m.offset, m.rank == s.Observed[i]
+	return s.unscaled(i, m.offset), m.rank == s.Observed[i]
 }
 
 // draft is a solution that follows points as they leave and enter the fit,

@@ -5,13 +5,14 @@ import (
 	"slices"
 )
 
-// Snoop removes the worst point while it fails the test, then tries each
-// removed point again. It returns the solution of the points that are left, and
+// Snoop starts from a robust fit, removes the worst point while it fails the test, then
+// tries each removed point again. It returns the solution of the points that are left, and
 // never takes the last redundancy away. It gives up, with false, when the test
 // would remove more than half of the points: these are not blunders then. A
 // point that has a given weight, but none in s, counts as removed already.
 func (t Test) Snoop(s *Solution, given []float64) (*Solution, bool) {
 	total := count(given)
+	s = t.withoutMasked(s, total)
 	for {
 		removed := t.worstPoints(s, total)
 		if len(removed) == 0 {

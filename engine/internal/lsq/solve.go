@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
 )
 
@@ -36,6 +37,8 @@ type Problem struct {
 	Free []int
 	// Observed says for each point how many of the axes, from the first, count.
 	Observed []int
+	// Scale is nil, or multiplies each axis of each point, for weights that differ by axis.
+	Scale [][3]float64
 	// Settled is the change in the residuals at which iteration stops. It is
 	// +Inf for a linear model.
 	Settled float64
@@ -61,7 +64,7 @@ type Solution struct {
 	State []float64
 	// Weights is 0 for the points that take no part.
 	Weights []float64
-	// Residuals covers every point, and is 0 on an axis that was not observed.
+	// Residuals covers every point, and is 0 on an axis that was not observed. It is times Scale.
 	Residuals [][3]float64
 	// Omega is the weighted sum of the squared residuals.
 	Omega float64
@@ -117,6 +120,10 @@ func (s *Solution) linearise() {
 	for i, w := range s.Weights {
 		v := equations(i, derivatives)
 		clear(v[s.Observed[i]:])
+		for axis := 0; s.Scale != nil && axis < s.Axes; axis++ {
+			v[axis] *= s.Scale[i][axis]
+			floats.Scale(s.Scale[i][axis], derivatives[axis*s.Unknowns:][:s.Unknowns])
+		}
 		s.Residuals[i] = v
 		if w > 0 {
 			s.Omega += w * squared(v)
@@ -203,6 +210,16 @@ func (s *Solution) project() {
 			}
 		}
 	}
+}
+
+// Residual returns that of a point, in the unit of its coordinates.
+func (s *Solution) Residual(i int) [3]float64 { return s.unscaled(i, s.Residuals[i]) }
+
+func (s *Solution) unscaled(i int, v [3]float64) [3]float64 {
+	for axis := 0; s.Scale != nil && axis < s.Axes; axis++ {
+		v[axis] /= s.Scale[i][axis]
+	}
+	return v
 }
 
 // Sigma0 returns the standard deviation of unit weight, or NaN without redundancy.

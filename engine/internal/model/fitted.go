@@ -20,6 +20,9 @@ type Fit struct {
 	AccuracyM float64
 	// InverseFault says why the model must not be run backwards, or is nil.
 	InverseFault error
+	// Warp is set for a spline, and Vertical where the heights were fitted too.
+	Warp     *Warp
+	Vertical *Vertical
 }
 
 // Fitted returns the model of a form, with the parameters that a fit gave it.

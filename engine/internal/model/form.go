@@ -96,7 +96,7 @@ func (f Form) At(state []float64) Map {
 	switch f.Kind {
 	case Shift, Rigid:
 		return f.rigidAt(state)
-	case Conformal, ComplexPolynomial:
+	case Conformal, Spline, ComplexPolynomial:
 		return f.complexAt(state)
 	case Affine, Polynomial:
 		return f.polynomialAt(state)
@@ -175,7 +175,7 @@ func (f Form) turnAndScale(state []float64) (r Rotation, derivatives [3]Rotation
 		if f.PositionVector {
 			m = m.transposed()
 		}
-		return m.after(base)
+		return m.After(base)
 	}
 	r, derivatives = rotation(Vector{state[3] / f.Radius, state[4] / f.Radius, state[5] / f.Radius})
 	return complete(r), [3]Rotation{complete(derivatives[0]), complete(derivatives[1]), complete(derivatives[2])}, scale
@@ -184,7 +184,7 @@ func (f Form) turnAndScale(state []float64) (r Rotation, derivatives [3]Rotation
 // Back returns how a small step in the target moves the source, for a space model.
 func (f Form) Back(state []float64) Rotation {
 	r, _, scale := f.turnAndScale(state)
-	return Rotation{{1 / scale}, {0, 1 / scale}, {0, 0, 1 / scale}}.after(r.transposed())
+	return Rotation{{1 / scale}, {0, 1 / scale}, {0, 0, 1 / scale}}.After(r.transposed())
 }
 
 func (f Form) spaceAt(state []float64) Map {

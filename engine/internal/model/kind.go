@@ -21,6 +21,7 @@ const (
 	Affine             Kind = "affine"
 	Polynomial         Kind = "polynomial"
 	ComplexPolynomial  Kind = "complex-polynomial"
+	Spline             Kind = "spline"
 	Translation        Kind = "translation"
 	Rigid3D            Kind = "rigid-3d"
 	Similarity         Kind = "similarity"
@@ -61,6 +62,7 @@ var table = []entry{
 	{Affine, plane | fittable, "X = a0 + a1 x + a2 y, Y = b0 + b1 x + b2 y"},
 	{Polynomial, plane | fittable, "X = a0 + a1 x + a2 y + a3 x² + a4 xy + a5 y² + ..., and Y likewise with b0, b1, ..."},
 	{ComplexPolynomial, plane | fittable, "X + iY = (a0 + i b0) + (a1 + i b1) z + (a2 + i b2) z² + ..., where z = x + iy"},
+	{Spline, plane | fittable, "X = tx + scale (x cos r + y sin r), Y = ty + scale (y cos r - x sin r), plus a thin-plate spline through what that leaves"},
 	{Translation, fittable, "X' = T + X"},
 	{Rigid3D, fittable | rotates, "X' = T + R X, " + exactAngles},
 	{Similarity, fittable | rotates, sevenTerms + exactAngles},
@@ -159,7 +161,7 @@ func (k Kind) Names(degree int) []string {
 		return []string{"tx", "ty"}
 	case Rigid:
 		return []string{"tx", "ty", "rotation"}
-	case Conformal:
+	case Conformal, Spline:
 		return []string{"tx", "ty", "rotation", "scale"}
 	case Translation, MolodenskyStandard, MolodenskyAbridged:
 		return []string{"tx", "ty", "tz"}

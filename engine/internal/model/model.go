@@ -45,6 +45,8 @@ func New(s Spec) (*Model, error) {
 		return nil, err
 	case kind == Calibration:
 		return nil, setting.Errorf("parameters", "a calibration has no typed parameters; give its Trimble file as datum.file")
+	case kind == Spline:
+		return nil, setting.Errorf("parameters", "a spline has no typed parameters; give its points as datum.control, or a saved fit as datum.file")
 	}
 	m := &Model{
 		kind: kind, degree: s.Degree, parameters: maps.Clone(s.Parameters),

@@ -72,10 +72,18 @@ func (m *Model) plane(sides [2]*crs.CRS, stated op.Stated) (p op.Plane, err erro
 	}
 	backward := forward
 	backward.Reversed = true
+	p.Map, p.InverseMap = forward, backward
+	if m.fit != nil && m.fit.Warp != nil {
+		there, back := *m.fit.Warp, *m.fit.Warp
+		there.Cassini, back.Cassini, back.Reversed = forward.Cassini, forward.Cassini, true
+		p.Map, p.InverseMap = there, back
+	}
 	var projections [2]*geodesy.Conversion
 	for i, keys := range OriginKeys {
 		geographic, given := sides[i].Kind == geodesy.Geographic, m.given(keys.Lon) > 0
 		switch {
+		case geographic && !given && own[1-i].Kind == geodesy.Projected:
+			projections[i] = new(ProjectionOf(own[1-i], own[i]))
 		case geographic && !given:
 			return p, fmt.Errorf("the %s works on a grid, and %s is geographic; add %s and %s to its parameters, the origin of the Transverse Mercator (scale 1, no false origin) that they hold on, or use a projected system",
 				m.title(), sides[i], keys.Lon, keys.Lat)
@@ -89,7 +97,8 @@ func (m *Model) plane(sides [2]*crs.CRS, stated op.Stated) (p op.Plane, err erro
 		change := "; the unit changes by the factor " + Number(held)
 		stated.Words[0], stated.InverseWords[0] = stated.Words[0]+change, stated.InverseWords[0]+change
 	}
-	return op.Plane{Stated: stated, Map: forward, InverseMap: backward, Before: projections[0], After: projections[1]}, nil
+	p.Stated, p.Before, p.After = stated, projections[0], projections[1]
+	return p, nil
 }
 
 // turnWarnings tells of typed rotations that the small-angle matrix does not hold
@@ -104,7 +113,15 @@ func (m *Model) turnWarnings(s geodesy.Shift) []string {
 		turn, m.title(), (math.Hypot(1, turn/3600*math.Pi/180)-1)*1e6)}
 }
 
-// ProjectionAt returns the projection in which a plane model takes a geographic side.
+// ProjectionOf returns the projection of one side, for use on the datum of a geographic other side.
+// The two planes then differ by the datums alone, and not by how two projections bend.
+func ProjectionOf(projected, geographic *crs.CRS) geodesy.Conversion {
+	c := projected.Conversion
+	c.Lon0Deg += projected.Datum.MeridianDeg - geographic.Datum.MeridianDeg
+	return c
+}
+
+// ProjectionAt returns the projection in which a plane model takes a geographic side that has an origin.
 func ProjectionAt(lonDeg, latDeg float64) geodesy.Conversion {
 	return geodesy.Conversion{Method: geodesy.TransverseMercator, Lon0Deg: lonDeg, Lat0Deg: latDeg, K0: 1}
 }
@@ -197,7 +214,7 @@ func (m *Model) describe(opening string) []string {
 	}
 	parameters, digits := m.parameters, Number
 	if m.fit != nil {
-		if text += ", fitted to " + m.fit.Control; m.degree > 1 {
+		if text += ", fitted to " + m.fit.Control; m.degree > 1 || m.kind == Spline {
 			return []string{text}
 		}
 		parameters, digits = m.fit.Reported, func(v float64) string { return strconv.FormatFloat(v+0, 'g', 11, 64) }

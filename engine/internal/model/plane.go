@@ -26,7 +26,7 @@ type PlaneMap struct {
 // the models that have none to set.
 func NewPlaneMap(k Kind, degree int, p map[string]float64, heldScale float64) PlaneMap {
 	if k.Terms(degree) == 0 {
-		if k == Conformal {
+		if k == Conformal || k == Spline {
 			heldScale = p["scale"]
 		}
 		sin, cos := math.Sincos(p["rotation"] * radiansPerDegree)

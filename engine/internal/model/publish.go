@@ -18,7 +18,7 @@ func (f Form) Parameters(state []float64, pivot Vector) []float64 {
 		switch f.Kind {
 		case Rigid:
 			rad = math.Remainder(state[2]/f.Radius, 2*math.Pi)
-		case Conformal:
+		case Conformal, Spline:
 			rad, scale = math.Atan2(-state[3], state[1]), math.Hypot(state[1], state[3])/f.Radius
 		}
 		t := f.At(state)(Vector{}, make([]float64, 2*len(state)))

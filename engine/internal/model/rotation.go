@@ -35,7 +35,8 @@ func (r *Rotation) Times(v Vector) Vector {
 	}
 }
 
-func (r Rotation) after(first Rotation) (product Rotation) {
+// After returns the product of two matrices.
+func (r Rotation) After(first Rotation) (product Rotation) {
 	columns := first.transposed()
 	for i := range 3 {
 		product[i] = columns.Times(r[i])
@@ -62,12 +63,12 @@ func exactRotation(rad Vector) (r Rotation, derivatives [3]Rotation) {
 	for axis, angle := range rad {
 		sin, cos := math.Sincos(angle)
 		turn := about(axis, 1, sin, cos)
-		r = turn.after(r)
+		r = turn.After(r)
 		for by := range derivatives {
 			if by == axis {
-				derivatives[by] = about(axis, 0, cos, -sin).after(derivatives[by])
+				derivatives[by] = about(axis, 0, cos, -sin).After(derivatives[by])
 			} else {
-				derivatives[by] = turn.after(derivatives[by])
+				derivatives[by] = turn.After(derivatives[by])
 			}
 		}
 	}
@@ -87,7 +88,7 @@ func smallRotation(rad Vector) (r Rotation, derivatives [3]Rotation) {
 func (r Rotation) angles() Vector {
 	rx := math.Atan2(-r[2][1], r[2][2])
 	sin, cos := math.Sincos(rx)
-	rest := r.after(about(0, 1, -sin, cos))
+	rest := r.After(about(0, 1, -sin, cos))
 	return Vector{rx, math.Atan2(rest[2][0], rest[2][2]), math.Atan2(rest[0][1], rest[1][1])}
 }
 

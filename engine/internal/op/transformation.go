@@ -17,6 +17,8 @@ const (
 	HeightsEllipsoidal Heights = "ellipsoidal"
 	HeightsTransform   Heights = "transform"
 	HeightsGeoid       Heights = "geoid"
+	// HeightsFitted is never asked for: it follows from a vertical fit.
+	HeightsFitted Heights = "fitted"
 )
 
 // Validate refuses any other value than those, or "" for the default.
@@ -29,7 +31,9 @@ func (h Heights) Validate() error {
 }
 
 // ChangesSystem reports whether z goes from one system of heights to another.
-func (h Heights) ChangesSystem() bool { return h == HeightsTransform || h == HeightsGeoid }
+func (h Heights) ChangesSystem() bool {
+	return h == HeightsTransform || h == HeightsGeoid || h == HeightsFitted
+}
 
 // CarriesZ reports whether z goes through the operations.
 func (h Heights) CarriesZ() bool { return h == HeightsEllipsoidal || h.ChangesSystem() }

@@ -13,6 +13,9 @@ import (
 
 // settleHeights decides what becomes of z, and adds the operations on it to a transformation, whose own come from a choice.
 func (j junction) settleHeights(t *op.Transformation, datums choice, r Request) (c choice, err error) {
+	if v := r.Model.Vertical(); v != nil {
+		return j.fitHeights(t, datums, v, r)
+	}
 	_, named := splitNames(r.Datum)
 	asked := r.Heights
 	switch {
