@@ -6,5 +6,5 @@ import "embed"
 
 // Demo is geowatchd.yaml with its control points and sample deliveries.
 //
-//go:embed geowatchd.yaml control samples
+//go:embed geowatchd.yaml control/site.csv samples/cadastre samples/gis samples/gnss samples/site
 var Demo embed.FS

@@ -42,15 +42,34 @@ func (j *Job) ControlPoints(ctx context.Context) (points []engine.ControlPoint, 
 	return j.control(formats.Env{Context: ctx}).Points()
 }
 
+// FitOptions returns those of the job's Control, with the job's Geoid where a vertical fit follows it.
+func (j *Job) FitOptions() (o engine.FitOptions, err error) {
+	if j.Control == nil {
+		return o, errors.New("the job has no control points")
+	}
+	if o = j.Control.Fit; o.Vertical != "" && j.Geoid != nil {
+		o.Geoid, err = j.Geoid.open()
+		o.Geoid.Inverse = o.Geoid.Inverse != j.Control.Inverse
+	}
+	return o, err
+}
+
 func (j *Job) control(env formats.Env) *control.Loader {
 	c := j.Control
 	env.Geodesy = j.geodesy()
 	l := &control.Loader{
-		Table: c.Table, Source: c.Source, Target: c.Target, From: j.Source, To: j.Target, Options: c.Fit, Inverse: c.Inverse,
+		Table: c.Table, Source: c.Source, Target: c.Target, From: j.Source, To: j.Target, Inverse: c.Inverse,
+		Options: j.FitOptions, Model: c.Fit.Model, Vertical: c.Fit.Vertical,
 		Env: env, Formats: j.registry(), Cache: &j.fits,
 		ReadOptions: func(crs *engine.CRS) formats.ReadOptions {
 			o := c.Read
 			o.Axes, o.Height = system.Axes(crs), j.wantedHeight(crs)
+			if c.Fit.Vertical != "" && crs == j.Target && system.HeightKind(crs) == "" {
+				// A vertical fit leads to levelled heights, unless it leads back to GNSS positions.
+				if o.Height = formats.Orthometric; crs.Kind() == engine.Geographic || j.Geoid != nil && j.Geoid.Inverse {
+					o.Height = formats.Ellipsoidal
+				}
+			}
 			return o
 		},
 		CheckSystem: j.checkSystem,

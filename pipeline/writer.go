@@ -52,7 +52,7 @@ func (o *output) setSigmas(l *layer) {
 	case !o.settings.Sigma || l.isTable:
 	case l.Schema.Geometry != formats.Point:
 		l.notes.Warnf("write.sigma adds standard deviations to points only, and %s holds other shapes", o.in.fileName())
-	case l.Transformer.Heights() == engine.HeightsEllipsoidal:
+	case l.Transformer.Heights() == engine.HeightsEllipsoidal, l.Transformer.Heights() == engine.HeightsFitted && l.Schema.HasZ:
 		l.Sigmas = l.Fit.Dimensions()
 	default:
 		// A height that is only copied owes nothing to the fit.

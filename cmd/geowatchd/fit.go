@@ -2,9 +2,13 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
+	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -16,7 +20,7 @@ import (
 
 func newFitCommand() *cobra.Command {
 	var flags jobFlags
-	var configPath, savePath string
+	var configPath, savePath, exportPath string
 	var asJSON bool
 	cmd := &cobra.Command{
 		Use:   "fit --control FILE --datum MODEL",
@@ -26,20 +30,27 @@ func newFitCommand() *cobra.Command {
 			"Models: " + strings.Join(engine.ModelNames(), ", "),
 		Example: "  geowatchd fit --control control.csv --datum conformal\n" +
 			"  geowatchd fit --control control.csv --datum all\n" +
-			"  geowatchd fit --control control.csv --datum helmert --from EPSG:28191 --to EPSG:2039 --save hebron.json",
+			"  geowatchd fit --control control.csv --datum helmert --from EPSG:28191 --to EPSG:2039 --save hebron.json\n" +
+			"  geowatchd fit --control control.csv --datum spline --from EPSG:2393 --to EPSG:3067 --export kkj.gsb\n" +
+			"  geowatchd fit --control control.csv --datum conformal --vertical plane --from wgs84",
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if flags.control == "" {
 				return usagef("name the control points with --control FILE, and the model with --datum")
 			}
 			compare := strings.EqualFold(flags.datum, "all")
-			if compare && savePath != "" {
-				return usagef("--save needs one model; choose it from the ranking, and name it with --datum")
+			if compare && savePath+exportPath != "" {
+				return usagef("--save and --export need one model; choose it from the ranking, and name it with --datum")
+			}
+			if exportPath != "" && (!strings.EqualFold(filepath.Ext(exportPath), ".gsb") || exportPath == savePath) {
+				return usagef("--export writes an NTv2 grid; give it a name of its own that ends in .gsb")
 			}
 			if compare {
 				// The options are checked against a model that takes them.
 				if flags.datum = "polynomial"; cmd.Flags().Changed("convention") {
 					flags.datum = "helmert"
+				} else if cmd.Flags().Changed("smoothing") {
+					flags.datum = "spline"
 				}
 			}
 			job, err := flags.job(configPath)
@@ -57,15 +68,22 @@ func newFitCommand() *cobra.Command {
 				printWarnings(cmd, warnings)
 				return printRanking(cmd.OutOrStdout(), job, points, asJSON)
 			}
-			adjustment, err := engine.Fit(job.Source, job.Target, points, job.Control.Fit)
+			options, err := job.FitOptions()
+			if err != nil {
+				return err
+			}
+			adjustment, err := engine.Fit(job.Source, job.Target, points, options)
 			if err != nil {
 				return err
 			}
 			adjustment.Warnings = slices.Concat(warnings, adjustment.Warnings)
-			if savePath != "" {
-				if err := saveFit(adjustment, savePath, append(flags.files, controlPaths(job.Control)...)); err != nil {
-					return err
-				}
+			export, err := writeFit(adjustment, savePath, exportPath, append(flags.files, controlPaths(job.Control)...))
+			if err != nil {
+				return err
+			}
+			if exportPath != "" {
+				adjustment.Warnings = append(adjustment.Warnings, export.Warnings...)
+				adjustment.Notes = append(adjustment.Notes, describeExport(exportPath, export))
 			}
 			if asJSON {
 				return printJSON(cmd.OutOrStdout(), adjustment)
@@ -76,11 +94,16 @@ func newFitCommand() *cobra.Command {
 	flags.addSystems(cmd, "local")
 	flags.addDatum(cmd, "`MODEL` to fit, or all")
 	flags.addKey(cmd, "sigma", "datum.sigma", "expected standard deviation `S` of a coordinate")
+	flags.addKey(cmd, "sigma-z", "datum.sigma_z", "expected standard deviation `S` of a height")
+	flags.addKey(cmd, "vertical", "datum.vertical", "`HOW` to fit the heights beside a plane model: offset or plane")
+	flags.addKey(cmd, "heights", "heights", "`'{geoid: FILE}'` to take a geoid off the heights before --vertical fits them")
+	flags.addKey(cmd, "smoothing", "datum.smoothing", "smoothing `S` of a spline: auto (default), or a number; 0 passes through the points")
 	flags.addKey(cmd, "tolerance", "datum.tolerance", "fail on a residual above `T`")
 	flags.addKey(cmd, "blunders", "datum.blunders", "`WHAT` to do with a blunder: reject (default), fail or keep")
 	flags.addKey(cmd, "convention", "datum.convention", "`SIGNS` of the rotations: coordinate-frame (default) or position-vector")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	cmd.Flags().StringVar(&savePath, "save", "", "save the fit in `FILE`, for datum.file")
+	cmd.Flags().StringVar(&exportPath, "export", "", "write the fit as the NTv2 grid `FILE.gsb`, for PROJ, QGIS and ArcGIS")
 	addOptionalConfigFlag(cmd, &configPath)
 	return cmd
 }
@@ -104,19 +127,42 @@ func printJSON[T *engine.Adjustment | []engine.Ranking | *pipeline.Network](w io
 	return encoder.Encode(v)
 }
 
-func saveFit(adjustment *engine.Adjustment, path string, inputs []string) error {
-	data, err := adjustment.Save()
-	if err != nil {
+// writeFit writes the files whose paths are given. Neither appears unless both can be made.
+func writeFit(adjustment *engine.Adjustment, savePath, exportPath string, inputs []string) (export engine.Export, err error) {
+	save := func(w io.Writer) error {
+		data, err := adjustment.Save()
+		if err == nil {
+			_, err = w.Write(data)
+		}
 		return err
 	}
-	out := &outfile.Set{Inputs: inputs, PathOf: func(string) string { return path }}
-	defer out.Discard()
-	file, err := out.Create("")
-	if err != nil {
+	grid := func(w io.Writer) (err error) {
+		export, err = adjustment.WriteNTv2(w, time.Now())
 		return err
 	}
-	if _, err := file.Write(data); err != nil {
-		return err
+	var staged []*outfile.Set
+	for path, write := range map[string]func(io.Writer) error{savePath: save, exportPath: grid} {
+		if path == "" {
+			continue
+		}
+		out := &outfile.Set{Inputs: inputs, PathOf: func(string) string { return path }}
+		defer out.Discard()
+		file, err := out.Create("")
+		if err != nil {
+			return export, err
+		}
+		if err := write(file); err != nil {
+			return export, fmt.Errorf("%s: %w", path, err)
+		}
+		staged = append(staged, out)
 	}
-	return out.Commit(nil)
+	for _, out := range staged {
+		err = errors.Join(err, out.Commit(nil))
+	}
+	return export, err
+}
+
+func describeExport(path string, e engine.Export) string {
+	return fmt.Sprintf("The grid %s follows the fit to %.1f mm. It has %d by %d nodes, from longitude %.4f to %.4f and latitude %.4f to %.4f.",
+		path, 1000*e.MissM, e.Columns, e.Rows, e.WestDeg, e.EastDeg, e.SouthDeg, e.NorthDeg)
 }

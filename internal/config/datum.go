@@ -17,7 +17,7 @@ const maxSavedFitBytes = 256 << 20
 
 var (
 	// fitKeys mean something only beside control, and shapeKeys beside control or parameters.
-	fitKeys   = []string{"blunders", "alpha", "sigma", "rejection", "tolerance", "read"}
+	fitKeys   = []string{"blunders", "alpha", "sigma", "sigma_z", "rejection", "tolerance", "smoothing", "vertical", "read"}
 	shapeKeys = []string{"degree", "conformal_cassini", "convention"}
 	datumKeys = slices.Concat([]string{"model", "control", "parameters", "file", "inverse"}, shapeKeys, fitKeys)
 )
@@ -113,7 +113,14 @@ func readControl(v value, job *pipeline.Job) []place {
 			Sigma:            v.at("sigma").positive(),
 			Rejection:        v.at("rejection").positive(),
 			Tolerance:        v.at("tolerance").positive(),
+			SigmaZ:           v.at("sigma_z").positive(),
+			Vertical:         v.at("vertical").choice("offset", "plane"),
 		},
+	}
+	if smoothing := v.at("smoothing"); smoothing.present() && !strings.EqualFold(smoothing.text(), "auto") {
+		job.Control.Fit.Smoothing = new(smoothing.number())
+	} else if smoothing.present() && job.Control.Fit.Model != "spline" {
+		smoothing.failf("only a spline is smoothed; remove this key, or use model: spline")
 	}
 	// A delivery's sheet and separators say nothing of the office's control file.
 	job.Control.Read.Sheet, job.Control.Read.Delimiter, job.Control.Read.Decimal = "", "", ""

@@ -19,6 +19,9 @@ func modelName(model string, degree int) string {
 
 func fitTitle(a *engine.Adjustment) string {
 	text := modelName(a.Model, a.Degree)
+	if a.Smoothing != nil {
+		text += ", smoothing " + strconv.FormatFloat(*a.Smoothing, 'g', -1, 64)
+	}
 	if a.ConformalCassini {
 		text += ", on conformal Cassini eastings"
 	}
@@ -39,7 +42,7 @@ func countStatus(a *engine.Adjustment, status string) (n int64) {
 
 // lengthDecimals shows a tenth of a millimetre, or more for control finer than that.
 func lengthDecimals(a *engine.Adjustment) int {
-	if a.DOF > 0 && a.RMS > 1e-6 && a.RMS < 5e-4 {
+	if a.DOF > 0 && a.Smoothing == nil && a.RMS > 1e-6 && a.RMS < 5e-4 {
 		return 6
 	}
 	return 4
@@ -53,7 +56,15 @@ func length(v []float64) (l float64) {
 }
 
 func fitVerdict(a *engine.Adjustment) string {
-	text := counted(countStatus(a, engine.PointUsed), "control point") + " used"
+	text := verdictOn(a, "control point")
+	if a.Vertical != nil {
+		text += " " + verdictOn(a.Vertical, "height")
+	}
+	return text
+}
+
+func verdictOn(a *engine.Adjustment, noun string) string {
+	text, hidden := counted(countStatus(a, engine.PointUsed), noun)+" used", ""
 	if n := countStatus(a, engine.PointRejected); n > 0 {
 		text += fmt.Sprintf(", %d rejected", n)
 	}
@@ -61,14 +72,38 @@ func fitVerdict(a *engine.Adjustment) string {
 		text += ", " + counted(n, "check point")
 	}
 	switch {
-	case a.DOF == 0:
+	case a.DOF == 0 && a.LeaveOneOut == nil:
 		return text + "; nothing checks the fit."
 	case !slices.ContainsFunc(a.Points, func(p engine.FittedPoint) bool { return p.Status == engine.PointUsed && p.Statistic != nil }):
 		text += ", too few to test for blunders"
 	case !slices.ContainsFunc(a.Points, func(p engine.FittedPoint) bool { return p.Suspect || p.Status == engine.PointRejected }):
-		text += ", no blunder found"
+		text, hidden = text+", no blunder found", " "+hiddenBlunder(a)
 	}
-	return text + "; RMS " + withUnit(fixed(a.RMS, lengthDecimals(a)), a.Unit) + "."
+	text += "; RMS " + withUnit(fixed(a.RMS, lengthDecimals(a)), a.Unit)
+	if a.Smoothing != nil {
+		// A spline can make its RMS as small as it likes.
+		text += ", leave-one-out " + withUnit(optional(a.LeaveOneOut, 4), a.Unit)
+	}
+	return text + "." + hidden
+}
+
+// hiddenBlunder tells of the largest detectable blunder among the used points.
+func hiddenBlunder(a *engine.Adjustment) string {
+	largest, name := 0.0, ""
+	for i := range a.Points {
+		p := &a.Points[i]
+		for _, size := range p.Detectable {
+			switch {
+			case p.Status != engine.PointUsed:
+			case size == nil:
+				return "A blunder of any size could hide at " + p.Name + "."
+			case *size > largest:
+				largest, name = *size, p.Name
+			}
+		}
+	}
+	decimals := min(max(1-int(math.Floor(math.Log10(largest))), 0), 6)
+	return "A blunder of up to " + withUnit(fixed(largest, decimals), a.Unit) + " could hide, at " + name + "."
 }
 
 func modelFacts(a *engine.Adjustment) []fact {
@@ -141,6 +176,12 @@ func statisticFacts(a *engine.Adjustment) []fact {
 		{"sigma0", sigma0},
 		{"RMS", withUnit(fixed(a.RMS, decimals), a.Unit) + " = sqrt(sum of residual length² / points used)"},
 	}
+	if a.LeaveOneOut != nil {
+		facts = append(facts, fact{"Leave-one-out", withUnit(optional(a.LeaveOneOut, decimals), a.Unit) + " = the RMS of what the fit without each point misses it by"})
+	}
+	if a.PlanSigma0 != nil {
+		facts = append(facts, fact{"Plan, height", "sigma0 " + withUnit(optional(a.PlanSigma0, decimals), a.Unit) + " and " + withUnit(optional(a.HeightSigma0, decimals), a.Unit) + "; each is tested by itself"})
+	}
 	if t := a.VarianceTest; t != nil {
 		outcome := map[bool]string{true: "passed", false: "FAILED"}[t.Passed]
 		facts = append(facts, fact{"Variance test", fmt.Sprintf("%s: (sigma0 / %g)² = %s, and the limit is %s", outcome, t.Sigma, significant(t.Statistic, 2), fixed(t.Critical, 2))})
@@ -148,6 +189,7 @@ func statisticFacts(a *engine.Adjustment) []fact {
 	test := map[string]string{
 		"f":           "F-test of each point against the fit without it",
 		"baarda":      "Baarda's test of each point against the stated sigma",
+		"spline":      "each point against the spline through the others, as the control is bent",
 		"fixed-level": "each point's greatest standardized residual against a fixed level",
 	}[a.BlunderTest.Method]
 	if alpha := a.BlunderTest.Alpha; alpha > 0 {
@@ -184,10 +226,14 @@ func perAxis[V float64 | *float64](cells []string, axes int, values []V, decimal
 }
 
 func residualsTitle(a *engine.Adjustment) string {
-	if a.Unit == "" {
-		return "Residuals: computed minus given"
+	title := "Residuals: computed minus given"
+	if len(a.Axes) == 1 {
+		title = "Residuals of the heights: computed minus given"
 	}
-	return "Residuals: computed minus given (" + a.Unit + ")"
+	if a.Unit == "" {
+		return title
+	}
+	return title + " (" + a.Unit + ")"
 }
 
 func residualTable(a *engine.Adjustment) table {
@@ -221,4 +267,13 @@ func testTable(a *engine.Adjustment) table {
 		t.Rows = append(t.Rows, row{class, perAxis(cells, axes, p.Detectable, decimals, optional)})
 	}
 	return t
+}
+
+// heightsByName returns the points of the vertical fit, if there is one.
+func heightsByName(a *engine.Adjustment) map[string]*engine.FittedPoint {
+	heights := map[string]*engine.FittedPoint{}
+	for i := 0; a.Vertical != nil && i < len(a.Vertical.Points); i++ {
+		heights[a.Vertical.Points[i].Name] = &a.Vertical.Points[i]
+	}
+	return heights
 }

@@ -31,6 +31,8 @@ type fitPage struct {
 	Parameters                 table
 	Residuals, Tests           []section
 	Plot                       plot
+	// Vertical has the model, statistics and tables of the heights' fit, or is nil.
+	Vertical *fitPage
 }
 
 // adjustments returns the parts of the page about a network, a fit and a calibration's pairs.
@@ -52,16 +54,24 @@ func adjustments(r *pipeline.Report) ([]byte, error) {
 		parts.Network, rows = newNetworkPage(r.Network), 20
 	}
 	if a := r.Fit; a != nil {
-		parts.Fit = &fitPage{
-			Figures: keyFigures(a), Model: modelFacts(a), Statistics: statisticFacts(a), Notes: a.Notes, Parameters: parameterTable(a), Plot: newPlot(r),
-			Residuals: []section{markedFirst(section{Title: residualsTitle(a), Table: residualTable(a)}, rows)},
-			Tests:     []section{markedFirst(section{Title: "Test of each point", Legend: testsLegend, Table: testTable(a)}, rows)},
+		parts.Fit = newFitPage(a, section{Title: "Test of each point", Legend: testsLegend}, rows)
+		parts.Fit.Figures, parts.Fit.Plot = keyFigures(a), newPlot(r)
+		if a.Vertical != nil {
+			parts.Fit.Vertical = newFitPage(a.Vertical, section{Title: "Test of each height"}, rows/4)
 		}
 	}
 	parts.Pairs = []section{calibrationSection(r.Calibration, shortName).cut(50, "the text report")}
 	var b bytes.Buffer
 	err = t.Execute(&b, parts)
 	return b.Bytes(), err
+}
+
+func newFitPage(a *engine.Adjustment, tests section, rows int) *fitPage {
+	tests.Table = testTable(a)
+	return &fitPage{
+		Model: modelFacts(a), Statistics: statisticFacts(a), Notes: a.Notes, Parameters: parameterTable(a),
+		Residuals: []section{markedFirst(section{Title: residualsTitle(a), Table: residualTable(a)}, rows)}, Tests: []section{markedFirst(tests, rows)},
+	}
 }
 
 // markedFirst cuts a long table, and keeps the rows that need attention.
@@ -84,6 +94,9 @@ func keyFigures(a *engine.Adjustment) []fact {
 	rms, largest, sigma0 := withUnit(fixed(a.RMS, decimals), a.Unit), withUnit(fixed(worst, decimals), a.Unit), optional(a.Sigma0, 3)
 	if !a.Sigma0IsRatio {
 		sigma0 = withUnit(optional(a.Sigma0, decimals), a.Unit)
+	}
+	if a.Smoothing != nil {
+		return []fact{{"Model", a.Model}, {"Leave-one-out error", withUnit(optional(a.LeaveOneOut, decimals), a.Unit)}, {"RMS", rms}, {"Largest residual", largest}}
 	}
 	if a.DOF == 0 {
 		rms, largest = "not checked", missing

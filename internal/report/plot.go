@@ -2,6 +2,7 @@ package report
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -18,6 +19,8 @@ const (
 	// mostLabels is the number of points up to which all are named.
 	mostLabels = 60
 	labelRunes = 18
+	// mostMarks keeps the page small.
+	mostMarks = 200
 	// widestView is how many times the size of the control the plot may show.
 	widestView = 3.0
 )
@@ -63,14 +66,20 @@ func (f frame) grown(by float64) frame {
 type mark struct {
 	*engine.FittedPoint
 	at, residual point
+	height       float64
 }
 
 func marksOf(a *engine.Adjustment) []mark {
-	marks := make([]mark, len(a.Points))
+	marks, heights := make([]mark, len(a.Points)), heightsByName(a)
 	for i := range a.Points {
 		p := &a.Points[i]
 		m := mark{FittedPoint: p, residual: point(p.Residual)}
 		m.at, _ = a.Plan(p.Target)
+		if h := heights[p.Name]; h != nil && h.Status != engine.PointRejected {
+			m.height = h.Residual[0]
+		} else if len(p.Residual) == 3 {
+			m.height = p.Residual[2]
+		}
 		if a.Axes[0] == "x" && len(p.Residual) == 3 && len(p.Target) == 3 {
 			// Local axes need not lie in the plane of the map.
 			to, _ := a.Plan([]float64{p.Target[0] + p.Residual[0], p.Target[1] + p.Residual[1], p.Target[2] + p.Residual[2]})
@@ -79,6 +88,27 @@ func marksOf(a *engine.Adjustment) []mark {
 		marks[i] = m
 	}
 	return marks
+}
+
+// thinned returns mostMarks at most: first those that need attention, and then others at even steps.
+func thinned(marks []mark) []mark {
+	if len(marks) <= mostMarks {
+		return marks
+	}
+	var notable, ordinary []mark
+	for _, m := range marks {
+		if m.Status == engine.PointRejected || m.Suspect || m.Unchecked {
+			notable = append(notable, m)
+		} else {
+			ordinary = append(ordinary, m)
+		}
+	}
+	notable = notable[:min(len(notable), mostMarks/2)]
+	count := min(len(ordinary), mostMarks-len(notable))
+	for k := range count {
+		notable = append(notable, ordinary[k*len(ordinary)/count])
+	}
+	return notable
 }
 
 // dataCorners returns the extent of the data on the side of the fit's target.
@@ -125,7 +155,7 @@ func newPlot(r *pipeline.Report) plot {
 	others, longest := append([]point{}, extent...), 0.0
 	for _, m := range marks {
 		if others = append(others, m.at); m.Status == engine.PointUsed || m.Status == engine.PointCheck && !m.Suspect {
-			longest = max(longest, length(m.residual[:]), length(m.Residual[2:]))
+			longest = max(longest, length(m.residual[:]), math.Abs(m.height))
 		}
 	}
 	view, cut := viewOf(hull, others)
@@ -137,11 +167,11 @@ func newPlot(r *pipeline.Report) plot {
 	}
 	// Residuals below the last printed digit are noise, and get no arrow.
 	longest = max(longest, 10*math.Pow10(-lengthDecimals(a)))
-	p := plot{Hull: outline(hull, toScreen), Extent: outline(extent, toScreen), Up: "N", HasHeights: a.Axes[len(a.Axes)-1] == "up"}
+	p := plot{Hull: outline(hull, toScreen), Extent: outline(extent, toScreen), Up: "N", HasHeights: a.Axes[len(a.Axes)-1] == "up" || a.Vertical != nil}
 	if a.Unit == "" {
 		p.Up = "y"
 	}
-	p.draw(marks, func(at point) point { return toScreen(view.clamp(at)) }, longestArrow/longest)
+	p.draw(thinned(marks), func(at point) point { return toScreen(view.clamp(at)) }, longestArrow/longest)
 
 	ground, residual := roundLength(longestScaleBar/scale), roundLength(longest)
 	var bar, arrow pen
@@ -153,8 +183,14 @@ func newPlot(r *pipeline.Report) plot {
 	}
 	p.Arrow = ruler{arrow.String(), withUnit(strconv.FormatFloat(residual, 'f', -1, 64), a.Unit) + " residual"}
 	p.Caption = "An arrow points from the given position towards the computed one. A dashed arrow is cut short."
+	if path, caption := distortionField(a, hull, scale, toScreen); path != "" {
+		p.Layers, p.Caption = slices.Insert(p.Layers, 0, layer{"field", path}), p.Caption+caption
+	}
 	if cut {
 		p.Caption += " Some data or control lies far beyond this view; such a control point is drawn at its edge."
+	}
+	if len(marks) > mostMarks {
+		p.Caption += " Of so many points, only some are drawn."
 	}
 	if len(extent) == 0 && r.TargetExtent != nil {
 		p.Caption += " The extent of geocentric data is not drawn."
@@ -192,8 +228,8 @@ func (p *plot) draw(marks []mark, toScreen func(point) point, arrowScale float64
 			step, arrows = point{step[0] * longestArrow / long, step[1] * longestArrow / long}, pens["arrow cut"]
 		}
 		arrows.arrow(at, step)
-		if p.HasHeights && len(m.Residual) == 3 {
-			pens["height"].line(at, point{at[0], at[1] - min(max(m.Residual[2]*arrowScale, -longestArrow), longestArrow)})
+		if p.HasHeights && m.height != 0 {
+			pens["height"].line(at, point{at[0], at[1] - min(max(m.height*arrowScale, -longestArrow), longestArrow)})
 		}
 		pens[m.Status].symbol(m.Status, at, size)
 		doubtful := m.Suspect || m.Unchecked

@@ -2,12 +2,15 @@ package report
 
 import (
 	"bytes"
+	"cmp"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
 	"geowatchd/engine"
+	"geowatchd/internal/spelling"
 	"geowatchd/pipeline"
 )
 
@@ -61,17 +64,30 @@ func (p page) fit(a *engine.Adjustment) {
 	p.table(testTable(a))
 	p.WriteByte('\n')
 	p.paragraph("", 0, testsLegend)
+	if heights := a.Vertical; heights != nil {
+		p.heading("Vertical fit")
+		p.facts(append(modelFacts(heights), statisticFacts(heights)...))
+		p.WriteByte('\n')
+		p.table(parameterTable(heights))
+		p.heading(residualsTitle(heights))
+		p.table(residualTable(heights))
+		p.heading("Test of each height")
+		p.table(testTable(heights))
+	}
 	p.list("Notes", a.Notes, false)
 }
 
 func (p page) rankings(rankings []engine.Ranking) {
 	t := table{Words: 1, Header: []string{"model", "leave-one-out", "RMS", "sigma0", "unknowns", "freedom"}}
-	var unranked []string
+	var unranked, others []string
 	heading := "Models by leave-one-out error"
 	for _, r := range rankings {
 		name := modelName(r.Model, r.Degree)
 		if r.Note != "" {
 			unranked = append(unranked, name+": "+r.Note)
+		}
+		if r.RMS != nil && !slices.Equal(r.Rejected, rankings[0].Rejected) {
+			others = append(others, name+": "+cmp.Or(spelling.List(r.Rejected), "none"))
 		}
 		if r.RMS != nil {
 			t.Rows = append(t.Rows, row{Cells: []string{
@@ -89,8 +105,9 @@ func (p page) rankings(rankings []engine.Ranking) {
 		"A model with a low RMS and a high leave-one-out error fits the noise. Of models with like errors, take the one with the fewest unknowns.")
 	if len(rankings) > 0 && len(rankings[0].Rejected) > 0 {
 		p.WriteByte('\n')
-		p.paragraph("", 0, "Rejected as blunders, and left out for every model: "+strings.Join(rankings[0].Rejected, ", ")+".")
+		p.paragraph("", 0, "Rejected as blunders by the best model, and not counted in any leave-one-out error: "+strings.Join(rankings[0].Rejected, ", ")+".")
 	}
+	p.list("Models that reject other points", others, false)
 	p.list("Not ranked", unranked, false)
 }
 

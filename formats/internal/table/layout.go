@@ -311,8 +311,5 @@ func (l *Layout) checkUnits() error {
 		l.Schema.ForeignZ = fmt.Sprintf("%s is in %s, but the system's heights are in %s", l.column(l.Z), l.headings[l.Z].unit.text, unitName(heightAxes(axes)))
 		l.warnings = append(l.warnings, l.Schema.ForeignZ+"; its numbers are taken as they are")
 	}
-	if i := l.Schema.FieldWith(formats.RoleSigma); i >= 0 && l.options.Prefix != "source" && !l.headings[i].unit.fits(heightAxes(axes)) {
-		return fmt.Errorf("%s is in %s; give it in %s", l.column(i), l.headings[i].unit.text, unitName(heightAxes(axes)))
-	}
 	return nil
 }

@@ -110,7 +110,7 @@ func (l *Layout) assignOthers(pick choice) error {
 	}
 	for _, role := range []formats.Role{formats.RoleWeight, formats.RoleSigma} {
 		if _, err := l.assign(role, "", noChoice().z, func(i int) int {
-			if h := l.headings[i]; l.options.Weights && h.role == role && h.qualifier == "" {
+			if h := l.headings[i]; l.options.Weights && h.role == role && h.qualifier == "" && (role == formats.RoleWeight || h.side == "") {
 				return 0
 			}
 			return -1

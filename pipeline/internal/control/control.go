@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"geowatchd/engine"
+	"geowatchd/engine/grid"
 	"geowatchd/formats"
 	"geowatchd/pipeline/internal/conveyor"
 	"geowatchd/pipeline/internal/digest"
@@ -29,7 +30,9 @@ type Loader struct {
 	Table, Source, Target Opener
 	// From and To are the systems of the control's two sides.
 	From, To *engine.CRS
-	Options  engine.FitOptions
+	// Options gives those of the fit, with the job's geoid as it now is. Model and Vertical are also known without it.
+	Options         func() (engine.FitOptions, error)
+	Model, Vertical string
 	// Inverse is true where the job runs from To to From.
 	Inverse bool
 
@@ -40,6 +43,9 @@ type Loader struct {
 	// CheckSystem refuses a file that declares another system than the stated one.
 	CheckSystem func(stated *engine.CRS, declared formats.Declared, fileName string) error
 	Cache       *Cache
+
+	// geoid is that of the fit. A changed file is another pointer.
+	geoid *grid.File
 }
 
 // Cache keeps what was made of the files, by their hashes.
@@ -56,6 +62,8 @@ type Fit struct {
 	Adjustment *engine.Adjustment
 	Files      []digest.File
 	Warnings   []string
+	// geoid keeps its address, which is part of the cache's key, from being used again.
+	geoid *grid.File
 }
 
 // Register is the points that each delivery is tied to.
@@ -94,10 +102,10 @@ func (l *Loader) withFiles(use func(openFiles) error) (err error) {
 }
 
 // load gives what build makes of the control files, building it only
-// when they have changed.
+// when they, or the geoid, have changed.
 func load[V any](l *Loader, cache *memo.Last[string, V], build func(openFiles) (V, error)) (value V, err error) {
 	err = l.withFiles(func(control openFiles) error {
-		value, err = cache.Get(control.key(), func() (V, error) {
+		value, err = cache.Get(fmt.Sprintf("%s %p", control.key(), l.geoid), func() (V, error) {
 			built, err := build(control)
 			if l.Cache.loaded.Load() {
 				time.Sleep(resaveWait)
@@ -120,20 +128,27 @@ func load[V any](l *Loader, cache *memo.Last[string, V], build func(openFiles) (
 }
 
 func (l *Loader) pair(control openFiles) ([]engine.ControlPoint, []string, error) {
-	sourcePrefix, targetPrefix, pair := "", "", joinByName
+	pair := joinByName
 	if l.Table != nil {
-		sourcePrefix, targetPrefix, pair = "source", "target", pairRows
+		pair = pairRows
 	}
-	source, err := l.readPointFile(control.sets[0], l.From, sourcePrefix)
+	if in := control.sets[0]; l.Table != nil && isQGIS(in) {
+		points, err := l.readQGIS(in)
+		if err != nil {
+			return nil, nil, fmt.Errorf("control file %s: %w", in[0].Name, err)
+		}
+		return points, nil, nil
+	}
+	source, err := l.readPointFile(control.sets[0], l.From, "source")
 	if err != nil {
 		return nil, nil, err
 	}
-	target, err := l.readPointFile(control.sets[len(control.sets)-1], l.To, targetPrefix)
+	target, err := l.readPointFile(control.sets[len(control.sets)-1], l.To, "target")
 	if err != nil {
 		return nil, nil, err
 	}
 	points, warnings, err := pair(source, target)
-	return points, slices.Concat(source.warnings, target.warnings, warnings), err
+	return points, slices.Concat(source.warnings, target.warnings, warnings, heightWarnings(l.Model, points, source, target)), err
 }
 
 // Points reads control that has both sides. It also returns what the readers warned of.
@@ -147,26 +162,31 @@ func (l *Loader) Points() (points []engine.ControlPoint, warnings []string, err 
 
 // Fit fits control that has both sides.
 func (l *Loader) Fit() (*Fit, error) {
+	options, err := l.Options()
+	if err != nil {
+		return nil, err
+	}
+	l.geoid = options.Geoid.File
 	return load(l, &l.Cache.fit, func(control openFiles) (*Fit, error) {
 		points, warnings, err := l.pair(control)
 		if err != nil {
 			return nil, err
 		}
-		adjustment, err := engine.Fit(l.From, l.To, points, l.Options)
+		adjustment, err := engine.Fit(l.From, l.To, points, options)
 		if err != nil {
 			return nil, fmt.Errorf("the fit to %s failed: %w", control.files[0].Name, err)
 		}
 		if l.Inverse {
 			adjustment = adjustment.Inverse()
 		}
-		return &Fit{adjustment, control.files, warnings}, nil
+		return &Fit{adjustment, control.files, warnings, l.geoid}, nil
 	})
 }
 
 // Register reads control that has a target side alone.
 func (l *Loader) Register() (*Register, error) {
 	return load(l, &l.Cache.register, func(control openFiles) (*Register, error) {
-		points, err := l.readPointFile(control.sets[0], l.To, "")
+		points, err := l.readPointFile(control.sets[0], l.To, "target")
 		if err != nil {
 			return nil, err
 		}
@@ -185,19 +205,24 @@ func (l *Loader) FitDelivery(name string, source *engine.CRS, scan func(conveyor
 	if err != nil {
 		return nil, err
 	}
-	shared := &pointFile{name: name}
+	shared := &pointFile{name: name, side: "source", system: source}
 	if err := scan(func(schema formats.Schema, b *formats.Batch) error {
-		return shared.collect(schema, b, true, register.points)
+		return shared.collect(schema, b, register.points)
 	}); err != nil {
 		return nil, err
 	}
+	shared.dropPartialSigmas()
 	points, warnings, err := joinByName(shared, register.points)
 	if err != nil {
 		return nil, err
 	}
-	adjustment, err := engine.Fit(source, l.To, points, l.Options)
+	options, err := l.Options()
+	if err != nil {
+		return nil, err
+	}
+	adjustment, err := engine.Fit(source, l.To, points, options)
 	if err != nil {
 		return nil, fmt.Errorf("the fit of %s to the points that it shares with %s failed: %w", name, register.points.name, err)
 	}
-	return &Fit{adjustment, register.Files, slices.Concat(register.Warnings, warnings)}, nil
+	return &Fit{adjustment, register.Files, slices.Concat(register.Warnings, shared.warnings, warnings, heightWarnings(l.Model, points, shared, register.points)), nil}, nil
 }

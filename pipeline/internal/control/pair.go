@@ -2,8 +2,11 @@ package control
 
 import (
 	"fmt"
+	"math"
+	"slices"
 
 	"geowatchd/engine"
+	"geowatchd/formats"
 	"geowatchd/internal/spelling"
 )
 
@@ -13,7 +16,32 @@ func controlPoint(source, target namedPoint) engine.ControlPoint {
 	if !target.weighted {
 		weights = source
 	}
-	return engine.ControlPoint{Name: source.name, Source: source.xyz, Target: target.xyz, Weight: weights.weight, Sigma: weights.sigma}
+	return engine.ControlPoint{
+		Name: source.name, Source: source.xyz, Target: target.xyz, Weight: weights.weight,
+		Sigma: target.sigmas[allAxes], SigmaXYZ: [3]float64(target.sigmas[:]), SourceSigma: source.sigmas[allAxes], SourceSigmaXYZ: [3]float64(source.sigmas[:]),
+	}
+}
+
+// pairable reports whether two sides have a place each, or a height each and one place.
+func pairable(source, target namedPoint) bool {
+	if source.lacksPlace() == target.lacksPlace() {
+		return !source.lacksPlace()
+	}
+	return !math.IsNaN(source.xyz[2] + target.xyz[2])
+}
+
+// heightWarnings tells of heights above sea level that a space model takes as above the ellipsoid.
+func heightWarnings(model string, points []engine.ControlPoint, sides ...*pointFile) (warnings []string) {
+	if engine.IsPlaneModel(model) || !slices.ContainsFunc(points, func(p engine.ControlPoint) bool { return !math.IsNaN(p.Source[2] + p.Target[2]) }) {
+		return nil
+	}
+	for _, side := range sides {
+		if side.height == formats.Orthometric {
+			warnings = append(warnings, fmt.Sprintf("control file %s: the %s heights count from sea level, but %s takes them as heights above the ellipsoid, "+
+				"so the geoid goes into its parameters and residuals; for levelled heights, use a plane model with vertical: plane", side.name, side.side, model))
+		}
+	}
+	return warnings
 }
 
 // pairRows pairs the two sides of one table.
@@ -24,7 +52,7 @@ func pairRows(source, target *pointFile) (points []engine.ControlPoint, warnings
 	}
 	var lacking []string
 	for _, s := range source.points {
-		if t, ok := targets[s.place]; ok && !s.isBlank() && !t.isBlank() {
+		if t, ok := targets[s.place]; ok && pairable(s, t) {
 			points = append(points, controlPoint(s, t))
 		} else {
 			lacking = append(lacking, s.name)
@@ -46,7 +74,7 @@ func joinByName(source, target *pointFile) (points []engine.ControlPoint, warnin
 		}
 		candidates, matches := target.byName[foldName(s.name)], 0
 		for _, i := range candidates {
-			if t := target.points[i]; t.name == s.name {
+			if t := target.points[i]; t.name == s.name && pairable(s, t) {
 				points = append(points, controlPoint(s, t))
 				matches++
 			}
@@ -59,7 +87,7 @@ func joinByName(source, target *pointFile) (points []engine.ControlPoint, warnin
 			return nil, nil, fmt.Errorf("the control point %q stands twice in %s (a duplicate name); remove or rename one", s.name, twice)
 		}
 		seen[s.name] = true
-		if matches == 0 && len(candidates) > 0 {
+		if matches == 0 && len(candidates) > 0 && target.points[candidates[0]].name != s.name {
 			unlike = append(unlike, s.name+" and "+target.points[candidates[0]].name)
 		}
 	}

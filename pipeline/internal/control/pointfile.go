@@ -13,6 +13,7 @@ import (
 	"geowatchd/formats"
 	"geowatchd/pipeline/internal/conveyor"
 	"geowatchd/pipeline/internal/rejects"
+	"geowatchd/pipeline/internal/system"
 )
 
 // maxControlPoints bounds the one kind of file that is held in memory.
@@ -23,25 +24,42 @@ type namedPoint struct {
 	name  string
 	place int64
 	// xyz is NaN where the file gives none.
-	xyz           [3]float64
-	weight, sigma float64
-	// weighted is true where the file has a weight or a sigma column.
+	xyz    [3]float64
+	weight float64
+	// weighted is true where the file has a column of weights.
 	weighted bool
+	// sigmas are by axis, and 0 where the file gives none.
+	sigmas [4]float64
 }
 
-func (p namedPoint) isBlank() bool { return math.IsNaN(p.xyz[0]) }
+func (p namedPoint) lacksPlace() bool { return math.IsNaN(p.xyz[0]) }
+
+// isBlank is false for a benchmark, which has a height alone.
+func (p namedPoint) isBlank() bool { return p.lacksPlace() && math.IsNaN(p.xyz[2]) }
 
 // pointFile is the points of one control file, or of one side of a table.
 type pointFile struct {
-	name     string
+	name string
+	// side is "source" or "target".
+	side    string
+	system  *engine.CRS
+	inTable bool
+	// benchmarks is true where a row with a height alone counts.
+	benchmarks bool
+
 	points   []namedPoint
 	byName   map[string][]int
+	height   formats.HeightKind
+	sigmas   *sigmaColumns
 	warnings []string
 }
 
-// readPointFile reads control points that are in the given system. With a
-// prefix, they are one side of a table.
-func (l *Loader) readPointFile(in formats.Delivery, crs *engine.CRS, prefix string) (*pointFile, error) {
+// readPointFile reads one side of the control, which is in the given system.
+func (l *Loader) readPointFile(in formats.Delivery, crs *engine.CRS, side string) (*pointFile, error) {
+	prefix := ""
+	if l.Table != nil {
+		prefix = side
+	}
 	format, err := l.Formats.Detect(in[0])
 	if err != nil {
 		return nil, err
@@ -53,7 +71,7 @@ func (l *Loader) readPointFile(in formats.Delivery, crs *engine.CRS, prefix stri
 		o := l.ReadOptions(crs)
 		o.Env, o.Prefix, o.Weights, o.Columns = l.Env, prefix, true, columns
 		o.Notes = &notes
-		file := &pointFile{name: in[0].Name}
+		file := &pointFile{name: in[0].Name, side: side, system: crs, inTable: l.Table != nil, benchmarks: l.Vertical != ""}
 		open := func() (formats.Reader, error) { return format.Open(in, o) }
 		err := conveyor.Scan(o.Context, open, func(schema formats.Schema, b *formats.Batch) error {
 			hadRows = schema.FieldWith(formats.RoleName) >= 0
@@ -67,7 +85,7 @@ func (l *Loader) readPointFile(in formats.Delivery, crs *engine.CRS, prefix stri
 			if len(b.Rejects) > 0 {
 				return errors.New(b.Rejects[0].Describe(schema.Place))
 			}
-			return file.collect(schema, b, prefix == "", nil)
+			return file.collect(schema, b, nil)
 		})
 		for _, w := range notes.Warnings {
 			file.warnings = append(file.warnings, "control file "+file.name+": "+w)
@@ -107,16 +125,20 @@ func namesHeaders(c formats.Columns) bool {
 	})
 }
 
-// collect adds the points of a batch: all of them, or those named in a register.
-func (p *pointFile) collect(schema formats.Schema, b *formats.Batch, needsNames bool, register *pointFile) error {
-	nameField := schema.FieldWith(formats.RoleName)
+// collect adds the points of a batch: all of them, or those of a delivery that are named in a register.
+func (p *pointFile) collect(schema formats.Schema, b *formats.Batch, register *pointFile) error {
+	nameField, needsNames := schema.FieldWith(formats.RoleName), !p.inTable
 	if schema.Geometry != formats.Point && schema.Geometry != formats.Mixed {
 		return fmt.Errorf("%s holds other shapes than points, so it cannot give control points", p.name)
 	}
 	if nameField < 0 && needsNames {
 		return fmt.Errorf("%s has no column of point names to join by; head it \"name\", or set name in read.columns", p.name)
 	}
-	weightField, sigmaField := schema.FieldWith(formats.RoleWeight), schema.FieldWith(formats.RoleSigma)
+	if err := p.findSigmas(schema, register != nil); err != nil {
+		return err
+	}
+	p.height = cmp.Or(schema.Height, system.HeightKind(p.system))
+	weightField := schema.FieldWith(formats.RoleWeight)
 	for i := range b.Features {
 		f := &b.Features[i]
 		if schema.GeometryOf(f) != formats.Point {
@@ -128,7 +150,7 @@ func (p *pointFile) collect(schema formats.Schema, b *formats.Batch, needsNames 
 			}
 			return strings.TrimSpace(rejects.CellText(schema, b, f, field))
 		}
-		point := namedPoint{name: cell(nameField), place: f.Place, weighted: weightField >= 0 || sigmaField >= 0}
+		point := namedPoint{name: cell(nameField), place: f.Place, weighted: weightField >= 0}
 		if register != nil && register.byName[foldName(point.name)] == nil {
 			continue
 		}
@@ -136,7 +158,11 @@ func (p *pointFile) collect(schema formats.Schema, b *formats.Batch, needsNames 
 			point.name = fmt.Sprintf("%s %d", schema.Place, f.Place)
 		}
 		point.xyz = position(b, f)
-		if err := point.setWeight(cell(weightField), cell(sigmaField)); err != nil {
+		if z, ok := Number(cell(schema.FieldWith(formats.RoleZ))); ok && p.benchmarks && point.lacksPlace() {
+			point.xyz[2] = z
+		}
+		// A delivery's columns are not there for the fit, so a sigma that it cannot use is just missing.
+		if err := point.weigh(cell(weightField), p.sigmas, cell); err != nil && register == nil {
 			return fmt.Errorf("%s %d, point %q: %w", schema.Place, f.Place, point.name, err)
 		}
 		if p.points = append(p.points, point); len(p.points) > maxControlPoints {
@@ -157,17 +183,40 @@ func position(b *formats.Batch, f *formats.Feature) [3]float64 {
 	return xyz
 }
 
-func (p *namedPoint) setWeight(weight, sigma string) (err error) {
+func (p *pointFile) findSigmas(schema formats.Schema, isDelivery bool) error {
+	if p.sigmas != nil {
+		return nil
+	}
+	columns, warnings, err := findSigmas(schema.Fields, p.side, p.inTable, p.system)
+	if err != nil && isDelivery {
+		columns.field, warnings, err = [4]int{-1, -1, -1, -1}, []string{"its sigmas are not used in the fit: " + err.Error()}, nil
+	}
+	p.sigmas = &columns
+	for _, w := range warnings {
+		p.warnings = append(p.warnings, "control file "+p.name+": "+w)
+	}
+	return err
+}
+
+// dropPartialSigmas keeps a delivery's sigmas on an axis only if every point has one.
+func (p *pointFile) dropPartialSigmas() {
+	for axis := range allAxes + 1 {
+		has := func(point namedPoint) bool { return point.sigmas[axis] > 0 }
+		if slices.ContainsFunc(p.points, has) && slices.ContainsFunc(p.points, func(point namedPoint) bool { return !has(point) }) {
+			for i := range p.points {
+				p.points[i].sigmas = [4]float64{}
+			}
+			p.warnings = append(p.warnings, "only some of the common points have a sigma in "+p.name+", so its sigmas are not used in the fit")
+		}
+	}
+}
+
+func (p *namedPoint) weigh(weight string, sigmas *sigmaColumns, cell func(field int) string) (err error) {
 	if p.weight, err = strconv.ParseFloat(cmp.Or(weight, "1"), 64); err != nil {
 		return fmt.Errorf("the weight %q is not a number", weight)
 	}
-	if sigma == "" {
-		return nil
-	}
-	if p.sigma, err = strconv.ParseFloat(sigma, 64); err != nil || !(p.sigma > 0) {
-		return fmt.Errorf("the sigma %q is not a number above 0; for a check point, give weight 0", sigma)
-	}
-	return nil
+	p.sigmas, err = sigmas.read(cell)
+	return err
 }
 
 // foldName finds names that differ in letter case alone, so that they can be warned of.

@@ -5,14 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 
 	"geowatchd/engine"
-	"geowatchd/engine/unit"
 	"geowatchd/formats"
 	"geowatchd/pipeline/internal/conveyor"
 	"geowatchd/pipeline/internal/digest"
@@ -142,13 +139,6 @@ type precisionColumns struct {
 	weight int
 }
 
-// sigmaHeader captures the axis and the unit of a header such as "sigma_x" or "SD north (mm)".
-var sigmaHeader = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`^(?:sigma|stddev|stdev|std|sd|σ)[ _]?([a-z]*?)[ _]*(?:[(\[](.*)[)\]]|_(mm|cm|m|ft))?$`)
-})
-
-var sigmaAxes = [][]string{{"x", "e", "east", "easting"}, {"y", "n", "north", "northing"}, {"z", "u", "up", "height"}, {""}}
-
 func findPrecision(fields []formats.Field, crs *engine.CRS) (precisionColumns, error) {
 	c := precisionColumns{covariance: [6]int{-1, -1, -1, -1, -1, -1}, sigma: [4]int{-1, -1, -1, -1}, weight: -1, local: crs.Kind() != engine.Geocentric}
 	for field, f := range fields {
@@ -158,24 +148,16 @@ func findPrecision(fields []formats.Field, crs *engine.CRS) (precisionColumns, e
 		} else if header == "weight" {
 			c.weight = field
 		}
-		parts := sigmaHeader().FindStringSubmatch(header)
-		if parts == nil {
+		h, isSigma, err := parseSigmaHeader(header)
+		switch {
+		case !isSigma:
 			continue
+		case err != nil:
+			return c, err
+		case c.sigma[h.axis] >= 0:
+			return c, fmt.Errorf("the column %.60q repeats another sigma; rename it", f.Name)
 		}
-		axis := slices.IndexFunc(sigmaAxes, func(names []string) bool { return slices.Contains(names, parts[1]) })
-		if axis < 0 || c.sigma[axis] >= 0 {
-			return c, fmt.Errorf("the column %.60q is not sigma, sigma_x, sigma_y or sigma_z, or repeats one; rename it", f.Name)
-		}
-		c.sigma[axis], c.unitM[axis] = field, cmp.Or(crs.Unit().Metres, 1)
-		c.local = c.local || slices.Contains(sigmaAxes[axis][1:], parts[1])
-		if name := parts[2] + parts[3]; name != "" {
-			if c.unitM[axis] = map[string]float64{"mm": 0.001, "cm": 0.01, "ft": 0.3048}[name]; c.unitM[axis] == 0 {
-				length, err := unit.Parse(name)
-				if c.unitM[axis] = length.Metres; err != nil {
-					return c, fmt.Errorf("the column %.60q: %w", f.Name, err)
-				}
-			}
-		}
+		c.sigma[h.axis], c.unitM[h.axis], c.local = field, cmp.Or(h.unitM, crs.Unit().Metres, 1), c.local || h.compass
 	}
 	return c, nil
 }

@@ -15,7 +15,9 @@ import (
 // height above the ellipsoid. A site's own z is its elevation.
 func (m *Mover) takesZAsEllipsoidal() bool {
 	onSite := m.Source.Kind() == engine.Local || m.Schema.Declared.Site != nil && !m.Schema.Declared.Geographic
-	return m.Schema.HasZ && m.Transformer.Heights().CarriesZ() && !m.FromGeoid && (!onSite || m.Heights == engine.HeightsGeoid) && !system.NeedsZ(m.Source)
+	// A vertical fit takes the heights that its control has, of whatever kind.
+	heights := m.Transformer.Heights()
+	return m.Schema.HasZ && heights.CarriesZ() && heights != engine.HeightsFitted && !m.FromGeoid && (!onSite || m.Heights == engine.HeightsGeoid) && !system.NeedsZ(m.Source)
 }
 
 func (m *Mover) changesHeightSystem() bool {
