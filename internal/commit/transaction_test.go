@@ -32,3 +32,10 @@ func TestATransactionLosesNothingOfItsIntent(t *testing.T) {
 		t.Errorf("got  %+v\nwant %+v", got, stored)
 	}
 }
+
+func TestAReplacingIntentOfFormat1RemovesItsOwnNamesToo(t *testing.T) {
+	stored := &journal.Intent{Replace: true, Stale: []string{".prj"}, Record: journal.Record{Parts: []journal.Part{{Suffix: ".csv"}, {Suffix: ".report.json"}}}}
+	if got, want := transactionOf(stored).output.stale, []string{".report.json", ".csv", ".prj"}; !reflect.DeepEqual(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
