@@ -42,6 +42,12 @@ func New(source, target *CRS, o Options) (*Transformer, error) {
 	return &Transformer{route: r, result: target.orWrap(r.Result)}, nil
 }
 
+// Then returns the Transformer that goes on by next, which must start in t's Result. It takes
+// a Local system that is fitted to one grid on to another datum.
+func (t *Transformer) Then(next *Transformer) *Transformer {
+	return &Transformer{route: t.route.Then(next.route), result: next.result}
+}
+
 // Transform moves the points in place, and allocates nothing. The slices have one
 // length, but z may be empty.
 //

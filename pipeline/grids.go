@@ -69,7 +69,11 @@ func (j *Job) GridWays() (all []engine.GridWay, err error) {
 				return nil, err
 			}
 		}
-		ways, err := engine.GridWays(j.Source, job.Target, o)
+		source := j.Source
+		if job.Before != nil {
+			source = job.Before.Target
+		}
+		ways, err := engine.GridWays(source, job.Target, o)
 		if err != nil {
 			return nil, err
 		}

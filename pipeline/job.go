@@ -35,6 +35,9 @@ type Job struct {
 	Saved     *engine.Adjustment
 	Control   *Control
 	DatumGrid *GridFile
+	// Before, if set, takes the points from Source to its own Target, by its model and its
+	// Heights. This job goes on from there, by its Datum or DatumGrid.
+	Before *Job
 	// ModelFiles are the files that Model or Saved came from, for the report.
 	ModelFiles []File
 	// ModelWarnings are what those files leave in doubt, for every report.
@@ -132,7 +135,7 @@ func (j *Job) Validate() error {
 		if job == nil || job != j && (job.Source == nil) != (j.Source == nil) {
 			return errors.New("each job of Also needs the Source of the job that it belongs to")
 		}
-		if err := job.validateWay(); err != nil {
+		if err := cmp.Or(job.validateWay(), job.validateBefore()); err != nil {
 			return err
 		}
 		if err := job.validateWrite(); err != nil {
@@ -141,6 +144,21 @@ func (j *Job) Validate() error {
 	}
 	return j.validateAdjust()
 }
+
+func (j *Job) validateBefore() error {
+	switch b := j.Before; {
+	case b == nil:
+		return nil
+	case j.Source == nil || b.Source != j.Source || b.Before != nil || j.Model != nil || j.Saved != nil || j.Control != nil:
+		return errors.New("a job with Before needs the same Source as that one, and neither a model nor a further Before")
+	case b.choosesByPlace():
+		return keyError("heights", "an output that goes on from the job's target needs the job's own steps named; list them under datum, or give a geoid file")
+	}
+	return j.Before.validateWay()
+}
+
+// start returns the job that takes the points from Source, and so has any control.
+func (j *Job) start() *Job { return cmp.Or(j.Before, j) }
 
 func (j *Job) validateWrite() error {
 	w := j.Write

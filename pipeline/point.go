@@ -18,7 +18,7 @@ func (j *Job) Point(ctx context.Context, xyz []float64) (moved []float64, report
 	if len(xyz) != 2 && len(xyz) != 3 {
 		return nil, nil, errors.New("a point has two or three coordinates")
 	}
-	if j.Control != nil && j.Control.perDelivery() {
+	if c := j.start().Control; c != nil && c.perDelivery() {
 		return nil, nil, errors.New("one point cannot be fitted by itself; give control points with a source side")
 	}
 	out := new(pointWriter)

@@ -34,10 +34,10 @@ func (j *Job) choosesByPlace() bool { return j.settings().NeedsExtent() }
 
 // fixedFit returns the fit that holds for all deliveries, or nil for a job without control.
 func (j *Job) fixedFit(env formats.Env) (*control.Fit, error) {
-	if j.Control == nil {
+	if j.start().Control == nil {
 		return nil, nil
 	}
-	return j.control(env).Fit()
+	return j.start().control(env).Fit()
 }
 
 // fixedRoute returns the route that does not depend on a delivery's points.
@@ -49,7 +49,7 @@ func (j *Job) fixedRoute(source *engine.CRS, f *control.Fit) (*route, error) {
 // say in the choice of the real one. A point that is off one grid may be on another.
 func (j *Job) roughRoute(source *engine.CRS, f *control.Fit) (*route, error) {
 	return j.remembered(&j.roughRoutes, source, f, func(o *engine.Options) {
-		if o.Heights, o.AccuracyM, o.Geoid = engine.HeightsKeep, 0, (engine.OwnGrid{}); len(o.Datum) > 0 && f == nil && o.Model == nil {
+		if o.Heights, o.AccuracyM, o.Geoid = engine.HeightsKeep, 0, (engine.OwnGrid{}); len(o.Datum) > 0 && (f == nil || j.Before != nil) && o.Model == nil {
 			o.Datum = []string{"none"}
 		}
 	})
@@ -57,13 +57,31 @@ func (j *Job) roughRoute(source *engine.CRS, f *control.Fit) (*route, error) {
 
 // remembered makes a route once, unless the job's grids may have changed since.
 func (j *Job) remembered(last *memo.Last[routeKey, *route], source *engine.CRS, f *control.Fit, adapt func(*engine.Options)) (*route, error) {
-	if j.readsGrids() {
+	if j.readsGrids() || j.start().readsGrids() {
 		return j.newRoute(source, f, adapt)
 	}
 	return last.Get(routeKey{source, f}, func() (*route, error) { return j.newRoute(source, f, adapt) })
 }
 
 func (j *Job) newRoute(source *engine.CRS, f *control.Fit, adapt func(*engine.Options)) (*route, error) {
+	if j.Before == nil {
+		return j.ownRoute(source, f, adapt)
+	}
+	p, err := j.Before.ownRoute(source, f, func(*engine.Options) {})
+	if err != nil {
+		return nil, err
+	}
+	next, err := j.ownRoute(p.Transformer.Result(), nil, adapt)
+	if err != nil {
+		return nil, err
+	}
+	p.Before, p.Transformer, p.Target = p.Transformer, p.Transformer.Then(next.Transformer), j.Target
+	p.wkt, p.flatWKT, p.warnings = next.wkt, next.flatWKT, append(p.warnings, next.warnings...)
+	return p, nil
+}
+
+// ownRoute leaves the job's Before aside.
+func (j *Job) ownRoute(source *engine.CRS, f *control.Fit, adapt func(*engine.Options)) (*route, error) {
 	p := &route{Route: move.Route{Source: source, Target: j.Target, Fit: j.Saved, Heights: j.Heights}, files: j.ModelFiles, warnings: slices.Clone(j.ModelWarnings)}
 	if f != nil {
 		p.Fit, p.files, p.warnings = f.Adjustment, filesOf(f.Files), slices.Clone(f.Warnings)
@@ -128,14 +146,14 @@ func (j *Job) Check(ctx context.Context) (*Report, error) {
 func (j *Job) check(ctx context.Context) (*Report, error) {
 	env := formats.Env{Context: ctx}
 	report := j.newReport()
-	switch {
-	case j.Control != nil && j.Control.perDelivery():
-		register, err := j.control(env).Register()
+	switch c := j.start().Control; {
+	case c != nil && c.perDelivery():
+		register, err := j.start().control(env).Register()
 		if err != nil {
 			return nil, err
 		}
 		report.Control = filesOf(register.Files)
-		report.Steps = []string{register.Describe(j.Control.Fit.Model)}
+		report.Steps = []string{register.Describe(c.Fit.Model)}
 		report.warn(register.Warnings...)
 	case j.Source == nil:
 		if fault, ok := errors.AsType[*engine.KeyError](engine.CheckDatum(j.Target, j.Datum)); ok {

@@ -64,7 +64,7 @@ func (p *router) of(source *engine.CRS) (*sourceRoutes, error) {
 	}
 	s := &sourceRoutes{source: source}
 	var err error
-	if c := p.job.Control; c != nil && c.perDelivery() {
+	if c := p.job.start().Control; c != nil && c.perDelivery() {
 		s.fit, err = p.fitDelivery(source)
 	} else {
 		s.fit, err = p.job.fixedFit(p.in.env)
@@ -115,5 +115,5 @@ func (p *router) routeFor(m *move.Mover) (*route, error) {
 
 // fitDelivery fits the delivery to the job's register.
 func (p *router) fitDelivery(source *engine.CRS) (*control.Fit, error) {
-	return p.job.control(p.in.env).FitDelivery(p.in.fileName(), source, func(visit conveyor.Visit) error { return p.in.scanControl(source, visit) })
+	return p.job.start().control(p.in.env).FitDelivery(p.in.fileName(), source, func(visit conveyor.Visit) error { return p.in.scanControl(source, visit) })
 }

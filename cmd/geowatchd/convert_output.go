@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -102,8 +103,8 @@ func (c conversion) toFiles(cmd *cobra.Command, in formats.Delivery, name output
 	out := &outfile.Set{Inputs: append(inputPaths(in), c.inputs...), PathOf: name.pathOf}
 	defer out.Discard()
 	for _, job := range append([]*pipeline.Job{c.job}, c.job.Also...) {
-		if job.Control != nil {
-			out.Inputs = append(out.Inputs, controlPaths(job.Control)...)
+		if control := cmp.Or(job.Before, job).Control; control != nil {
+			out.Inputs = append(out.Inputs, controlPaths(control)...)
 		}
 		if job.Adjust != nil {
 			out.Inputs = append(out.Inputs, controlPaths(&pipeline.Control{Table: job.Adjust.Control})...)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -57,6 +58,7 @@ func newFitCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			job = cmp.Or(job.Before, job)
 			if job.Control.Table == nil && job.Control.Source == nil || job.Control.Inverse {
 				return usagef("--control needs a source side and a target side, in the order of --from and --to")
 			}

@@ -38,7 +38,7 @@ func (c *Config) readOutputs(v value) (*pipeline.Job, []place) {
 	var files []place
 	for _, entry := range entries {
 		entry.allow(append(wayKeys, writeKeys...)...)
-		job, named := c.readConversion(c.jobOf(v, entry))
+		job, named := c.readOutput(v, entry)
 		if slices.ContainsFunc(jobs, func(other *pipeline.Job) bool { return sameFile(job.Write, other.Write) }) {
 			entry.failf("this entry would write the same file as an earlier one; give it a suffix, such as suffix: -2")
 		}
@@ -48,20 +48,55 @@ func (c *Config) readOutputs(v value) (*pipeline.Job, []place) {
 	return jobs[0], files
 }
 
+// readOutput reads the job for one entry of write. Local numbers reach the Earth only by the
+// job's model, so an entry with another target goes on from the job's.
+func (c *Config) readOutput(job, entry value) (*pipeline.Job, []place) {
+	keys := keysOf(job)
+	if entry.at("target").present() && !c.sharesDatum(job, entry.at("target")) {
+		delete(keys, "datum")
+	}
+	if !c.goesOn(job, entry) {
+		return c.readConversion(jobOf(job, keys, entry))
+	}
+	if sigma := entry.at("sigma"); sigma.boolean() {
+		sigma.failf("the fit's standard deviations are in the job's own target; ask for them in an entry without a target")
+	}
+	whole := keysOf(job)
+	delete(whole, "write")
+	before, files := c.readConversion(withKeys(job, whole))
+	keys["source"] = job.at("target")
+	delete(keys, "heights")
+	onward, more := c.readConversion(jobOf(job, keys, entry))
+	onward.Source, onward.Before = before.Source, before
+	return onward, append(files, more...)
+}
+
+// goesOn reports whether an entry leaves the target to which a local source is fitted, with no model of its own.
+func (c *Config) goesOn(job, entry value) bool {
+	source, target := job.at("source"), entry.at("target")
+	if !target.present() || !job.at("target").present() || !job.at("datum").isMapping() || entry.at("datum").isMapping() ||
+		source.isMapping() || !strings.EqualFold(source.text(), "local") {
+		return false
+	}
+	own, other := c.system(job.at("target")), c.system(target)
+	return job.ok() && own.Kind() != engine.Local && other.Kind() != engine.Local && !own.Equal(other)
+}
+
 func sameFile(a, b pipeline.Write) bool {
 	return strings.EqualFold(a.Suffix, b.Suffix) && a.Zip == b.Zip && (a.Zip || a.Format == b.Format)
 }
 
-// jobOf returns the job as it is for one entry of write: with that entry alone,
-// and with the entry's own wayKeys in the place of the job's.
-func (c *Config) jobOf(job, entry value) value {
+func keysOf(mapping value) map[string]value {
 	keys := map[string]value{}
-	for _, e := range job.entries() {
+	for _, e := range mapping.entries() {
 		keys[e.name] = e.value
 	}
-	if entry.at("target").present() && !c.sharesDatum(job, entry.at("target")) {
-		delete(keys, "datum")
-	}
+	return keys
+}
+
+// jobOf returns a job of these keys as it is for one entry of write: with that entry
+// alone, and with the entry's own wayKeys in the place of the job's.
+func jobOf(job value, keys map[string]value, entry value) value {
 	write := entry
 	write.node = &yaml.Node{Kind: yaml.MappingNode, Line: entry.line}
 	for _, e := range entry.entries() {
@@ -72,15 +107,19 @@ func (c *Config) jobOf(job, entry value) value {
 		}
 	}
 	keys["write"] = write
-	job.node = &yaml.Node{Kind: yaml.MappingNode, Line: job.line}
 	// An error about a missing datum belongs to the entry whose target needs one.
 	if entry.at("target").present() {
 		job.line = entry.line
 	}
+	return withKeys(job, keys)
+}
+
+func withKeys(mapping value, keys map[string]value) value {
+	mapping.node = &yaml.Node{Kind: yaml.MappingNode, Line: mapping.line}
 	for name, v := range keys {
-		job.node.Content = appendPair(job.node.Content, name, v)
+		mapping.node.Content = appendPair(mapping.node.Content, name, v)
 	}
-	return job
+	return mapping
 }
 
 func appendPair(content []*yaml.Node, name string, v value) []*yaml.Node {

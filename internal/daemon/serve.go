@@ -67,7 +67,7 @@ func checkControl(ctx context.Context, j *config.Job) (err error) {
 			err = fmt.Errorf("internal error: %v; please report it with the control points", cause)
 		}
 	}()
-	if j.Missing == nil && (j.Pipeline.Control != nil || j.Pipeline.Adjust != nil) {
+	if j.Missing == nil && (j.Pipeline.Control != nil || j.Pipeline.Before != nil || j.Pipeline.Adjust != nil) {
 		_, err = j.Pipeline.Check(ctx)
 	}
 	return err

@@ -52,6 +52,8 @@ type Chain struct {
 	fillsZ   bool
 	proj     string
 	grids    []*gridfile.File
+	// joined is set, in place of steps, by Then.
+	joined *joined
 }
 
 // Tally counts the points that could not be transformed, and those that failed a Check.
@@ -71,6 +73,9 @@ func (c *Chain) SameZ() bool { return c.keepsZ || !c.carriesZ && c.zScale == 1 }
 func (c *Chain) Run(x, y, z []float64) (tally Tally) {
 	if len(y) != len(x) || len(z) != 0 && len(z) != len(x) {
 		panic("engine: coordinate slices of different lengths")
+	}
+	if c.joined != nil {
+		return c.joined.run(x, y, z)
 	}
 	b := blocks.Get().(*block)
 	for len(x) > 0 {

@@ -27,6 +27,9 @@ func (c *Chain) Refusal(x, y, z float64) (*gridfile.File, gridfile.Reason) {
 	if len(c.grids) == 0 {
 		return nil, gridfile.Covered
 	}
+	if c.joined != nil {
+		return c.joined.refusal(x, y, z)
+	}
 	b := blocks.Get().(*block)
 	defer blocks.Put(b)
 	c.load(b, []float64{x}, []float64{y}, []float64{z})

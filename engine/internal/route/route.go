@@ -54,6 +54,8 @@ type Route struct {
 	Result *crs.CRS
 	// HeightWarnings matter only to data with heights. Notices put nothing in doubt.
 	Warnings, HeightWarnings, Notices []string
+	// joinedWords is set by Then.
+	joinedWords []string
 }
 
 // Choose returns the route that a request stands for.

@@ -26,7 +26,12 @@ func (e *Extent) Add(b *formats.Batch) {
 			b.X[i] = x
 		}
 	}
-	e.box.Add(e.Route.Source, b.X, b.Y, b.Z)
+	source := e.Route.Source
+	if before := e.Route.Before; before != nil {
+		before.Transform(b.X, b.Y, b.Z)
+		source = before.Result()
+	}
+	e.box.Add(source, b.X, b.Y, b.Z)
 }
 
 // Result is nil if there was no such point.

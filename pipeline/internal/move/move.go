@@ -20,6 +20,8 @@ import (
 type Route struct {
 	Source, Target *engine.CRS
 	Transformer    *engine.Transformer
+	// Before is the transformer's first part, where its datum shift starts from another system than Source.
+	Before *engine.Transformer
 	// Fit is the adjustment behind the transformer, or nil.
 	Fit *engine.Adjustment
 	// Heights is what the job asks for; the transformer has what is in force.
