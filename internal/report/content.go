@@ -83,6 +83,9 @@ func verdict(r *pipeline.Report) string {
 	if r.Features.Skipped > 0 {
 		text += fmt.Sprintf(", %d skipped", r.Features.Skipped)
 	}
+	if r.Features.LeftOut > 0 {
+		text += fmt.Sprintf(", %d left out", r.Features.LeftOut)
+	}
 	if len(r.Warnings) == 0 {
 		return text + ", with no warnings."
 	}
