@@ -57,6 +57,9 @@ func (c *CRS) Ellipsoid() (semiMajorM, flattening float64) {
 // Reversed reports whether x is a westing, and whether y is a southing.
 func (c *CRS) Reversed() (west, south bool) { return c.inner.Reversed() }
 
+// Title is String, but names the vertical part of a compound system too.
+func (c *CRS) Title() string { return c.inner.Title() }
+
 // String returns the code, if there is one, and the name. A borrowed name comes
 // with what tells the system from its owner.
 func (c *CRS) String() string { return c.inner.String() }

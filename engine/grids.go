@@ -49,6 +49,12 @@ func (g OwnGrid) unwrap() *route.OwnGrid {
 	return &route.OwnGrid{File: (*gridfile.File)(g.File), Inverse: g.Inverse}
 }
 
+// ResultHeights says what z is after Transform, if that changes its system: under HeightsTransform or HeightsGeoid.
+func (t *Transformer) ResultHeights() (HeightSystem, bool) {
+	z := t.route.TargetZ
+	return HeightSystem{Name: z.Name, Unit: z.Unit, Depth: z.Depth, Ellipsoidal: z.Ellipsoidal}, z.Name != "" && !t.route.Target.Spatial()
+}
+
 // GridWay is one or more registered operations that take grids.
 type GridWay struct {
 	// Datum is what to write in a config to get it, Name what EPSG calls it, and Area where it applies.

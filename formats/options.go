@@ -15,6 +15,9 @@ type Axes struct {
 	DegreesPerUnit float64
 	// West, South and Down mark the axes that run against the usual direction.
 	West, South, Down bool
+	// Height and MetresPerHeight are set where a job changes the system of heights, and say what z is on this side.
+	Height          HeightKind
+	MetresPerHeight float64
 }
 
 // AxesKind is the kind of a coordinate system.

@@ -6,7 +6,9 @@ import (
 
 	"geowatchd/engine"
 	"geowatchd/engine/grid"
+	"geowatchd/formats"
 	"geowatchd/internal/delivery"
+	"geowatchd/pipeline/internal/system"
 )
 
 // GridFile is a grid of one's own.
@@ -51,6 +53,29 @@ func (j *Job) options() (o engine.Options, err error) {
 // an ellipsoidal height, to change its system.
 func (j *Job) takesEllipsoidalZ() bool {
 	return j.Heights == engine.HeightsTransform || j.Geoid != nil && !j.Geoid.Inverse
+}
+
+func (j *Job) changesHeightSystem() bool {
+	return j.Heights == engine.HeightsTransform || j.Geoid != nil
+}
+
+// sourceAxes describes the source to a reader. A system of heights has its own unit only where the job heeds that.
+func (j *Job) sourceAxes() formats.Axes {
+	axes := system.Axes(j.Source)
+	if j.Source != nil && j.changesHeightSystem() {
+		if z, compound := j.Source.HeightSystem(); compound {
+			return system.WithHeights(axes, z)
+		}
+	}
+	return axes
+}
+
+// title names a system in a report, with its system of heights where the job heeds that.
+func (j *Job) title(c *engine.CRS) string {
+	if j.changesHeightSystem() {
+		return c.Title()
+	}
+	return c.String()
 }
 
 // GridWays lists the grids that would serve the job and its further outputs, and which of them

@@ -276,7 +276,7 @@ func (j *Job) writer(reader formats.Format) (formats.Format, error) {
 
 func (j *Job) readOptions(env formats.Env) formats.ReadOptions {
 	o := j.Read.Options
-	o.Env, o.Axes, o.Height = env, system.Axes(j.Source), j.wantedHeight(j.Source)
+	o.Env, o.Axes, o.Height = env, j.sourceAxes(), j.wantedHeight(j.Source)
 	o.Geodesy = j.geodesy()
 	o.IgnoreDeclared = j.Read.IgnoreDeclared || j.Source != nil && j.Source.Kind() == engine.Local
 	return o

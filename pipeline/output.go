@@ -200,6 +200,9 @@ func (o *output) layerOptions(l *layer) formats.WriteOptions {
 		options.Name = l.name
 	}
 	options.From, options.Axes = system.Axes(l.Source), system.Axes(l.Transformer.Result())
+	if z, changed := l.Transformer.ResultHeights(); changed {
+		options.Axes = system.WithHeights(options.Axes, z)
+	}
 	options.WKT, options.SameZ, options.Sigmas = l.route.wkt, l.Transformer.SameZ(), l.Sigmas
 	if !l.Schema.HasZ {
 		options.WKT = l.route.flatWKT

@@ -179,10 +179,10 @@ func (j *Job) newReport() *Report {
 	report := &Report{
 		Version: ReportVersion, Status: StatusOK, Job: j.Name,
 		Program: "geowatchd " + buildinfo.Version(), Time: time.Now().Truncate(time.Second),
-		Source: "file", Target: j.Target.String(), Inputs: []File{}, Steps: []string{}, Warnings: []string{},
+		Source: "file", Target: j.title(j.Target), Inputs: []File{}, Steps: []string{}, Warnings: []string{},
 	}
 	if j.Source != nil {
-		report.Source = j.Source.String()
+		report.Source = j.title(j.Source)
 	}
 	return report
 }

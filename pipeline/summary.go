@@ -69,7 +69,7 @@ func (r *Report) describeLayers(o *output) {
 		return
 	}
 	r.describe(lead.route)
-	r.Source, r.Columns = lead.Source.String(), columnsOf(&lead.Mover)
+	r.Source, r.Columns = o.job.title(lead.Source), columnsOf(&lead.Mover)
 	var source, target move.Bounds
 	for _, l := range o.layers {
 		before, after := l.Extents()
@@ -78,7 +78,7 @@ func (r *Report) describeLayers(o *output) {
 		}
 		entry := Layer{Name: cmp.Or(l.name, o.in.task.Input[0].Stem()), Shapes: reshape.Plural(l.Schema.Geometry), Features: countFeatures([]*layer{l})}
 		if !l.isTable {
-			entry.Source = l.Source.String()
+			entry.Source = o.job.title(l.Source)
 		}
 		if !l.isTable && len(o.layers) > 1 {
 			entry.Columns, entry.SourceExtent, entry.TargetExtent = columnsOf(&l.Mover), boxOf(before), boxOf(after)
@@ -113,7 +113,7 @@ func (r *Report) otherRoute(other *Report) *Route {
 
 // addOutputs lists an output's main files, or its archive.
 func (r *Report) addOutputs(o *output) {
-	entry := Output{Format: o.format.Name, Target: o.job.Target.String()}
+	entry := Output{Format: o.format.Name, Target: o.job.title(o.job.Target)}
 	if lead := o.leading(); lead != nil {
 		entry.Route = r.otherRoute(described(lead.route))
 	}

@@ -110,9 +110,13 @@ func TestTransformedHeightsAreDeclaredAsSuch(t *testing.T) {
 	wantText(t, readText(t, dir, "out.prj"), `VERTCS["Newlyn"`)
 	wantText(t, readText(t, dir, "out.rejected.csv"), "outside the grid ("+osgm15+")")
 	geowatchd(t, dir, append([]string{"convert", "in.csv", "out.csv", "--to", "4258+5701"}, flags...)...)
-	if out := readText(t, dir, "out.csv"); !strings.Contains(out, ",1,100.0000\n") {
-		t.Errorf("the levelled heights are written as:\n%s", out)
-	}
+	wantText(t, readText(t, dir, "out.csv"), ",elevation,orthometric_height\n", ",1,100.0000\n")
+	wantText(t, reportIn(t, dir, "out.report.json").Target, "ODN height")
+	// Heights in feet beside degrees.
+	save(t, dir, "feet.csv", "lon,lat,NAVD88 height (ftUS)\n-98,38,3937\n")
+	geowatchd(t, dir, "convert", "feet.csv", "metres.csv", "--from", "6318+6360", "--to", "6318+5703", "--heights", "transform")
+	wantText(t, readText(t, dir, "metres.csv"), ",orthometric_height\n", ",1200.0000\n")
+	refused(t, dir, "cannot be converted", "convert", "feet.csv", "metres.csv", "--from", "6318+5703", "--to", "6318+6360", "--heights", "transform")
 	// The .prj says what the heights are, on the way back too.
 	back := []string{"convert", "out.shp", "back.csv", "--to", "4937", "--heights", "transform", "--grids", "."}
 	geowatchd(t, dir, append(back, "--from", "4258")...)

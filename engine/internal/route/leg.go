@@ -178,7 +178,7 @@ func joining(from, to int) []*leg {
 
 func joiningIf(from, to int, wanted func(catalog.Operation) bool) (legs []*leg) {
 	for _, o := range catalog.JoiningIf(from, to, func(o catalog.Operation) bool { return !o.Deprecated && wanted(o) }) {
-		if l := newLeg(o); !(l.From != from && l.turnsLongitudes() || to != 0 && l.To != to && l.reverse().turnsLongitudes()) {
+		if l := newLeg(o); (l.From == from || !l.turnsLongitudes()) && (to == 0 || l.To == to || !l.reverse().turnsLongitudes()) {
 			legs = append(legs, l)
 		}
 	}

@@ -72,6 +72,8 @@ func NewPlan(s formats.Schema, o formats.WriteOptions) (*Plan, error) {
 		case formats.RoleX, formats.RoleY, formats.RoleZ:
 			if c = p.coordinate(int(f.Role-formats.RoleX), i); p.staysTrue(h, f.Role) {
 				c.Name = f.Name
+			} else if kind := o.Axes.Height; f.Role == formats.RoleZ && kind != formats.Depth && kind != "" && !o.SameZ {
+				c.Name = string(kind) + "_height"
 			}
 		case formats.RoleShape:
 			c.Content, c.Decimals = Shape, p.decimals(o.Axes, "")
@@ -139,6 +141,11 @@ func (p *Plan) staysTrue(h heading, role formats.Role) bool {
 		return true
 	}
 	if h.side != "" || h.qualifier != "" && h.role != formats.RoleOther || slices.ContainsFunc(h.words, namesSystem) {
+		return false
+	}
+	// Words for sea level may name one system of heights, and so do not outlast a change to another.
+	if kind := o.Axes.Height; role == formats.RoleZ && kind != "" && (h.has(seaLevelWords) || h.has(ellipsoidWords) && kind != formats.Ellipsoidal ||
+		h.has(" elev elevation ") && kind != formats.Orthometric) {
 		return false
 	}
 	if role == formats.RoleZ {

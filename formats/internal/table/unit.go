@@ -32,6 +32,9 @@ func (u headerUnit) fits(axes formats.Axes) bool {
 
 // heightAxes describes the third coordinate, which is a length in any system.
 func heightAxes(axes formats.Axes) formats.Axes {
+	if axes.MetresPerHeight != 0 {
+		return formats.Axes{Kind: formats.Grid, MetresPerUnit: axes.MetresPerHeight}
+	}
 	if axes.Kind == formats.Geographic {
 		return formats.Axes{Kind: formats.Grid, MetresPerUnit: 1}
 	}

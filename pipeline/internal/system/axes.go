@@ -22,6 +22,12 @@ func Axes(crs *engine.CRS) formats.Axes {
 	return axes
 }
 
+// WithHeights adds to some axes what z is, for a job that changes its system.
+func WithHeights(axes formats.Axes, z engine.HeightSystem) formats.Axes {
+	axes.Height, axes.MetresPerHeight = kindOf(z), z.Unit.Metres
+	return axes
+}
+
 // NeedsZ reports whether x and y alone do not place a point in the system.
 func NeedsZ(crs *engine.CRS) bool {
 	kind := crs.Kind()
@@ -33,9 +39,14 @@ func HeightKind(crs *engine.CRS) formats.HeightKind {
 	if crs == nil {
 		return ""
 	}
-	switch system, compound := crs.HeightSystem(); {
-	case !compound:
-		return ""
+	if system, compound := crs.HeightSystem(); compound {
+		return kindOf(system)
+	}
+	return ""
+}
+
+func kindOf(system engine.HeightSystem) formats.HeightKind {
+	switch {
 	case system.Depth:
 		return formats.Depth
 	case system.Ellipsoidal:
