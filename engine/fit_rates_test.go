@@ -100,9 +100,10 @@ func TestRatesShowGaussianNoiseKeepsItsPointsAndShowsItsBlunder(t *testing.T) {
 		d, sets, warned, named := newDice(33), simulations(1000), 0, 0
 		for range sets {
 			spec := engine.ModelSpec{Name: c.model}
-			if c.model == "spline" {
+			switch c.model {
+			case "spline":
 				spec.Name = "conformal"
-			} else if c.model == "polynomial" {
+			case "polynomial":
 				spec.Degree = 2
 			}
 			control, o := d.shaken(d.model(spec).control(c.points), 0.01), engine.FitOptions{Model: c.model}
@@ -199,7 +200,7 @@ func heldOut(a *engine.Adjustment, unseen []engine.ControlPoint) float64 {
 	through, sum := applying(named("local"), named("local"), a.Fitted(), ""), 0.0
 	for _, p := range unseen {
 		q := xyz(p.Source).through(through)
-		sum += math.Pow(q[0]-p.Target[0], 2) + math.Pow(q[1]-p.Target[1], 2)
+		sum += math.Pow(flat(q).apart(flat(p.Target)), 2)
 	}
 	return math.Sqrt(sum / float64(len(unseen)))
 }

@@ -85,9 +85,9 @@ func TestTheSplinesLimitsAreStated(t *testing.T) {
 	wantRefusal(t, err, "datum.control")
 	wantRefusal(t, engine.FitOptions{Model: "affine", Smoothing: new(1.0)}.Validate(), "only a spline")
 	wantRefusal(t, engine.FitOptions{Model: "spline", Smoothing: new(-1.0)}.Validate(), "from 0")
-	close := append(sixMarks(), gridControl([2]float64{400.01, 300})...)
-	close[6].Name, close[6].Target[0] = "twin", 5399.99
-	_, err = fitLocal(close, engine.FitOptions{Model: "spline", Smoothing: new(0.0), Blunders: "keep"})
+	twins := append(sixMarks(), gridControl([2]float64{400.01, 300})...)
+	twins[6].Name, twins[6].Target[0] = "twin", 5399.99
+	_, err = fitLocal(twins, engine.FitOptions{Model: "spline", Smoothing: new(0.0), Blunders: "keep"})
 	wantRefusal(t, err, "folds", "twin")
 }
 

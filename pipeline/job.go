@@ -220,8 +220,10 @@ func (j *Job) validateWay() error {
 		return keyError("read.prj", "source: file needs the declared system that read.prj: ignore disregards; remove one of them")
 	case j.Write.Sigma && c == nil && j.Saved == nil:
 		return keyError("write.sigma", "this propagates the precision of a fit, and the job has none; give datum.control or a saved fit, or remove write.sigma")
-	// The engine refuses these two as well, but only once there is a fit.
-	case c != nil && j.Heights == engine.HeightsEllipsoidal && engine.IsPlaneModel(c.Fit.Model):
+	// The engine refuses these as well, but only once there is a fit.
+	case c != nil && c.Fit.Vertical != "" && slices.Contains([]engine.Heights{engine.HeightsKeep, engine.HeightsScale, engine.HeightsTransform}, j.Heights):
+		return keyError("heights", "z goes through the vertical fit; remove this key, or datum.vertical")
+	case c != nil && j.Heights == engine.HeightsEllipsoidal && engine.IsPlaneModel(c.Fit.Model) && c.Fit.Vertical == "":
 		return keyError("heights", "a plane model moves x and y only; set heights: keep, or use a space model such as helmert")
 	case c != nil && j.Heights == engine.HeightsScale && engine.IsPlaneModel(c.Fit.Model) && j.Source != nil && (j.Source.Kind() == engine.Local) != (j.Target.Kind() == engine.Local):
 		return keyError("heights", "a local system has no unit to convert; set heights: keep")

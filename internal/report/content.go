@@ -102,6 +102,8 @@ func accuracy(r *pipeline.Report) string {
 		return "not known in metres, as the target is local; see the residuals"
 	case r.AccuracyM == nil:
 		return "not known"
+	case r.Fit != nil && r.Fit.Smoothing != nil:
+		return "about " + fixed(*r.AccuracyM, 3) + " m within the control: the leave-one-out error"
 	case r.Fit != nil:
 		return "about " + fixed(*r.AccuracyM, 3) + " m within the control: RMS x sqrt(observations / degrees of freedom)"
 	case *r.AccuracyM == 0 && len(r.Grids) > 0:
@@ -115,6 +117,7 @@ func accuracy(r *pipeline.Report) string {
 var heightWords = map[string]string{
 	"keep":        "keep: z is copied as it is",
 	"scale":       "scale: z changes its unit only",
+	"fitted":      "fitted: z goes through the vertical fit",
 	"ellipsoidal": "ellipsoidal: z goes through the same steps",
 	"transform":   "transform: z is taken to the target's system of heights",
 	"geoid":       "geoid: z is converted by the geoid that the steps name",

@@ -167,6 +167,10 @@ func newPlot(r *pipeline.Report) plot {
 	}
 	// Residuals below the last printed digit are noise, and get no arrow.
 	longest = max(longest, 10*math.Pow10(-lengthDecimals(a)))
+	if a.Smoothing != nil && a.LeaveOneOut != nil {
+		// Nor may the small residuals of a spline, blown up, cover its distortion.
+		longest = max(longest, 2**a.LeaveOneOut)
+	}
 	p := plot{Hull: outline(hull, toScreen), Extent: outline(extent, toScreen), Up: "N", HasHeights: a.Axes[len(a.Axes)-1] == "up" || a.Vertical != nil}
 	if a.Unit == "" {
 		p.Up = "y"

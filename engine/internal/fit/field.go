@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -27,20 +28,18 @@ func complexOf(p model.Vector) complex128 { return complex(p[0], p[1]) }
 func vectorOf(z complex128) model.Vector { return model.Vector{real(z), imag(z)} }
 
 // reduced returns places about the centre of the weighted ones, in units of their radius.
-func reduced(c model.Cloud) (places []complex128, centre model.Vector, radius float64) {
-	if centre, radius = c.Centre(), c.Radius(); radius == 0 {
-		radius = 1
-	}
+func reduced(c model.Cloud) (places []complex128, radius float64) {
+	centre, radius := c.Centre(), cmp.Or(c.Radius(), 1)
 	for _, p := range c.Points {
 		places = append(places, complex((p[0]-centre[0])/radius, (p[1]-centre[1])/radius))
 	}
-	return places, centre, radius
+	return places, radius
 }
 
 // planField returns the map from some points to others, with the centre of those that have a weight in start.
 func (f *fitter) planField(from, to []model.Vector, start []float64) field {
 	d := field{axes: 2, weights: f.weights, test: f.test, absent: func(int) bool { return false }}
-	d.places, _, _ = reduced(model.Cloud{Points: from, Weights: start})
+	d.places, _ = reduced(model.Cloud{Points: from, Weights: start})
 	centre := model.Cloud{Points: to, Weights: start}.Centre()
 	for _, p := range to {
 		d.values = append(d.values, complexOf(model.Minus(p, centre)))

@@ -80,7 +80,7 @@ func (f *fitter) onOneSurface(side int, points []int, isHeight bool) bool {
 		}
 	}
 	var radius float64
-	if d.places, _, radius = reduced(model.Cloud{Points: places, Weights: weights}); !d.level {
+	if d.places, radius = reduced(model.Cloud{Points: places, Weights: weights}); !d.level {
 		radius /= 100
 	}
 	s, err := d.solve(weights)

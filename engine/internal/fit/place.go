@@ -84,7 +84,7 @@ func (f *fitter) place() (err error) {
 		}
 	}
 	if !st.Form.Kind.InPlane() && f.onEarth(0) != f.onEarth(1) && (f.lacksHeights(f.weights) || !st.Form.Kind.ExactRotations()) {
-		return fmt.Errorf("one side of the control is local and the other lies on the Earth, which the %s model cannot join here; name both systems, or use similarity with heights at every point, or a grid model such as conformal", st.Form.Kind)
+		return fmt.Errorf("one side of the control is local and the other lies on the Earth, which the %s model cannot join here; name both systems, or use similarity with heights at every point, or a plane model such as conformal", st.Form.Kind)
 	}
 	f.frames = st.framesAt(1, f.work[1])
 	return nil

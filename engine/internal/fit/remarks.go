@@ -193,7 +193,7 @@ func (f *fitter) remarkOnModel(a *Adjustment, s *lsq.Solution) {
 		}
 		centre := func(side int) model.Vector { return model.Cloud{Points: f.work[side], Weights: s.Weights}.Centre() }
 		if apartM := model.Length(model.Minus(centre(0), centre(1))); !kind.InPlane() && apartM > farApartM {
-			remedy := " If they are right, use similarity or a grid model, which can follow such a move."
+			remedy := " If they are right, use similarity or a plane model, which can follow such a move."
 			if kind.ExactRotations() {
 				remedy = ""
 			}
@@ -237,7 +237,7 @@ func (a *Adjustment) HeightsWarning(h op.Heights) string {
 	if errorM <= max(negligibleM, a.RMS*st.metresPerUnit(1)) {
 		return ""
 	}
-	return fmt.Sprintf("The fit holds at the heights of its control, but heights: %s transforms points at height 0, which moves them by up to %s. Use heights: ellipsoidal, or a grid model such as conformal.", h, lengthText(errorM, "m"))
+	return fmt.Sprintf("The fit holds at the heights of its control, but heights: %s transforms points at height 0, which moves them by up to %s. Use heights: ellipsoidal, or a plane model such as conformal.", h, lengthText(errorM, "m"))
 }
 
 // wayToKeepHeights names only what works between the fit's systems: in most
@@ -253,5 +253,5 @@ func (st *state) wayToKeepHeights() string {
 		case geodesy.Geographic, geodesy.Projected:
 		}
 	}
-	return ", or leave heights alone with " + setting + "a grid model"
+	return ", or leave heights alone with " + setting + "a plane model"
 }

@@ -216,7 +216,7 @@ func (f *fitter) heightField(v *verticalState, places []model.Vector, geoidM []f
 	ratio, variances := v.MetresUp[0]/v.MetresUp[1], make([]float64, len(f.points))
 	for i, p := range f.points {
 		d.values = append(d.values, complex(p.Target[2]-ratio*p.Source[2]-geoidM[i]/v.MetresUp[1], 0))
-		variances[i] = math.Pow(p.SigmaXYZ[2], 2) + math.Pow(ratio*p.SourceSigmaXYZ[2], 2)
+		variances[i] = math.Pow(math.Hypot(p.SigmaXYZ[2], ratio*p.SourceSigmaXYZ[2]), 2)
 	}
 	for _, check := range []func() error{f.checkNames, f.checkWeights, func() error { return f.weighBy(variances, f.options.SigmaZ, "sigma_z") }} {
 		if err := check(); err != nil {

@@ -138,7 +138,7 @@ func (f *fitter) weighInTarget() error {
 	for side, view := range st.Views {
 		// The residuals at a local target are along its own axes.
 		for axis := 0; view.Tangent && st.systems[1].Kind != geodesy.Local && axis < 3; axis++ {
-			east, north := math.Pow(view.Axes[0][axis], 2), math.Pow(view.Axes[1][axis], 2)
+			east, north := view.Axes[0][axis]*view.Axes[0][axis], view.Axes[1][axis]*view.Axes[1][axis]
 			horizons[side][0][axis], horizons[side][1][axis], horizons[side][2][axis] = east, north, 1-east-north
 		}
 	}

@@ -84,11 +84,11 @@ func CheckSettings(name string, degree int, conformalCassini bool, convention st
 		}
 		return "", setting.Errorf("degree", "the degree of a %s runs from %d to %d, not %d%s", kind, lowest, highest, degree, hint)
 	case conformalCassini && !kind.InPlane():
-		return "", setting.Errorf("conformal_cassini", "only a grid model corrects Cassini eastings, and %s works in space; remove it", kind)
+		return "", setting.Errorf("conformal_cassini", "only a plane model corrects Cassini eastings, and %s works in space; remove it", kind)
 	case convention != "" && convention != PositionVector && convention != CoordinateFrame:
 		return "", setting.Errorf("convention", "unknown convention %q; write %s or %s", convention, PositionVector, CoordinateFrame)
 	case convention != "" && kind.InPlane():
-		return "", setting.Errorf("convention", "a convention is for rotations in space; the rotation of a grid model is always added to bearings, so remove it")
+		return "", setting.Errorf("convention", "a convention is for rotations in space; the rotation of a plane model is always added to bearings, so remove it")
 	}
 	return kind, nil
 }

@@ -179,7 +179,8 @@ func (l *Layout) addPoint(r record) (reason string) {
 	noX, noY := isNull(r.cell(l.X)), isNull(r.cell(l.Y))
 	if noX && noY {
 		for i := range r.width() {
-			if holdsNumbers(r.cell(i)) {
+			// A benchmark has no coordinates, and its height may have a decimal comma.
+			if holdsNumbers(r.cell(i)) && !(l.options.Weights && l.Mark == ',' && IsNumber(r.cell(i))) {
 				return fmt.Sprintf("the coordinates are empty, and %s has %s; separate its cells as in the other rows", l.column(i), quote(r.cell(i)))
 			}
 		}

@@ -60,7 +60,8 @@ func parseSigmaHeader(header string) (h sigmaHeading, isSigma bool, err error) {
 	if len(rest) == 0 {
 		return h, isSigma, nil
 	}
-	name := strings.Join(rest, " ")
+	// A row of units may repeat that of the header.
+	name := strings.Join(slices.Compact(rest), " ")
 	if h.unitM = map[string]float64{"mm": 0.001, "cm": 0.01, "ft": 0.3048, "feet": 0.3048}[name]; h.unitM == 0 {
 		length, unknown := unit.Parse(name)
 		if h.unitM = length.Metres; unknown != nil {
