@@ -72,7 +72,10 @@ func (s Site) conversion() (geodesy.Conversion, error) {
 				c.Lat2Deg = s.Lat2Deg
 			}
 			if slices.Contains(m.Method.Parameters(), "azimuth") {
-				c.AzimuthDeg, c.SkewDeg = s.AzimuthDeg, s.SkewDeg
+				// A site that was filled in without the angles must not pass for one that runs north.
+				if c.AzimuthDeg, c.SkewDeg = s.AzimuthDeg, s.SkewDeg; s.AzimuthDeg == 0 {
+					return c, fmt.Errorf("the projection %q needs an azimuth other than 0", s.Projection)
+				}
 			}
 			return c, nil
 		}
