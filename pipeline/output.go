@@ -224,7 +224,11 @@ func (o *output) takeRejects(l *layer, b *formats.Batch) error {
 	if !l.logsRejects {
 		return nil
 	}
-	return o.run.rejects.Add(rejects.Origin{Place: l.Schema.Place, Layer: l.name, Output: o.origin()}, b.Rejects)
+	from := rejects.Origin{Place: l.Schema.Place, Output: o.origin()}
+	if len(o.in.names) != 1 {
+		from.Layer = l.name
+	}
+	return o.run.rejects.Add(from, b.Rejects)
 }
 
 // origin names the output, where there are several.

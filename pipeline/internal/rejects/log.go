@@ -33,7 +33,7 @@ type Log struct {
 type Origin struct {
 	// Place is as in formats.Schema.
 	Place string
-	// Layer is empty in a file without layers, and Output in a job with one.
+	// Layer and Output are empty where there is but one.
 	Layer, Output string
 }
 
