@@ -69,7 +69,7 @@ func TestManual(t *testing.T) {
 			for _, block := range codeBlock.FindAllStringSubmatch(text, -1) {
 				switch language, body := block[1], block[2]; {
 				case language == "console":
-					runSession(t, dir, body)
+					t.Run("", func(t *testing.T) { runSession(t, dir, body) })
 				case language == "yaml" && strings.HasPrefix(body, "version: 1"):
 					must(t, os.WriteFile(filepath.Join(dir, "configs", "page.yaml"), []byte(body), 0o666))
 					geowatchd(t, dir, "check", "-c", filepath.Join("configs", "page.yaml"))
@@ -84,12 +84,27 @@ func TestManual(t *testing.T) {
 	}
 }
 
+// lendBritishGrids stands in for a download, with the sample cuts of southern England.
+func lendBritishGrids(t *testing.T, dir string) {
+	t.Helper()
+	must(t, os.MkdirAll(dir, 0o777))
+	for _, name := range []string{"uk_os_OSGM15_GB.tif", "uk_os_OSTN15_NTv2_OSGBtoETRS.tif"} {
+		must(t, os.Symlink(testenv.Shared(t, "samples", "grids", "gtg", "crop_south_"+name), filepath.Join(dir, name)))
+	}
+}
+
 // runSession runs each "$ " line, and wants each line below it in the output.
 func runSession(t *testing.T, dir, session string) {
 	t.Helper()
 	var command, output string
 	for line := range strings.Lines(strings.ReplaceAll(session, "\\\n", " ")) {
 		line = strings.TrimSpace(line)
+		if job, ok := strings.CutPrefix(line, "$ geowatchd grids fetch -c "); ok {
+			lendBritishGrids(t, filepath.Join(dir, filepath.Dir(job), "grids"))
+			continue
+		} else if strings.HasPrefix(line, "$ geowatchd grids fetch") {
+			t.Fatalf("%s would use the network", line)
+		}
 		if rest, ok := strings.CutPrefix(line, "$ "); ok {
 			shell := exec.CommandContext(t.Context(), testenv.Tool(t, "sh"), "-c", rest)
 			shell.Dir = dir
