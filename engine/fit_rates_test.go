@@ -65,7 +65,7 @@ func TestRatesShowGrossTyposAreNamedAtAnySize(t *testing.T) {
 }
 
 func TestRatesShowThreeNeighboursShiftedAlikeAreNamed(t *testing.T) {
-	for _, shift := range []float64{0.3, 1, 100} {
+	for _, shift := range []float64{0.2, 0.3, 1, 100} {
 		d, sets, named := newDice(32), simulations(500), 0
 		for range sets {
 			control := d.conformalControl(8, 0.01)

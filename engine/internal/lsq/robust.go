@@ -37,7 +37,35 @@ func (t Test) withoutMasked(s *Solution, total int) *Solution {
 		return s
 	}
 	t.Alpha *= maskedAlpha / float64(total)
+	if t.failAlike(rest, aside) {
+		return rest
+	}
 	return t.readmit(rest, s.Weights)
+}
+
+// failAlike reports whether some points outside a fit each fail the F-test, where their scatter
+// about their common miss adds to its degrees of freedom. Among few points, that finds a group
+// that was shifted as one, such as the marks of another survey, at half the size.
+func (t Test) failAlike(s *Solution, group []int) bool {
+	var mean [3]float64
+	var total float64
+	axes := s.Observed[group[0]]
+	for _, i := range group {
+		if t.Sigma > 0 || s.Observed[i] != axes {
+			return false
+		}
+		total += t.Weights[i]
+		for axis, v := range s.Residuals[i] {
+			mean[axis] += t.Weights[i] / total * (v - mean[axis])
+		}
+	}
+	pooled := *s
+	pooled.DOF += axes * (len(group) - 1)
+	for _, i := range group {
+		v := s.Residuals[i]
+		pooled.Omega += t.Weights[i] * squared([3]float64{v[0] - mean[0], v[1] - mean[1], v[2] - mean[2]})
+	}
+	return !slices.ContainsFunc(group, func(i int) bool { return !t.fails(t.score(&pooled, i), t.Alpha) })
 }
 
 // outliers returns the used points that the best of many fits to least sets misses by far.
