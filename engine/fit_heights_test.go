@@ -172,7 +172,7 @@ func BenchmarkFit5000WithoutHeights(b *testing.B) {
 
 func TestLocalControlIsNotToldToKeepHeights(t *testing.T) {
 	a := must(fitLocal(paperControl("deakin"), engine.FitOptions{Model: "similarity"}))
-	if got := []string{a.HeightsWarning(engine.HeightsEllipsoidal)}; !mentions(got, "alone with a grid model") {
+	if got := []string{a.HeightsWarning(engine.HeightsEllipsoidal)}; !mentions(got, "alone with a plane model") {
 		t.Errorf("a space model carries local z in any case, and the warning is %q", got)
 	}
 }
