@@ -22,7 +22,7 @@ import (
 
 type writer struct {
 	out             formats.Output
-	plan            *table.Plan
+	printer         *table.Printer
 	place           string
 	separator, mark byte
 	// plainNumbers is true if a computed number can be written as it is printed.
@@ -66,14 +66,14 @@ func create(sink formats.Sink, s formats.Schema, o formats.WriteOptions) (format
 		return nil, err
 	}
 	w.place = cmp.Or(s.Place, "feature")
-	if w.plan, err = table.NewPlan(s, o); err != nil {
+	if w.printer, err = table.NewPrinter(s, o); err != nil {
 		return nil, err
 	}
-	w.plainNumbers = w.mark == '.' && w.separator != ' ' && w.plan.Style != angle.DMS
+	w.plainNumbers = w.mark == '.' && w.separator != ' ' && w.printer.Style != angle.DMS
 	w.plainCells = s.AppendText == nil
 	header := w.orderMark
 	if !o.NoHeader {
-		for _, c := range w.plan.Columns {
+		for _, c := range w.printer.Columns {
 			header = append(w.protect(append(header, c.Name...), len(header), true), w.separator)
 		}
 		header[len(header)-1] = '\n'
@@ -143,8 +143,8 @@ func (w *writer) Encode(b *formats.Batch) error {
 }
 
 func (w *writer) appendRow(out []byte, b *formats.Batch, f *formats.Feature) []byte {
-	for i := range w.plan.Columns {
-		c, start := &w.plan.Columns[i], len(out)
+	for i := range w.printer.Columns {
+		c, start := &w.printer.Columns[i], len(out)
 		switch {
 		case !w.plainNumbers:
 		case c.Content <= table.CopiedZ && w.plainCells:
@@ -152,14 +152,14 @@ func (w *writer) appendRow(out []byte, b *formats.Batch, f *formats.Feature) []b
 				out = out[:start+n]
 				continue
 			}
-		case c.Content == table.X && f.Vertices.Len() > 0 && w.plan.Style == "":
+		case c.Content == table.X && f.Vertices.Len() > 0 && w.printer.Style == "":
 			out = append(decimal.AppendOver(out, b.X[f.Vertices.Start], c.Decimals), w.separator)
 			continue
-		case c.Content == table.Y && f.Vertices.Len() > 0 && w.plan.Style == "":
+		case c.Content == table.Y && f.Vertices.Len() > 0 && w.printer.Style == "":
 			out = append(decimal.AppendOver(out, b.Y[f.Vertices.Start], c.Decimals), w.separator)
 			continue
 		}
-		out = w.plan.Append(out, c, b, f)
+		out = w.printer.Append(out, c, b, f)
 		text := c.Content == table.Attribute || c.Content == table.Shape
 		if text || !w.plainNumbers {
 			if w.mark != '.' && (!text || c.Type == formats.Number || c.Type == formats.Untyped && table.IsDecimal(out[start:])) {

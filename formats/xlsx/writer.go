@@ -20,7 +20,7 @@ type writer struct {
 	out     *bufio.Writer
 	archive *zip.Writer
 	sheet   io.Writer
-	plan    *table.Plan
+	printer *table.Printer
 	place   string
 	rows    int64
 	notes   *formats.Notes
@@ -31,21 +31,21 @@ type writer struct {
 }
 
 func create(sink formats.Sink, s formats.Schema, o formats.WriteOptions) (formats.Writer, error) {
-	plan, err := table.NewPlan(s, o)
+	printer, err := table.NewPrinter(s, o)
 	if err != nil {
 		return nil, err
 	}
-	if len(plan.Columns) > table.MaxColumns {
-		return nil, fmt.Errorf("%d columns are beyond Excel's limit of %d; set write.format: csv", len(plan.Columns), table.MaxColumns)
+	if len(printer.Columns) > table.MaxColumns {
+		return nil, fmt.Errorf("%d columns are beyond Excel's limit of %d; set write.format: csv", len(printer.Columns), table.MaxColumns)
 	}
 	out, err := sink.Create(".xlsx")
 	if err != nil {
 		return nil, err
 	}
-	w := &writer{out: bufio.NewWriterSize(out, 64<<10), plan: plan, notes: o.Notes, place: cmp.Or(s.Place, "feature")}
+	w := &writer{out: bufio.NewWriterSize(out, 64<<10), printer: printer, notes: o.Notes, place: cmp.Or(s.Place, "feature")}
 	w.archive = zip.NewWriter(w.out)
 	w.archive.RegisterCompressor(zip.Deflate, func(out io.Writer) (io.WriteCloser, error) { return flate.NewWriter(out, flate.BestSpeed) })
-	for _, p := range skeleton(o.Name, len(plan.Columns), !o.NoHeader) {
+	for _, p := range skeleton(o.Name, len(printer.Columns), !o.NoHeader) {
 		if w.sheet, err = w.archive.Create(p.name); err != nil {
 			return nil, writeError(err)
 		}
@@ -57,7 +57,7 @@ func create(sink formats.Sink, s formats.Schema, o formats.WriteOptions) (format
 		return w, nil
 	}
 	w.startRow()
-	for i, c := range plan.Columns {
+	for i, c := range printer.Columns {
 		if !w.addText(i, []byte(c.Name), styleHeader) {
 			return nil, fmt.Errorf("a header is beyond Excel's limit of %d characters; set write.format: csv", maxCellChars)
 		}
@@ -81,9 +81,9 @@ func (w *writer) Write(b *formats.Batch) error {
 			return fmt.Errorf("%s %d is beyond Excel's limit of %d rows; set write.format: csv", w.place, f.Place, maxRows)
 		}
 		w.startRow()
-		for k := range w.plan.Columns {
-			c := &w.plan.Columns[k]
-			switch w.cell = w.plan.Append(w.cell[:0], c, b, f); {
+		for k := range w.printer.Columns {
+			c := &w.printer.Columns[k]
+			switch w.cell = w.printer.Append(w.cell[:0], c, b, f); {
 			case len(w.cell) == 0:
 			case w.isNumber(c, w.cell):
 				w.addNumber(k, w.cell)
@@ -108,7 +108,7 @@ func (w *writer) isNumber(c *table.Column, cell []byte) bool {
 		digits := len(bytes.TrimLeft(cell, "-0.")) - bytes.Count(bytes.TrimLeft(cell, "-0."), []byte("."))
 		return (c.Type == formats.Number || c.Type == formats.Integer || c.Type == formats.Untyped) && table.IsDecimal(cell) && digits <= maxDigits && len(cell) <= maxDecimals
 	case table.X, table.Y:
-		return w.plan.Style != angle.DMS && string(cell) != "?"
+		return w.printer.Style != angle.DMS && string(cell) != "?"
 	}
 	return true
 }

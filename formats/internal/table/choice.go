@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"geowatchd/formats"
+	"geowatchd/formats/internal/heading"
 )
 
 // reference is one column of read.columns: a header, an index, or neither.
@@ -35,15 +36,15 @@ func (r reference) matches(header []string) []int {
 		}
 		return []int{r.index}
 	}
-	want := words(r.header)
+	want := heading.Words(r.header)
 	for _, same := range []func(string) bool{
 		func(name string) bool { return name == r.header },
-		func(name string) bool { return len(want) > 0 && slices.Equal(words(name), want) },
-		func(name string) bool { return len(want) > 0 && slices.Equal(parseHeading(name).words, want) },
+		func(name string) bool { return len(want) > 0 && slices.Equal(heading.Words(name), want) },
+		func(name string) bool { return len(want) > 0 && slices.Equal(heading.Parse(name).Words, want) },
 	} {
 		var found []int
 		for i, name := range header {
-			if len(name) <= maxHeaderBytes && same(name) {
+			if len(name) <= heading.MaxBytes && same(name) {
 				found = append(found, i)
 			}
 		}
@@ -125,15 +126,15 @@ func (c choice) locate(cells []string, side string) (x, y int, found bool) {
 		}
 		return xs[0], ys[0], true
 	}
-	headings := make([]heading, len(cells))
+	headings := make([]heading.Heading, len(cells))
 	for i, cell := range cells {
 		if !IsNumber([]byte(cell)) {
-			headings[i] = parseHeading(cell)
+			headings[i] = heading.Parse(cell)
 		}
 	}
 	if pairs := findPairs(headings, side); len(pairs) > 0 {
 		return pairs[0].x[0], pairs[0].y[0], true
 	}
-	i := slices.IndexFunc(headings, func(h heading) bool { return h.role == formats.RoleShape })
+	i := slices.IndexFunc(headings, func(h heading.Heading) bool { return h.Role == formats.RoleShape })
 	return i, i, i >= 0 && side == "" && !c.isPositional()
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"geowatchd/formats"
+	"geowatchd/formats/internal/heading"
 )
 
 // companions are the columns that can give x and y another meaning than they
@@ -23,11 +24,11 @@ func (c companions) hasCompanions() bool { return c.hemispheres != nil || c.zone
 
 func (l *Layout) findCompanions() {
 	for i, h := range l.headings {
-		name := strings.Join(h.words, "")
+		name := strings.Join(h.Words, "")
 		switch {
 		case l.Schema.Fields[i].Role != formats.RoleOther || l.shape >= 0:
 		case l.geographic():
-			if among(" ns sn ew we ", name) || h.has(" hem hemi hemisphere ") || h.has(" dir direction ref ns ew ") && h.has(" lat latitude gpslatitude lon long longitude gpslongitude ") {
+			if heading.Among(" ns sn ew we ", name) || h.Has(" hem hemi hemisphere ") || h.Has(" dir direction ref ns ew ") && h.Has(" lat latitude gpslatitude lon long longitude gpslongitude ") {
 				l.hemispheres = append(l.hemispheres, i)
 			}
 		case l.zoneNumber == nil && l.options.Prefix == "":
@@ -38,8 +39,8 @@ func (l *Layout) findCompanions() {
 			cell := []byte(l.data[first].cell(i))
 			number, rest := cutDigits(cell)
 			// A bare zone may be a planner's.
-			isUTM := h.has(" utm ") || l.headings[l.X].has(" utm ") || len(number) == 2 && len(bytes.TrimSpace(rest)) == 1
-			if len(number) > 0 && (among(" zone utmzone zoneutm ", name) && isUTM || among(" epsg epsgcode srid ", name)) {
+			isUTM := h.Has(" utm ") || l.headings[l.X].Has(" utm ") || len(number) == 2 && len(bytes.TrimSpace(rest)) == 1
+			if len(number) > 0 && (heading.Among(" zone utmzone zoneutm ", name) && isUTM || heading.Among(" epsg epsgcode srid ", name)) {
 				l.zone, l.zoneNumber = i, number
 			}
 		}
@@ -99,7 +100,7 @@ func (l *Layout) checkWholeAngles() error {
 	}
 	for _, i := range [2]int{l.X, l.Y} {
 		unsigned := func(r Row) bool { return IsNumber([]byte(r.cell(i))) && r.cell(i)[0] != '-' }
-		if h := l.headings[i]; h.has(" s south w west ") && !h.has(" m n north e east ") && slices.ContainsFunc(l.data, unsigned) {
+		if h := l.headings[i]; h.Has(" s south w west ") && !h.Has(" m n north e east ") && slices.ContainsFunc(l.data, unsigned) {
 			return fmt.Errorf("%s has its hemisphere in the header; give each angle a minus sign or its letter instead", l.column(i))
 		}
 	}
@@ -116,11 +117,11 @@ func (l *Layout) mayBeMinutes(i int) bool {
 	if i >= len(l.headings) || l.Schema.Fields[i].Role != formats.RoleOther {
 		return false
 	}
-	if h := l.headings[i]; h.has(" min minute minutes sec second seconds ") || h.has(" m ") && i+1 < len(l.headings) && l.headings[i+1].has(" s ") {
+	if h := l.headings[i]; h.Has(" min minute minutes sec second seconds ") || h.Has(" m ") && i+1 < len(l.headings) && l.headings[i+1].Has(" s ") {
 		return true
 	}
 	// One header may span the cells of an angle, or be repeated above each.
-	unnamed := i >= len(l.header) || l.header[i] == "" || l.headings[i].term == l.headings[i-1].term && l.headings[i].isPlane()
+	unnamed := i >= len(l.header) || l.header[i] == "" || l.headings[i].Term == l.headings[i-1].Term && l.headings[i].IsPlane()
 	return unnamed && i < max(l.X, l.Y) && slices.ContainsFunc(l.data, func(r Row) bool {
 		return IsNumber([]byte(r.cell(i-1))) && IsNumber([]byte(r.cell(i))) && IsNumber([]byte(r.cell(max(l.X, l.Y)+1)))
 	})

@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"geowatchd/formats"
+	"geowatchd/formats/internal/heading"
 )
 
 // commentMark returns the mark that a row starts with, if it may be a comment.
@@ -68,7 +69,7 @@ func (l *Layout) findHeader(pick choice) (at int, header []string) {
 
 // allKnown reports whether each header is a word of the vocabulary.
 func allKnown(cells []string) bool {
-	return !slices.ContainsFunc(cells, func(c string) bool { return parseHeading(c).role == formats.RoleOther })
+	return !slices.ContainsFunc(cells, func(c string) bool { return heading.Parse(c).Role == formats.RoleOther })
 }
 
 func (l *Layout) widest(rows []Row) int {
@@ -115,14 +116,14 @@ func joinWords(cells []string) []string {
 }
 
 func continues(header, word string) bool {
-	if len(header) > maxHeaderBytes {
+	if len(header) > heading.MaxBytes {
 		return false
 	}
 	before, after := strings.ToLower(header), strings.Trim(strings.ToLower(word), ".")
 	return word[0] == '(' || word[0] == '[' ||
 		strings.LastIndexAny(header, "([") > strings.LastIndexAny(header, ")]") ||
-		among(" point pt station ", before) && among(" number no nr id name # ", after) ||
-		among(" source target ", before) || among(" ellipsoid ellipsoidal ortho orthometric ", before) || among(" coord coordinate ", after)
+		heading.Among(" point pt station ", before) && heading.Among(" number no nr id name # ", after) ||
+		heading.Among(" source target ", before) || heading.Among(" ellipsoid ellipsoidal ortho orthometric ", before) || heading.Among(" coord coordinate ", after)
 }
 
 // addUnits moves a row of units, such as ",m,m,m", into the header above it.
@@ -131,7 +132,7 @@ func addUnits(header, cells []string) bool {
 	found, dashes := 0, 0
 	for i, cell := range cells {
 		units[i] = strings.Trim(cell, "([]) -")
-		if _, ok := parseUnit(units[i]); ok && i < len(header) {
+		if _, ok := heading.ParseUnit(units[i]); ok && i < len(header) {
 			found++
 		} else if units[i] != "" || cell != "" && i >= len(header) {
 			return false
@@ -187,7 +188,7 @@ func (l *Layout) passTitles(pick choice) (start int, header []string) {
 }
 
 func namesAxis(cells ...string) bool {
-	return slices.ContainsFunc(cells, func(cell string) bool { return parseHeading(cell).isPlane() })
+	return slices.ContainsFunc(cells, func(cell string) bool { return heading.Parse(cell).IsPlane() })
 }
 
 // isWord reports whether a cell is neither a coordinate, a mistyped one nor null.

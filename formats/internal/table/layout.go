@@ -1,6 +1,6 @@
 // Package table is what text point lists and workbooks share: finding the
 // header, telling which column holds what, turning rows into features, and
-// planning the columns of an output.
+// printing the columns of an output.
 package table
 
 import (
@@ -11,6 +11,7 @@ import (
 
 	"geowatchd/engine/angle"
 	"geowatchd/formats"
+	"geowatchd/formats/internal/heading"
 )
 
 // The limits of a table.
@@ -74,7 +75,7 @@ type Layout struct {
 	source   Source
 	options  formats.ReadOptions
 	header   []string
-	headings []heading
+	headings []heading.Heading
 	// data is the sample from Start on.
 	data  []Row
 	shape int
@@ -211,9 +212,9 @@ func (l *Layout) makeFields(pick choice) {
 			width = max(width, row.Width())
 		}
 	}
-	l.Schema.Fields, l.headings = make([]formats.Field, width), make([]heading, width)
+	l.Schema.Fields, l.headings = make([]formats.Field, width), make([]heading.Heading, width)
 	for i, name := range l.header {
-		l.Schema.Fields[i].Name, l.headings[i] = name, parseHeading(name)
+		l.Schema.Fields[i].Name, l.headings[i] = name, heading.Parse(name)
 	}
 }
 
@@ -238,7 +239,7 @@ func (l *Layout) nameFields(pick choice) {
 		default:
 			f.Name = "column" + strconv.Itoa(i+1)
 		}
-		l.headings[i] = parseHeading(f.Name)
+		l.headings[i] = heading.Parse(f.Name)
 	}
 }
 
@@ -290,25 +291,25 @@ func (l *Layout) checkUnits() error {
 	}
 	axes := l.options.Axes
 	for axis, i := range [2]int{l.X, l.Y} {
-		h, u := l.headings[i], l.headings[i].unit
-		if want := axisNames(axes)[axis]; h.has(reversedWords) && !isReversed(axes, axis) {
+		h, u := l.headings[i], l.headings[i].Unit
+		if want := axisNames(axes)[axis]; h.Has(heading.ReversedWords) && !isReversed(axes, axis) {
 			return fmt.Errorf("%s runs the other way from the system's %s; correct the job's system, or the header and the signs", l.column(i), want)
-		} else if h.kind == formats.Grid && !h.has(reversedWords) && isReversed(axes, axis) {
+		} else if h.Kind == formats.Grid && !h.Has(heading.ReversedWords) && isReversed(axes, axis) {
 			l.warnings = append(l.warnings, fmt.Sprintf("%s is taken as the system's %s; check its sign, and head it so", l.column(i), want))
 		}
-		if !u.fits(axes) {
+		if !u.Fits(axes) {
 			return fmt.Errorf("%s is in %s, but the system is in %s; correct the job's system or its unit, or the header",
-				l.column(i), u.text, unitName(axes))
+				l.column(i), u.Text, heading.UnitName(axes))
 		}
-		switch l.styles[axis] = u.style; {
-		case u.style == "", stated == angle.Packed && (u.style == degrees || u.style == angle.DMS):
+		switch l.styles[axis] = u.Style; {
+		case u.Style == "", stated == angle.Packed && (u.Style == heading.Degrees || u.Style == angle.DMS):
 			l.styles[axis] = stated
-		case u.style == degrees:
+		case u.Style == heading.Degrees:
 			l.styles[axis] = angle.DD
 		}
 	}
-	if l.Z >= 0 && !l.headings[l.Z].unit.fits(heightAxes(axes)) {
-		l.Schema.ForeignZ = fmt.Sprintf("%s is in %s, but the system's heights are in %s", l.column(l.Z), l.headings[l.Z].unit.text, unitName(heightAxes(axes)))
+	if l.Z >= 0 && !l.headings[l.Z].Unit.Fits(heading.HeightAxes(axes)) {
+		l.Schema.ForeignZ = fmt.Sprintf("%s is in %s, but the system's heights are in %s", l.column(l.Z), l.headings[l.Z].Unit.Text, heading.UnitName(heading.HeightAxes(axes)))
 		l.warnings = append(l.warnings, l.Schema.ForeignZ+"; its numbers are taken as they are")
 	}
 	return nil

@@ -70,7 +70,7 @@ func (l *Layout) checkShift(r record) (reason string) {
 		}
 	}
 	// Between spaces a short row can be pushed too, with its height into its code.
-	pushed := surplus || l.spaced() && last+1 < len(l.headings) && l.headings[last+1].isText()
+	pushed := surplus || l.spaced() && last+1 < len(l.headings) && l.headings[last+1].IsText()
 	if _, whole := wholeDigits(r.cell(first)); pushed && whole && (first > 0 || l.header != nil) &&
 		hasFraction(r.cell(first+1)) && IsNumber(r.cell(last+1)) && (surplus && l.header != nil || hasFraction(r.cell(last+1))) {
 		return fmt.Sprintf("%s in %s may belong to the text before it, with the coordinates one cell further; put quotes around text that holds the separator",

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"geowatchd/formats"
+	"geowatchd/formats/internal/heading"
 )
 
 // pair is the columns whose headers name x and y in the same terms. Each list
@@ -17,29 +18,29 @@ type pair struct {
 }
 
 type pairKey struct {
-	kind            formats.AxesKind
-	side, qualifier string
+	Kind            formats.AxesKind
+	Side, Qualifier string
 }
 
 // findPairs lists the pairs of one side of a control table, or of any if side is empty.
-func findPairs(headings []heading, side string) []pair {
+func findPairs(headings []heading.Heading, side string) []pair {
 	var pairs []pair
 	index := map[pairKey]int{}
 	for i, h := range headings {
-		if !h.isPlane() || side != "" && h.side != side {
+		if !h.IsPlane() || side != "" && h.Side != side {
 			continue
 		}
-		key := pairKey{h.kind, h.side, h.qualifier}
+		key := pairKey{h.Kind, h.Side, h.Qualifier}
 		if _, ok := index[key]; !ok {
 			index[key], pairs = len(pairs), append(pairs, pair{pairKey: key})
 		}
-		if p := &pairs[index[key]]; h.role == formats.RoleX {
+		if p := &pairs[index[key]]; h.Role == formats.RoleX {
 			p.x = append(p.x, i)
 		} else {
 			p.y = append(p.y, i)
 		}
 	}
-	rank := func(i int) int { return headings[i].rank }
+	rank := func(i int) int { return headings[i].Rank }
 	for i, p := range pairs {
 		pairs[i].x, pairs[i].y = best(p.x, rank), best(p.y, rank)
 	}
@@ -69,7 +70,7 @@ func (l *Layout) assignRoles(pick choice) error {
 	switch {
 	case pick.letters != "" && len(pairs) > 0:
 		// The letters are for files without a header, and this one tells.
-		if err = l.choosePair(pairs); err == nil && l.headings[l.X].kind == formats.AnyAxes && l.X == pick.y.index && l.Y == pick.x.index {
+		if err = l.choosePair(pairs); err == nil && l.headings[l.X].Kind == formats.AnyAxes && l.X == pick.y.index && l.Y == pick.x.index {
 			err = fmt.Errorf("read.columns makes %s the northing, but x is the easting unless it is named; write read.columns: {x: %s, y: %s} if x is north here",
 				l.column(l.X), l.header[l.Y], l.header[l.X])
 		}
@@ -90,7 +91,7 @@ func (l *Layout) assignRoles(pick choice) error {
 			return err
 		}
 		if l.Schema.HasZ = l.Z >= 0; l.Schema.HasZ {
-			l.Schema.Height = l.headings[l.Z].height()
+			l.Schema.Height = l.headings[l.Z].Height()
 		}
 	}
 	if err := l.assignOthers(pick); err != nil {
@@ -110,7 +111,7 @@ func (l *Layout) assignOthers(pick choice) error {
 	}
 	for _, role := range []formats.Role{formats.RoleWeight, formats.RoleSigma} {
 		if _, err := l.assign(role, "", noChoice().z, func(i int) int {
-			if h := l.headings[i]; l.options.Weights && h.role == role && h.qualifier == "" && (role == formats.RoleWeight || h.side == "") {
+			if h := l.headings[i]; l.options.Weights && h.Role == role && h.Qualifier == "" && (role == formats.RoleWeight || h.Side == "") {
 				return 0
 			}
 			return -1
@@ -158,14 +159,14 @@ func (l *Layout) assign(role formats.Role, key string, ref reference, rank func(
 // with the kind of x and y.
 func (l *Layout) rankZ(i int) int {
 	h, x, axes := l.headings[i], l.headings[l.X], l.options.Axes
-	kind := h.height()
+	kind := h.Height()
 	// A word that x and y lack must name a system: level_2 and H_2020 are no heights.
-	foreign := h.qualifier != x.qualifier && h.qualifier != ""
-	if h.role != formats.RoleZ || h.side != x.side || axes.Kind == formats.Cartesian && h.rank != rankZ ||
-		foreign && !h.has(systemWords+heightWords) || kind == formats.Depth && !axes.Down || l.holdsText(i) {
+	foreign := h.Qualifier != x.Qualifier && h.Qualifier != ""
+	if h.Role != formats.RoleZ || h.Side != x.Side || axes.Kind == formats.Cartesian && h.Rank != heading.RankZ ||
+		foreign && !h.Has(heading.SystemWords+heading.HeightWords) || kind == formats.Depth && !axes.Down || l.holdsText(i) {
 		return -1
 	}
-	rank := 3 + h.rank
+	rank := 3 + h.Rank
 	switch {
 	case l.isAddedHeight(i):
 		rank = 0
@@ -173,7 +174,7 @@ func (l *Layout) rankZ(i int) int {
 		return 1
 	case kind == formats.Ellipsoidal && l.geographic():
 		rank = 2
-	case kind == formats.Ellipsoidal, h.rank == rankZ && x.kind != formats.AnyAxes && l.hasHeading(formats.RoleX, formats.AnyAxes):
+	case kind == formats.Ellipsoidal, h.Rank == heading.RankZ && x.Kind != formats.AnyAxes && l.hasHeading(formats.RoleX, formats.AnyAxes):
 		rank = 6 // Such a z belongs to the x and y that were not chosen.
 	}
 	if foreign {
@@ -195,25 +196,25 @@ func (l *Layout) holdsText(i int) (found bool) {
 	return found
 }
 
-// isAddedHeight recognises the height that a Plan puts after a shapefile's
+// isAddedHeight recognises the height that a Printer puts after a shapefile's
 // attributes, among which may be an older one.
 func (l *Layout) isAddedHeight(i int) bool {
-	names := axisNames(formats.Axes{Kind: l.headings[l.X].kind})
+	names := axisNames(formats.Axes{Kind: l.headings[l.X].Kind})
 	return i == l.X+2 && i < len(l.header) && slices.Equal(l.header[l.X:i+1], names[:]) &&
-		!slices.ContainsFunc(l.headings[i+1:], func(h heading) bool { return h.role == formats.RoleZ })
+		!slices.ContainsFunc(l.headings[i+1:], func(h heading.Heading) bool { return h.Role == formats.RoleZ })
 }
 
 func (l *Layout) hasHeading(role formats.Role, kind formats.AxesKind) bool {
-	return slices.ContainsFunc(l.headings, func(h heading) bool { return h.role == role && h.kind == kind })
+	return slices.ContainsFunc(l.headings, func(h heading.Heading) bool { return h.Role == role && h.Kind == kind })
 }
 
 // rankName takes the first of the surest words, an N that is no northing, or
 // failing those the first column of a control table.
 func (l *Layout) rankName(i int) int {
 	switch h := l.headings[i]; {
-	case h.role == formats.RoleName:
-		return h.rank*MaxColumns + i
-	case i == 0 && (h.role == formats.RoleY && h.rank == rankLetter || h.role == formats.RoleOther && l.options.Weights && l.header != nil):
+	case h.Role == formats.RoleName:
+		return h.Rank*MaxColumns + i
+	case i == 0 && (h.Role == formats.RoleY && h.Rank == heading.RankLetter || h.Role == formats.RoleOther && l.options.Weights && l.header != nil):
 		return 3 * MaxColumns
 	}
 	return -1
@@ -224,18 +225,18 @@ func likeliestPairs(pairs []pair, kind formats.AxesKind, side string) []pair {
 	return best(pairs, func(p pair) int {
 		rank := 0
 		switch {
-		case kind != formats.AnyAxes && p.kind != formats.AnyAxes && p.kind != kind:
+		case kind != formats.AnyAxes && p.Kind != formats.AnyAxes && p.Kind != kind:
 			return -1
-		case kind == formats.Geographic && p.kind == formats.AnyAxes:
+		case kind == formats.Geographic && p.Kind == formats.AnyAxes:
 			rank = 1
 		}
-		if p.qualifier != "" || p.side != side {
+		if p.Qualifier != "" || p.Side != side {
 			// A qualified pair of the system's own kind is as likely as a bare x and y.
 			rank++
-			if p.kind == formats.AnyAxes {
+			if p.Kind == formats.AnyAxes {
 				rank++
 			}
-		} else if kind == formats.Grid && p.kind == formats.AnyAxes && !slices.ContainsFunc(pairs, isBareGrid) {
+		} else if kind == formats.Grid && p.Kind == formats.AnyAxes && !slices.ContainsFunc(pairs, isBareGrid) {
 			rank = 1
 		}
 		return rank
@@ -262,13 +263,13 @@ func (l *Layout) choosePair(pairs []pair) error {
 	return nil
 }
 
-func isBareGrid(p pair) bool { return p.pairKey == pairKey{kind: formats.Grid} }
+func isBareGrid(p pair) bool { return p.pairKey == pairKey{Kind: formats.Grid} }
 
 func (l *Layout) wrongKind(x, y int) error {
 	kinds := [...]string{formats.Grid: "grid", formats.Geographic: "geographic", formats.Cartesian: "geocentric"}
 	return fmt.Errorf("%s hold %s coordinates, but the job takes them as %s; correct its system (source, --from) or, if the header is wrong, "+
 		"name the columns with read.columns: {x: %s, y: %s}",
-		l.columns(x, y), kinds[max(l.headings[x].kind, l.headings[y].kind)], kinds[l.options.Axes.Kind], quote(l.header[x]), quote(l.header[y]))
+		l.columns(x, y), kinds[max(l.headings[x].Kind, l.headings[y].Kind)], kinds[l.options.Axes.Kind], quote(l.header[x]), quote(l.header[y]))
 }
 
 // takePair follows read.columns. A position, unlike a name, can be meant for
@@ -285,11 +286,11 @@ func (l *Layout) takePair(pick choice) (err error) {
 	}
 	for _, i := range [2]int{l.X, l.Y} {
 		switch h, kind := l.headings[i], l.options.Axes.Kind; {
-		case h.kind == formats.AnyAxes || h.role == formats.RoleOther:
-		case h.role != l.Schema.Fields[i].Role:
+		case h.Kind == formats.AnyAxes || h.Role == formats.RoleOther:
+		case h.Role != l.Schema.Fields[i].Role:
 			return fmt.Errorf("read.columns takes x (east) from column %d and y (north) from column %d, but the header says %s; "+
 				"correct the setting, or name the columns by their headers", l.X+1, l.Y+1, l.column(i))
-		case h.kind != kind && kind != formats.AnyAxes && max(l.X, l.Y) < len(l.header):
+		case h.Kind != kind && kind != formats.AnyAxes && max(l.X, l.Y) < len(l.header):
 			return l.wrongKind(l.X, l.Y)
 		}
 	}
@@ -301,19 +302,19 @@ func (l *Layout) takePair(pick choice) (err error) {
 func (l *Layout) chooseShape(hasPair bool) error {
 	var found []int
 	for i, h := range l.headings {
-		if h.role != formats.RoleShape || l.options.Prefix != "" || h.side != "" && hasPair {
+		if h.Role != formats.RoleShape || l.options.Prefix != "" || h.Side != "" && hasPair {
 			continue
 		}
 		first := slices.IndexFunc(l.data, func(r Row) bool { return r.cell(i) != "" })
-		if first >= 0 && isShape(l.data[first].cell(i)) || !hasPair && (h.rank == 0 || first < 0) || h.rank == 0 && len(l.data) == 0 {
+		if first >= 0 && isShape(l.data[first].cell(i)) || !hasPair && (h.Rank == 0 || first < 0) || h.Rank == 0 && len(l.data) == 0 {
 			found = append(found, i)
 		}
 	}
 	found = best(found, func(i int) int {
-		if h := l.headings[i]; h.side != "" || h.qualifier != "" {
+		if h := l.headings[i]; h.Side != "" || h.Qualifier != "" {
 			return 2
 		}
-		return l.headings[i].rank
+		return l.headings[i].Rank
 	})
 	switch {
 	case len(found) == 0:

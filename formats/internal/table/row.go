@@ -10,6 +10,7 @@ import (
 
 	"geowatchd/engine/angle"
 	"geowatchd/formats"
+	"geowatchd/formats/internal/heading"
 	"geowatchd/formats/internal/shape"
 	"geowatchd/internal/decimal"
 )
@@ -24,7 +25,7 @@ func (l *Layout) PlainLimits() (x, y float64, ok bool) {
 	inDegrees := func(s angle.Style) bool { return s == "" || s == angle.DD }
 	// Unless x and y are neighbours, each may have its hemisphere in the next column.
 	lettered := max(l.X, l.Y)-min(l.X, l.Y) > 1
-	return 360, 90, ok && !l.spaced() && !lettered && inDegrees(l.styles[0]) && inDegrees(l.styles[1]) && degreesPerUnit(l.options.Axes) == 1
+	return 360, 90, ok && !l.spaced() && !lettered && inDegrees(l.styles[0]) && inDegrees(l.styles[1]) && heading.DegreesPerUnit(l.options.Axes) == 1
 }
 
 // record is a row on its way into a batch: its cells are b.Cells[first:].
@@ -235,14 +236,14 @@ func (l *Layout) coordinate(r record, i, axis int) (v float64, reason string) {
 		n := valueOf(cell, l.Mark)
 		return n.value, l.checkNumber(n, cell, i)
 	}
-	style, unit := l.styles[axis], degreesPerUnit(l.options.Axes)
+	style, unit := l.styles[axis], heading.DegreesPerUnit(l.options.Axes)
 	if style == "" {
-		style = ownStyle(l.options.Axes)
+		style = heading.OwnStyle(l.options.Axes)
 	}
 	var buf numberBuffer
 	deg, err := angle.Parse(string(fold(buf[:0], cell, '.')), style, [2]angle.Axis{angle.Longitude, angle.Latitude}[axis])
 	if err != nil {
-		if len(cell) > maxHeaderBytes {
+		if len(cell) > heading.MaxBytes {
 			return 0, fmt.Sprintf("%s has %s, which is not an angle", l.column(i), quote(cell))
 		}
 		if x, y := valueOf(r.cell(l.X), l.Mark), valueOf(cell, l.Mark); axis == 1 && x.ok && y.ok && math.Abs(x.value) <= 90 && math.Abs(y.value) > 90 && math.Abs(y.value) <= 180 {

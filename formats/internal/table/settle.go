@@ -24,7 +24,7 @@ func (l *Layout) Settle(all iter.Seq2[Row, error]) error {
 	e := evidence{layout: l}
 	for i, h := range l.headings {
 		// The other side of a control table is spelled the same way.
-		if i == l.X || i == l.Y || slices.Contains(l.measures, i) || h.side != "" && h.role != formats.RoleOther && h.role != formats.RoleName {
+		if i == l.X || i == l.Y || slices.Contains(l.measures, i) || h.Side != "" && h.Role != formats.RoleOther && h.Role != formats.RoleName {
 			e.columns = append(e.columns, i)
 		}
 	}
@@ -118,7 +118,7 @@ func (l *Layout) findNumeric() {
 			cell := []byte(r.cell(i))
 			return commentMark(r) == "" && l.HasPosition(r.Cells) && !isNoHeight(cell) && !valueOf(cell, l.Mark).ok
 		}
-		if f.Role == formats.RoleOther && !l.headings[i].isText() && !slices.ContainsFunc(l.data, isText) {
+		if f.Role == formats.RoleOther && !l.headings[i].IsText() && !slices.ContainsFunc(l.data, isText) {
 			l.numeric = append(l.numeric, i)
 		}
 	}

@@ -6,16 +6,17 @@ import (
 	"strings"
 
 	"geowatchd/formats"
+	"geowatchd/formats/internal/heading"
 )
 
 // Unconverted lists the attributes whose headers name a position: pairs of
 // coordinates, and well-known text. No transformation reaches them.
 func Unconverted(fields []formats.Field) []string {
 	var found []int
-	headings := make([]heading, len(fields))
+	headings := make([]heading.Heading, len(fields))
 	for i, f := range fields {
 		if f.Role == formats.RoleOther {
-			if headings[i] = parseHeading(f.Name); headings[i].isWKT() {
+			if headings[i] = heading.Parse(f.Name); headings[i].IsWKT() {
 				found = append(found, i)
 			}
 		}
@@ -32,7 +33,7 @@ func Unconverted(fields []formats.Field) []string {
 
 // separateNames sets aside each attribute that has the name of a computed column,
 // or that a reader would take for the shapes.
-func (p *Plan) separateNames() {
+func (p *Printer) separateNames() {
 	computed := map[string]bool{}
 	for _, c := range p.Columns {
 		if c.Content != Attribute && (c.Field < 0 || c.Name != p.schema.Fields[c.Field].Name) {
@@ -40,19 +41,19 @@ func (p *Plan) separateNames() {
 		}
 	}
 	p.setAside(func(_ int, c Column) bool {
-		h := parseHeading(c.Name)
+		h := heading.Parse(c.Name)
 		// ArcGIS's Shape holds a word such as "Point".
-		stored := h.role == formats.RoleShape && p.schema.Fields[c.Field].Type == formats.Text && !h.has(" shape ")
-		return computed[strings.ToLower(c.Name)] || h.side == "" && (h.isWKT() || stored)
+		stored := h.Role == formats.RoleShape && p.schema.Fields[c.Field].Type == formats.Text && !h.Has(" shape ")
+		return computed[strings.ToLower(c.Name)] || h.Side == "" && (h.IsWKT() || stored)
 	})
 }
 
 // separatePairs reads the header as the next job would. Attributes that would be
 // preferred to the new x and y are set aside, and those as likely are warned of.
-func (p *Plan) separatePairs() {
-	headings := make([]heading, len(p.Columns))
+func (p *Printer) separatePairs() {
+	headings := make([]heading.Heading, len(p.Columns))
 	for i, c := range p.Columns {
-		headings[i] = parseHeading(c.Name)
+		headings[i] = heading.Parse(c.Name)
 	}
 	pairs := findPairs(headings, "")
 	isNew := func(q pair) bool {
@@ -78,7 +79,7 @@ func (p *Plan) separatePairs() {
 
 // setAside puts source_ before the names of some attributes. The plain name stays
 // with the new values, which is where a reader will look.
-func (p *Plan) setAside(misleads func(int, Column) bool) {
+func (p *Printer) setAside(misleads func(int, Column) bool) {
 	taken := map[string]bool{}
 	for _, c := range p.Columns {
 		taken[strings.ToLower(c.Name)] = true

@@ -9,6 +9,7 @@ import (
 
 	"geowatchd/engine/angle"
 	"geowatchd/formats"
+	"geowatchd/formats/internal/heading"
 	"geowatchd/formats/internal/shape"
 	"geowatchd/internal/decimal"
 )
@@ -43,8 +44,8 @@ type Column struct {
 	Decimals int
 }
 
-// Plan is the columns of an output. It is safe for concurrent use.
-type Plan struct {
+// Printer has the columns of an output, and prints their cells. It is safe for concurrent use.
+type Printer struct {
 	Columns []Column
 	// Style is how x and y are spelled; empty where they are plain numbers.
 	Style angle.Style
@@ -55,19 +56,19 @@ type Plan struct {
 	setAsideNames []string
 }
 
-// NewPlan lays out the columns: the schema's in their order, then those it lacks.
-func NewPlan(s formats.Schema, o formats.WriteOptions) (*Plan, error) {
-	p := &Plan{schema: s, options: o}
+// NewPrinter lays out the columns: the schema's in their order, then those it lacks.
+func NewPrinter(s formats.Schema, o formats.WriteOptions) (*Printer, error) {
+	p := &Printer{schema: s, options: o}
 	style, err := angle.ParseStyle(o.Angles)
 	if err != nil {
 		return nil, fmt.Errorf("write.angles: %w", err)
 	}
-	if o.Axes.Kind == formats.Geographic && style != ownStyle(o.Axes) {
+	if o.Axes.Kind == formats.Geographic && style != heading.OwnStyle(o.Axes) {
 		p.Style = style
 	}
 	for i, f := range s.Fields {
 		c := Column{Name: f.Name, Field: i, Type: f.Type}
-		h := parseHeading(f.Name)
+		h := heading.Parse(f.Name)
 		switch f.Role {
 		case formats.RoleX, formats.RoleY, formats.RoleZ:
 			if c = p.coordinate(int(f.Role-formats.RoleX), i); p.staysTrue(h, f.Role) {
@@ -78,7 +79,7 @@ func NewPlan(s formats.Schema, o formats.WriteOptions) (*Plan, error) {
 		case formats.RoleShape:
 			c.Content, c.Decimals = Shape, p.decimals(o.Axes, "")
 		default:
-			if f.Type == formats.Untyped && (f.Role == formats.RoleName || h.isText()) {
+			if f.Type == formats.Untyped && (f.Role == formats.RoleName || h.IsText()) {
 				c.Type = formats.Text
 			}
 		}
@@ -93,7 +94,7 @@ func NewPlan(s formats.Schema, o formats.WriteOptions) (*Plan, error) {
 	return p, nil
 }
 
-func (p *Plan) coordinate(axis, field int) Column {
+func (p *Printer) coordinate(axis, field int) Column {
 	o := p.options
 	c := Column{Name: axisNames(o.Axes)[axis], Content: X + Content(axis), Field: field, Decimals: p.decimals(o.Axes, p.Style)}
 	switch {
@@ -103,12 +104,12 @@ func (p *Plan) coordinate(axis, field int) Column {
 	case o.SameZ:
 		c.Decimals = -1
 	case o.Axes.Kind == formats.Geographic:
-		c.Decimals = lengthDecimals(heightAxes(o.Axes))
+		c.Decimals = lengthDecimals(heading.HeightAxes(o.Axes))
 	}
 	return c
 }
 
-func (p *Plan) decimals(axes formats.Axes, style angle.Style) int {
+func (p *Printer) decimals(axes formats.Axes, style angle.Style) int {
 	switch {
 	case p.options.Decimals != nil:
 		return *p.options.Decimals
@@ -116,7 +117,7 @@ func (p *Plan) decimals(axes formats.Axes, style angle.Style) int {
 		return lengthDecimals(axes)
 	case style != "":
 		return -1
-	case ownStyle(axes) == angle.Rad:
+	case heading.OwnStyle(axes) == angle.Rad:
 		return 11
 	}
 	return 9
@@ -128,43 +129,43 @@ func lengthDecimals(axes formats.Axes) int {
 }
 
 // staysTrue reports whether a coordinate's header still describes it.
-func (p *Plan) staysTrue(h heading, role formats.Role) bool {
+func (p *Printer) staysTrue(h heading.Heading, role formats.Role) bool {
 	o := p.options
 	from, to := o.From.Kind, o.Axes.Kind
-	if from == formats.Cartesian && to != from || to == formats.Cartesian && from != to && (h.role != role || h.kind != formats.AnyAxes) {
+	if from == formats.Cartesian && to != from || to == formats.Cartesian && from != to && (h.Role != role || h.Kind != formats.AnyAxes) {
 		return false
 	}
-	if h.kind == formats.Grid && h.has(reversedWords) != isReversed(o.Axes, int(role-formats.RoleX)) && (role != formats.RoleZ || o.Axes.Down || !o.SameZ) {
+	if h.Kind == formats.Grid && h.Has(heading.ReversedWords) != isReversed(o.Axes, int(role-formats.RoleX)) && (role != formats.RoleZ || o.Axes.Down || !o.SameZ) {
 		return false
 	}
 	if role == formats.RoleZ && o.SameZ {
 		return true
 	}
-	if h.side != "" || h.qualifier != "" && h.role != formats.RoleOther || slices.ContainsFunc(h.words, namesSystem) {
+	if h.Side != "" || h.Qualifier != "" && h.Role != formats.RoleOther || slices.ContainsFunc(h.Words, heading.NamesSystem) {
 		return false
 	}
 	// Words for sea level may name one system of heights, and so do not outlast a change to another.
-	if kind := o.Axes.Height; role == formats.RoleZ && kind != "" && (h.has(seaLevelWords) || h.has(ellipsoidWords) && kind != formats.Ellipsoidal ||
-		h.has(" elev elevation ") && kind != formats.Orthometric) {
+	if kind := o.Axes.Height; role == formats.RoleZ && kind != "" && (h.Has(heading.SeaLevelWords) || h.Has(heading.EllipsoidWords) && kind != formats.Ellipsoidal ||
+		h.Has(" elev elevation ") && kind != formats.Orthometric) {
 		return false
 	}
 	if role == formats.RoleZ {
-		return h.unit.fits(heightAxes(o.Axes))
+		return h.Unit.Fits(heading.HeightAxes(o.Axes))
 	}
-	if style := cmp.Or(p.Style, ownStyle(o.Axes)); !h.unit.fits(o.Axes) ||
-		h.unit.style != "" && h.unit.style != style && (h.unit.style != degrees || style != angle.DD) {
+	if style := cmp.Or(p.Style, heading.OwnStyle(o.Axes)); !h.Unit.Fits(o.Axes) ||
+		h.Unit.Style != "" && h.Unit.Style != style && (h.Unit.Style != heading.Degrees || style != angle.DD) {
 		return false
 	}
 	switch {
-	case h.role == formats.RoleOther, h.kind == formats.AnyAxes && h.role != role:
+	case h.Role == formats.RoleOther, h.Kind == formats.AnyAxes && h.Role != role:
 		return from == to
-	case h.kind == formats.AnyAxes:
+	case h.Kind == formats.AnyAxes:
 		return true
 	}
-	return h.role == role && (h.kind == to || to == formats.AnyAxes)
+	return h.Role == role && (h.Kind == to || to == formats.AnyAxes)
 }
 
-func (p *Plan) addColumns() {
+func (p *Printer) addColumns() {
 	s, o := p.schema, p.options
 	switch x, y := s.FieldWith(formats.RoleX), s.FieldWith(formats.RoleY); {
 	case s.FieldWith(formats.RoleShape) >= 0:
@@ -186,13 +187,13 @@ func (p *Plan) addColumns() {
 		o.Notes.Warnf("write.angles does not apply to well-known text, which is written in the system's own unit")
 	}
 	for i, name := range []string{"sigma_x", "sigma_y", "sigma_z"}[:o.Sigmas] {
-		p.Columns = append(p.Columns, Column{Name: name, Content: SigmaX + Content(i), Field: -1, Decimals: lengthDecimals(heightAxes(o.Axes))})
+		p.Columns = append(p.Columns, Column{Name: name, Content: SigmaX + Content(i), Field: -1, Decimals: lengthDecimals(heading.HeightAxes(o.Axes))})
 	}
 }
 
 // Append appends a feature's cell as UTF-8, with a point in computed numbers. It
 // may overwrite the spare capacity of dst.
-func (p *Plan) Append(dst []byte, c *Column, b *formats.Batch, f *formats.Feature) []byte {
+func (p *Printer) Append(dst []byte, c *Column, b *formats.Batch, f *formats.Feature) []byte {
 	var values []float64
 	switch c.Content {
 	case Attribute, CopiedZ:
@@ -220,14 +221,14 @@ func (p *Plan) Append(dst []byte, c *Column, b *formats.Batch, f *formats.Featur
 		return dst
 	case p.Style != "" && c.Content <= Y:
 		axis := angle.Longitude + angle.Axis(c.Content-X)
-		return angle.Append(dst, values[i]*degreesPerUnit(p.options.Axes), p.Style, axis, c.Decimals)
+		return angle.Append(dst, values[i]*heading.DegreesPerUnit(p.options.Axes), p.Style, axis, c.Decimals)
 	default:
 		return decimal.AppendOver(dst, values[i], c.Decimals)
 	}
 }
 
 // nullMark keeps the row of a null shape without attributes from being an empty one.
-func (p *Plan) nullMark(c *Column, b *formats.Batch, f *formats.Feature) string {
+func (p *Printer) nullMark(c *Column, b *formats.Batch, f *formats.Feature) string {
 	switch {
 	case c.Content > Y && c.Content != Shape,
 		slices.ContainsFunc(p.Columns, func(c Column) bool { return c.Content <= CopiedZ && len(b.Cell(f, c.Field)) > 0 }):
