@@ -12,7 +12,7 @@ import (
 
 const (
 	// Half of these are about what a picture of 60 kB holds.
-	maxStrokes, maxVertices = 8000, 64_000
+	maxStrokes, maxVertices = 5000, 40_000
 	// A stroke keeps at most the first of these vertices, and is not cut below the second.
 	mostDetail, leastDetail = 2048, 16
 )
@@ -113,8 +113,8 @@ func (s *Sketch) thin() {
 	if len(s.strokes) <= maxStrokes && mostDetail>>s.halvings > leastDetail {
 		s.halvings++
 	} else {
-		strokes, _ := s.Result()
-		s.limit, s.strokes = strokes[len(strokes)/2].rank, strokes[:len(strokes)/2]
+		s.limit = cmp.Or(s.limit, math.MaxUint64) / 2
+		s.strokes = slices.DeleteFunc(s.strokes, func(stroke Stroke) bool { return stroke.rank >= s.limit })
 	}
 	s.vertices = 0
 	for i, stroke := range s.strokes {
