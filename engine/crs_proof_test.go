@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"maps"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -50,6 +51,10 @@ func TestEverySystemAgainstPROJ(t *testing.T) {
 	ledger := newProofLedger(t)
 	for entry := range catalog.Entries() {
 		if entry.Kind() == catalog.Compound || entry.Kind() == catalog.Vertical {
+			continue
+		}
+		// All of them take PROJ over a minute, so a plain run takes a sample.
+		if entry.Code()%13 != 0 && !*exhaustive && os.Getenv("CI") == "" {
 			continue
 		}
 		_, deprecated := entry.Deprecated()
