@@ -181,7 +181,7 @@ func (l *Layout) addPoint(r record) (reason string) {
 	if noX && noY {
 		for i := range r.width() {
 			// A benchmark has no coordinates, and its height may have a decimal comma.
-			if holdsNumbers(r.cell(i)) && !(l.options.Weights && l.Mark == ',' && IsNumber(r.cell(i))) {
+			if one := l.options.Weights && l.Mark == ',' && IsNumber(r.cell(i)); !one && holdsNumbers(r.cell(i)) {
 				return fmt.Sprintf("the coordinates are empty, and %s has %s; separate its cells as in the other rows", l.column(i), quote(r.cell(i)))
 			}
 		}
