@@ -49,18 +49,23 @@ func (s *Sketch) Add(schema *formats.Schema, b *formats.Batch, extent [4]float64
 			s.outermost[side] = vertex(b, i)
 		}
 	}
-	for i := range b.Features {
+	// Where few are kept, only every seventh draws, at seven times the chance.
+	step := 1
+	if s.limit != 0 && s.limit < math.MaxUint64/16 && len(b.Features) > 100 {
+		step = 7
+	}
+	for i := 0; i < len(b.Features); i += step {
 		f := &b.Features[i]
 		if f.Parts.Len() == 0 {
 			for v := f.Vertices.Start; v < f.Vertices.End; v++ {
-				if rank, kept := s.draw(); kept {
+				if rank, kept := s.draw(step); kept {
 					s.keep(Stroke{Kind: formats.Point, rank: rank}, b, formats.Span{Start: v, End: v + 1})
 				}
 			}
 			continue
 		}
 		for _, part := range b.Parts[f.Parts.Start:f.Parts.End] {
-			if rank, kept := s.draw(); kept && part.Vertices.Len() > 0 {
+			if rank, kept := s.draw(step); kept && part.Vertices.Len() > 0 {
 				kind := schema.GeometryOf(f)
 				if kind == formats.Mixed {
 					kind = part.Geometry
@@ -73,11 +78,14 @@ func (s *Sketch) Add(schema *formats.Schema, b *formats.Batch, extent [4]float64
 
 // draw gives the next stroke its rank, by SplitMix64: a fixed stride would beat
 // against the rows of a regular grid.
-func (s *Sketch) draw() (rank uint64, kept bool) {
+func (s *Sketch) draw(step int) (rank uint64, kept bool) {
 	s.seen++
 	rank = s.seen * 0x9e3779b97f4a7c15
 	rank = (rank ^ rank>>30) * 0xbf58476d1ce4e5b9
 	rank = (rank ^ rank>>27) * 0x94d049bb133111eb
+	if step > 1 {
+		rank /= uint64(step)
+	}
 	return rank, s.limit == 0 || rank < s.limit
 }
 
