@@ -244,6 +244,7 @@ func TestRatesShowRealNetworksKeepTheirPointsAndTheRankingPredictsTheMiss(t *tes
 	}
 }
 
+// From 498 points, single splits give 3.7 to 5.2 cm. An independent thin-plate spline in NumPy has medians of 4.3 to 4.5 cm.
 func TestRatesShowTheSplinePredictsFinland(t *testing.T) {
 	all := finland(t)
 	for points, mostM := range map[int]float64{100: 0.075, 498: 0.045} {
