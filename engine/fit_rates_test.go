@@ -23,6 +23,14 @@ func simulations(full int) int {
 	return full
 }
 
+// skipIfShort spares the race detector the simulations, which have no concurrency to check.
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("a simulation")
+	}
+}
+
 // wantShare allows a short run its chance scatter, of three standard deviations.
 func wantShare(t *testing.T, what string, count, sets int, least, most float64) {
 	t.Helper()
@@ -40,6 +48,7 @@ func namesExactly(a *engine.Adjustment, err error, bad []int) bool {
 }
 
 func TestRatesShowGrossTyposAreNamedAtAnySize(t *testing.T) {
+	skipIfShort(t)
 	for _, c := range []struct {
 		spec        engine.ModelSpec
 		points, bad int
@@ -65,6 +74,7 @@ func TestRatesShowGrossTyposAreNamedAtAnySize(t *testing.T) {
 }
 
 func TestRatesShowThreeNeighboursShiftedAlikeAreNamed(t *testing.T) {
+	skipIfShort(t)
 	for _, shift := range []float64{0.2, 0.3, 1, 100} {
 		d, sets, named := newDice(32), simulations(500), 0
 		for range sets {
@@ -93,6 +103,7 @@ func upTo(n int) (numbers []int) {
 }
 
 func TestRatesShowGaussianNoiseKeepsItsPointsAndShowsItsBlunder(t *testing.T) {
+	skipIfShort(t)
 	for _, c := range []struct {
 		model  string
 		points int
@@ -121,6 +132,7 @@ func TestRatesShowGaussianNoiseKeepsItsPointsAndShowsItsBlunder(t *testing.T) {
 }
 
 func TestRatesShowNoisyHeightsCostNoPoint(t *testing.T) {
+	skipIfShort(t)
 	source, target := named("wgs84"), named("EPSG:28191")
 	for _, points := range []int{6, 12} {
 		d, sets, lost, named := newDice(34), simulations(1000), 0, [3]int{}
@@ -211,6 +223,7 @@ func median(values []float64) float64 {
 }
 
 func TestRatesShowRealNetworksKeepTheirPointsAndTheRankingPredictsTheMiss(t *testing.T) {
+	skipIfShort(t)
 	for _, net := range networks(t) {
 		t.Run(net.name, func(t *testing.T) {
 			d, sets, local := newDice(35), simulations(200), named("local")
@@ -246,6 +259,7 @@ func TestRatesShowRealNetworksKeepTheirPointsAndTheRankingPredictsTheMiss(t *tes
 
 // From 498 points, single splits give 3.7 to 5.2 cm. An independent thin-plate spline in NumPy has medians of 4.3 to 4.5 cm.
 func TestRatesShowTheSplinePredictsFinland(t *testing.T) {
+	skipIfShort(t)
 	all := finland(t)
 	for points, mostM := range map[int]float64{100: 0.075, 498: 0.045} {
 		d := newDice(36)

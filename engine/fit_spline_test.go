@@ -92,6 +92,7 @@ func TestTheSplinesLimitsAreStated(t *testing.T) {
 }
 
 func TestALargeSplineFindsItsBlunders(t *testing.T) {
+	skipIfShort(t)
 	control := newDice(54).warped(400, 1)
 	for i := range 6 {
 		control[i].Target[i%2] += 0.3 * math.Pow10(i)
