@@ -135,10 +135,7 @@ type streamWorker struct {
 
 func (w streamWorker) Process(b *formats.Batch) error {
 	w.Transform(b)
-	if encoder, ok := w.out.(formats.Encoder); ok {
-		return encoder.Encode(b)
-	}
-	return nil
+	return reshape.Encode(w.out, b)
 }
 
 func (w streamWorker) Commit(b *formats.Batch) error {

@@ -212,7 +212,7 @@ func (s selector) Encode(b *formats.Batch) error {
 	if !s.Schema.HasM {
 		b.M = b.M[:0]
 	}
-	return encode(s.Writer, b)
+	return Encode(s.Writer, b)
 }
 
 func (c column) appendCell(b *formats.Batch, f *formats.Feature) {

@@ -126,7 +126,7 @@ func (s *Splitter) Write(b *formats.Batch) error {
 	}
 	for _, p := range s.parts {
 		p.Features += int64(len(p.view.Features))
-		if err := encode(p.out, &p.view); err != nil {
+		if err := Encode(p.out, &p.view); err != nil {
 			return err
 		}
 		if err := p.out.Write(&p.view); err != nil {
@@ -198,7 +198,8 @@ func (s *Splitter) Close() (err error) {
 	return err
 }
 
-func encode(out formats.Writer, b *formats.Batch) error {
+// Encode prepares a batch for Write, where the writer has that step.
+func Encode(out formats.Writer, b *formats.Batch) error {
 	if encoder, ok := out.(formats.Encoder); ok {
 		return encoder.Encode(b)
 	}
